@@ -1,0 +1,72 @@
+#include "base/bind.h"
+
+#include "base/file.h"
+#include "base/number.h"
+#include "base/text.h"
+#include "base/words.h"
+
+static int fail(lua_State *L) { dw_lua_fail(L, "%s", luaL_checkstring(L, 1)); }
+
+static int distance(lua_State *L) {
+    lua_pushinteger(L, dw_word_distance(luaL_checkstring(L, 1), luaL_checkstring(L, 2)));
+    return 1;
+}
+
+static int format_number(lua_State *L) {
+    char text[DW_NUMBER_SIZE];
+    lua_pushstring(L, dw_format_number(luaL_checknumber(L, 1), text));
+    return 1;
+}
+
+/* read_text(path, encoding) -> text, guessed */
+static int read_text(lua_State *L) {
+    const char *path = dw_lua_text(L, 1, "a path");
+    const char *encoding = lua_isnoneornil(L, 2) ? NULL : dw_lua_text(L, 2, "an encoding");
+    dw_buffer *text = dw_lua_scratch_buffer(L);
+    dw_task task;
+    bool guessed = false;
+    dw_status status = dw_read_file(dw_lua_task(L, &task), path, text);
+    if (status == DW_OK) status = dw_decode_text(&task, path, encoding, text, &guessed);
+    dw_lua_finish(L, &task, status);
+    dw_lua_push_buffer(L, text);
+    lua_pushboolean(L, guessed);
+    return 2;
+}
+
+static int write_file(lua_State *L) {
+    size_t length;
+    const char *path = dw_lua_text(L, 1, "a path"), *bytes = luaL_checklstring(L, 2, &length);
+    dw_task task;
+    dw_lua_finish(L, &task, dw_write_file(dw_lua_task(L, &task), path, bytes, length));
+    return 0;
+}
+
+static int same_file(lua_State *L) {
+    lua_pushboolean(L, dw_same_file(dw_lua_text(L, 1, "a path"), dw_lua_text(L, 2, "a path")));
+    return 1;
+}
+
+/* progress(what, done, total); without arguments, the work has ended */
+static int progress(lua_State *L) {
+    dw_task task;
+    dw_lua_task(L, &task);
+    bool ended = lua_isnoneornil(L, 1);
+    dw_status status =
+        ended ? DW_OK
+              : dw_poll(&task, luaL_checkstring(L, 1), luaL_optinteger(L, 2, 0), luaL_optinteger(L, 3, 0));
+    if (ended || status != DW_OK) dw_lua_finish(L, &task, status);
+    return 0;
+}
+
+int dw_open_base(lua_State *L) {
+    static const luaL_Reg functions[] = {{"fail", fail},
+                                         {"distance", distance},
+                                         {"format_number", format_number},
+                                         {"read_text", read_text},
+                                         {"write_file", write_file},
+                                         {"same_file", same_file},
+                                         {"progress", progress},
+                                         {NULL, NULL}};
+    luaL_newlib(L, functions);
+    return 1;
+}

@@ -1,0 +1,77 @@
+/* What all bindings share: owners for C memory, tasks, errors and lists. */
+#ifndef DW_BASE_BIND_H
+#define DW_BASE_BIND_H
+
+#include "base/buffer.h"
+
+#include <lauxlib.h>
+#include <lua.h>
+
+/* Chunks whose name starts with this are Dowser's own; errors point past them at the user's line. */
+#define DW_OWN_CHUNK "@dowser:"
+
+/* A C struct held in a userdata. Zeroed, it must be a valid empty value, and `release` must leave
+ * it so: a finalised object can still be reached from other finalisers. */
+typedef struct {
+    const char *name; /* of the metatable, such as "dowser.Network" */
+    size_t size;
+    void (*release)(void *object);
+} dw_lua_type;
+
+/* Push the type's metatable. The Lua face adds the methods. */
+void dw_lua_metatable(lua_State *L, const dw_lua_type *type);
+
+/* Push a zeroed object. It exists before its resources do, so an error leaks nothing. */
+void *dw_lua_new(lua_State *L, const dw_lua_type *type);
+
+/* Push an object that is released when the calling C function ends. Leave it on the stack. */
+void *dw_lua_scratch(lua_State *L, const dw_lua_type *type);
+void *dw_lua_scratch_array(lua_State *L, size_t count, size_t size);
+dw_buffer *dw_lua_scratch_buffer(lua_State *L);
+
+void *dw_lua_check(lua_State *L, int index, const dw_lua_type *type);
+
+/* Tell the collector about memory that an object holds outside Lua. */
+void dw_lua_account(lua_State *L, size_t bytes);
+
+/* Who hears of progress and may cancel, for every task of this Lua state. `end` follows
+ * each call into a core. The struct must outlive the state. */
+typedef struct {
+    dw_progress_fn *progress;
+    void (*end)(void *user);
+    void *user;
+} dw_lua_watcher;
+void dw_lua_watch(lua_State *L, const dw_lua_watcher *watcher);
+
+/* Set up `task` for a call into a core. */
+dw_task *dw_lua_task(lua_State *L, dw_task *task);
+
+/* End that call: raise its message unless `status` is DW_OK. */
+void dw_lua_finish(lua_State *L, const dw_task *task, dw_status status);
+
+/* Raise an error at the user's line. Takes the formats of lua_pushfstring. */
+_Noreturn void dw_lua_fail(lua_State *L, const char *format, ...);
+
+/* Raise "not enough memory" unless `status` is DW_OK. */
+void dw_lua_need(lua_State *L, dw_status status);
+
+/* A string without NUL bytes, which C would cut short. `what` names it in the error. */
+const char *dw_lua_text(lua_State *L, int index, const char *what);
+
+/* A whole number from `low` to `high`. */
+int32_t dw_lua_integer(lua_State *L, int index, int32_t low, int32_t high, const char *what);
+
+/* Read a list of numbers from 1 to `limit` into a scratch array that counts from 0. */
+int32_t *dw_lua_indices(lua_State *L, int index, int32_t limit, const char *what, int32_t *count);
+
+/* Push indices that count from 0 as a list that counts from 1. */
+void dw_lua_push_indices(lua_State *L, const int32_t *indices, int32_t count);
+
+/* Push a list of the places, from 1, at which `flags` is true. */
+void dw_lua_push_flagged(lua_State *L, const bool *flags, int32_t count);
+
+void dw_lua_push_buffer(lua_State *L, dw_buffer *buffer);
+void dw_lua_push_warnings(lua_State *L, const dw_task *task);
+void dw_lua_set_integer(lua_State *L, const char *key, lua_Integer value);
+
+#endif

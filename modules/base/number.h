@@ -1,0 +1,36 @@
+/* Decimal numbers in and out. Nothing here depends on the locale. */
+#ifndef DW_BASE_NUMBER_H
+#define DW_BASE_NUMBER_H
+
+#include "base/task.h"
+
+enum { DW_NUMBER_SIZE = 40 };
+
+/* Read all of `word` as a finite decimal such as -12, 18., .5 or 1.25E+01, correctly rounded. */
+bool dw_parse_number(const char *word, double *value);
+
+/* Write the shortest of up to 17 digits that reads back as `value`. Returns `text`. */
+const char *dw_format_number(double value, char text[DW_NUMBER_SIZE]);
+
+/* `value` rounded to `digits` significant decimal digits (1 to 17). */
+double dw_round_digits(double value, int digits);
+
+/* How one file spells its fractions. "1,250" is 1.25 or 1250, and only the file's other numbers
+ * can say which, so readers note what they meet and ask at the end. Start from zero. */
+typedef struct {
+    bool sure;    /* this mark was seen where it can only be a decimal mark */
+    int64_t line; /* the first number in which it might have grouped thousands */
+    char word[16];
+} dw_mark_use;
+
+typedef struct {
+    dw_mark_use point, comma;
+} dw_number_style;
+
+/* As dw_parse_number, but also with a decimal comma, or grouped as in 1,234.5, 1.234,5 or 1 234. */
+bool dw_parse_written_number(dw_number_style *style, const char *word, int64_t line, double *value);
+
+/* Fail, naming the line and the word, if a number could have meant something else. */
+dw_status dw_check_number_style(dw_task *task, const dw_number_style *style, const char *path);
+
+#endif

@@ -1,0 +1,30 @@
+/* Text as people save it, turned into UTF-8 in one place for every reader. */
+#ifndef DW_BASE_TEXT_H
+#define DW_BASE_TEXT_H
+
+#include "base/buffer.h"
+
+/* Rewrite `text` as UTF-8 with LF or CRLF line ends and no byte order mark or NUL.
+ *
+ * A byte order mark decides the encoding; then `encoding`, an iconv name, unless it is NULL; then
+ * the NUL bytes of unmarked UTF-16; then valid UTF-8. What is left is taken as Windows-1252, and
+ * `guessed` is set. `path` names the text in messages. */
+dw_status dw_decode_text(dw_task *task, const char *path, const char *encoding, dw_buffer *text,
+                         bool *guessed);
+
+/* The encoding that the first bytes declare, or NULL. `mark` gets the length of the byte order mark. */
+const char *dw_marked_encoding(const char *bytes, size_t length, size_t *mark);
+
+/* The length of the UTF-8 character at `at`, or 0 if it is malformed. */
+size_t dw_utf8_length(const char *at, const char *end);
+
+/* The length of the longest start of `bytes` that is UTF-8. */
+size_t dw_utf8_prefix(const char *bytes, size_t length);
+
+bool dw_is_ascii(const char *bytes, size_t length);
+int64_t dw_count_lines(const char *from, const char *to); /* the number of LFs */
+
+/* Cut blanks and line ends off both ends of `text`, in place. */
+char *dw_trim(char *text);
+
+#endif

@@ -1,0 +1,114 @@
+#include "table/bind.h"
+
+#include "base/number.h"
+#include "table/csv.h"
+#include "table/times.h"
+
+/* split(text, separator, path, most_rows) -> rows, lines. Rows without any text are left out. */
+static int split(lua_State *L) {
+    size_t length;
+    const char *text = luaL_checklstring(L, 1, &length);
+    dw_csv_reader reader = {text, text + length, luaL_checkstring(L, 3), 1, *luaL_checkstring(L, 2)};
+    lua_Integer most = luaL_optinteger(L, 4, LUA_MAXINTEGER), rows = 0;
+    dw_buffer *cell = dw_lua_scratch_buffer(L);
+    dw_task task;
+    dw_lua_task(L, &task);
+    lua_newtable(L);
+    lua_newtable(L);
+    dw_status status = DW_OK;
+    while (reader.at < reader.end && rows < most && status == DW_OK) {
+        int64_t line = reader.line;
+        bool last = false, empty = true;
+        lua_newtable(L);
+        for (lua_Integer column = 1; !last && status == DW_OK; column++) {
+            status = dw_csv_next(&task, &reader, cell, &last);
+            empty = empty && cell->length == 0;
+            dw_lua_push_buffer(L, cell);
+            lua_rawseti(L, -2, column);
+        }
+        if (empty) {
+            lua_pop(L, 1);
+            continue;
+        }
+        lua_rawseti(L, -3, ++rows);
+        lua_pushinteger(L, line);
+        lua_rawseti(L, -2, rows);
+        if (status == DW_OK) status = dw_tick(&task, "reading rows", rows, 0);
+    }
+    dw_lua_finish(L, &task, status);
+    return 2;
+}
+
+static void put_cell(lua_State *L, dw_buffer *out) {
+    if (lua_isinteger(L, -1))
+        dw_put_format(out, LUA_INTEGER_FMT, lua_tointeger(L, -1));
+    else if (lua_type(L, -1) == LUA_TNUMBER)
+        dw_put_number(out, lua_tonumber(L, -1));
+    else if (lua_isboolean(L, -1))
+        dw_put(out, lua_toboolean(L, -1) ? "true" : "false");
+    else if (!lua_isnil(L, -1))
+        dw_put_csv_text(out, dw_lua_text(L, -1, "a CSV cell that is no number"));
+}
+
+/* csv(rows, columns) -> text. Each row is keyed by column name. */
+static int csv(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    lua_Integer rows = (lua_Integer)lua_rawlen(L, 1), columns = (lua_Integer)lua_rawlen(L, 2);
+    dw_buffer *out = dw_lua_scratch_buffer(L);
+    for (lua_Integer row = 0; row <= rows; row++) {
+        if (lua_rawgeti(L, 1, row) != LUA_TTABLE && row > 0) dw_lua_fail(L, "row %I is not a table", row);
+        for (lua_Integer column = 1; column <= columns; column++) {
+            if (column > 1) dw_put_char(out, ',');
+            lua_rawgeti(L, 2, column);
+            if (row > 0) lua_gettable(L, -2);
+            put_cell(L, out);
+            lua_pop(L, 1);
+        }
+        dw_put_char(out, '\n');
+        lua_pop(L, 1);
+    }
+    dw_lua_push_buffer(L, out);
+    return 1;
+}
+
+/* numbers(words, lines, path) -> a number for each word, or false where it is none. The words are
+ * judged together, so that "1,250" is read as the others show. */
+static int numbers(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    const char *path = luaL_checkstring(L, 3);
+    dw_number_style style = {0};
+    lua_newtable(L);
+    for (lua_Integer i = 1; i <= (lua_Integer)lua_rawlen(L, 1); i++, lua_pop(L, 2)) {
+        double value;
+        lua_rawgeti(L, 1, i);
+        lua_rawgeti(L, 2, i);
+        if (dw_parse_written_number(&style, dw_lua_text(L, -2, "a cell"), lua_tointeger(L, -1), &value))
+            lua_pushnumber(L, value);
+        else
+            lua_pushboolean(L, false);
+        lua_rawseti(L, -4, i);
+    }
+    dw_task task;
+    dw_lua_finish(L, &task, dw_check_number_style(dw_lua_task(L, &task), &style, path));
+    return 1;
+}
+
+/* parse_time(word, unit or nil) -> seconds, or nothing */
+static int parse_time(lua_State *L) {
+    double seconds;
+    if (!dw_parse_time(luaL_checkstring(L, 1), luaL_optstring(L, 2, NULL), &seconds)) return 0;
+    lua_pushinteger(L, (lua_Integer)seconds);
+    return 1;
+}
+
+int dw_open_table(lua_State *L) {
+    static const luaL_Reg functions[] = {{"split", split},           {"csv", csv},
+                                         {"json", dw_lua_json},      {"numbers", numbers},
+                                         {"parse_time", parse_time}, {NULL, NULL}};
+    luaL_newlib(L, functions);
+    lua_pushlightuserdata(L, NULL);
+    lua_setfield(L, -2, "null");
+    return 1;
+}

@@ -1,0 +1,22 @@
+/* Splitting delimited text into cells, and writing cells that spreadsheets leave as text. */
+#ifndef DW_TABLE_CSV_H
+#define DW_TABLE_CSV_H
+
+#include "base/buffer.h"
+
+typedef struct {
+    const char *at, *end;
+    const char *path; /* for messages */
+    int64_t line;     /* of `at`, from 1 */
+    char separator;
+} dw_csv_reader;
+
+/* Read the next cell into `cell`, without its quotes, the blanks around it, or the apostrophe that
+ * dw_put_csv_text adds. `last` says whether it ends its row. Fails on a quote that never closes. */
+dw_status dw_csv_next(dw_task *task, dw_csv_reader *reader, dw_buffer *cell, bool *last);
+
+/* Append a text cell, quoted where needed. Text that a spreadsheet would run as a formula gets an
+ * apostrophe before it. */
+void dw_put_csv_text(dw_buffer *out, const char *text);
+
+#endif

@@ -1,0 +1,173 @@
+-- CSV and JSON, in and out.
+local base = require "dowser.core.base"
+local core = require "dowser.core.table"
+local options = require "dowser.base.options"
+local text = require "dowser.base.text"
+
+local tables = {}
+
+---Stands for JSON's null.
+tables.null = core.null
+
+local SEPARATORS = { ",", ";", "\t", "|" }
+local TITLE_ROWS = 50
+
+---@param cell string
+---@return string
+local function column_name(cell) return (cell:lower():gsub("%s+", " ")) end
+
+---How well a row would serve as the header: the number of its names, or 0 if it lacks a wanted one.
+---@param row string[]
+---@param wanted string[]
+---@return integer
+local function header_score(row, wanted)
+  local names, count = {}, 0
+  for _, cell in ipairs(row) do
+    names[column_name(cell)] = true
+    count = count + (cell == "" and 0 or 1)
+  end
+  for _, name in ipairs(wanted) do
+    if not names[name] then return 0 end
+  end
+  return count
+end
+
+---The header is the first row with the wanted columns. Where none are named, it is the first of the widest.
+---@param source string
+---@param path string
+---@param wanted string[]
+---@return string|nil separator
+---@return integer row
+local function find_header(source, path, wanted)
+  local best, separator, place = 0, nil, 0
+  for _, candidate in ipairs(SEPARATORS) do
+    local ok, rows = pcall(core.split, source, candidate, path, TITLE_ROWS)
+    for i, row in ipairs(ok and rows or {}) do
+      local score = header_score(row, wanted)
+      if score > best then
+        best, separator, place = score, candidate, i
+      end
+      if score > 0 and #wanted > 0 then break end
+    end
+  end
+  return separator, place
+end
+
+---@param source string
+---@param path string
+---@param wanted string[]
+local function refuse_headerless(source, path, wanted)
+  local rows, lines = core.split(source, ",", path, TITLE_ROWS)
+  local need = #wanted > 0 and "a header with the columns " .. text.list(wanted, "and") or "a header"
+  if #rows == 0 then error(("%s:1: the file is empty; it needs %s"):format(path, need), 0) end
+  error(("%s:%d: expected %s, not '%s'"):format(path, lines[1], need, table.concat(rows[1], ","):sub(1, 80)), 0)
+end
+
+---@class dowser.CsvOptions
+---@field columns? string[] names, in lower case, that the header must have
+---@field encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
+
+---@class dowser.Csv
+---@field columns string[] the header's names, in lower case
+---@field rows table<string, string>[] the text of each cell, by column
+---@field lines integer[] the line on which each row starts
+---@field path string
+
+---Read a CSV file as spreadsheets save it. The encoding and the separator are found out, and title
+---rows and empty rows are passed over.
+---@param path string
+---@param opts? dowser.CsvOptions
+---@return dowser.Csv
+function tables.read_csv(path, opts)
+  opts = options.check("read_csv", opts, { columns = "table", encoding = "string" })
+  local source, wanted = base.read_text(path, opts.encoding), opts.columns or {}
+  local separator, header = find_header(source, path, wanted)
+  if not separator then refuse_headerless(source, path, wanted) end
+  local cells, lines = core.split(source, separator, path)
+  local names, sheet =
+    {}, { path = path, columns = {}, rows = {}, lines = table.move(lines, header + 1, #lines, 1, {}) }
+  for k, cell in ipairs(cells[header]) do
+    if cell ~= "" then
+      names[k] = column_name(cell)
+      if options.contains(sheet.columns, names[k]) then
+        error(("%s:%d: there are two columns named '%s'"):format(path, lines[header], cell), 0)
+      end
+      sheet.columns[#sheet.columns + 1] = names[k]
+    end
+  end
+  for i = header + 1, #cells do
+    local row = {}
+    for k = 1, math.max(#cells[i], #cells[header]) do
+      local cell = cells[i][k] or ""
+      if names[k] then
+        row[names[k]] = cell
+      elseif k > #cells[header] and cell ~= "" then
+        error(("%s:%d: '%s' lies beyond the last column"):format(path, lines[i], cell), 0)
+      end
+    end
+    sheet.rows[i - header] = row
+  end
+  return sheet
+end
+
+---The numbers in a column, with false for each cell that holds none. Decimal commas and grouped
+---thousands are read as the column shows them to be meant; where it cannot show that, it is an error.
+---@param sheet dowser.Csv
+---@param column string
+---@return (number|false)[]
+function tables.numbers(sheet, column)
+  options.expect("numbers", "the sheet", sheet, "table")
+  options.expect("numbers", "column", column, sheet.columns)
+  local words = {}
+  for i, row in ipairs(sheet.rows) do
+    words[i] = row[column]
+  end
+  return core.numbers(words, sheet.lines, sheet.path)
+end
+
+---The seconds in an elapsed time such as "8:00", "1:30:15", "1.5" (hours) or "90 min"; else nil.
+---@param word string
+---@return integer|nil
+function tables.parse_time(word)
+  options.expect("parse_time", "the time", word, "string")
+  local number, unit = word:match "^%s*(%S+)%s*(%a*)%s*$"
+  return number and core.parse_time(number, unit ~= "" and unit or nil)
+end
+
+---Seconds as H:MM, or as H:MM:SS where that is needed.
+---@param seconds number
+---@return string
+function tables.format_time(seconds)
+  options.expect("format_time", "seconds", seconds, "number")
+  local whole = math.floor(seconds + 0.5)
+  return (("%d:%02d:%02d"):format(whole // 3600, whole // 60 % 60, whole % 60):gsub(":00$", ""))
+end
+
+---Rows as CSV text. A cell that a spreadsheet would run as a formula gets an apostrophe, which
+---read_csv takes off again.
+---@param rows table<string, string|number|boolean>[]
+---@param columns string[]
+---@return string
+function tables.csv(rows, columns)
+  options.expect("csv", "rows", rows, "table")
+  options.expect("csv", "columns", columns, "table")
+  return core.csv(rows, columns)
+end
+
+---Write a CSV file, whole or not at all.
+---@param path string
+---@param rows table<string, string|number|boolean>[]
+---@param columns string[]
+function tables.write_csv(path, rows, columns) base.write_file(path, tables.csv(rows, columns)) end
+
+---A value as JSON text. Keys are sorted, numbers read back exactly, and an empty table is a list.
+---@param value any
+---@return string
+function tables.json(value) return core.json(value) end
+
+---Write a JSON file, whole or not at all.
+---@param path string
+---@param value any
+function tables.write_json(path, value) base.write_file(path, core.json(value)) end
+
+return tables
