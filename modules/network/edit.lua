@@ -1,0 +1,138 @@
+-- The methods that change a network. A change that fails leaves it as it was.
+local core = require "dowser.core.network"
+local options = require "dowser.base.options"
+
+---@class dowser.Network
+local Network = require "dowser.network.model"
+
+local TYPES = { node = { "junction", "reservoir", "tank" }, link = { "pipe", "pump", "valve" } }
+
+---The keys that a table of each element type may have.
+---@type table<string, string[]>
+local KEYS = core.field_names()
+for noun, types in pairs(TYPES) do
+  for _, kind in ipairs(types) do
+    local keys = { "id", "type", "attributes", table.unpack(noun == "link" and { "from", "to", "vertices" } or {}) }
+    table.move(keys, 1, #keys, #KEYS[kind] + 1, KEYS[kind])
+  end
+end
+table.insert(KEYS.junction, "demands")
+
+---@param where string
+---@param noun string what the keys are, for the message
+---@param given table
+---@param known string[]
+local function check_keys(where, noun, given, known)
+  for key in pairs(given) do
+    if not options.contains(known, key) then options.fail("%s: %s", where, options.unknown(noun, key, known)) end
+  end
+end
+
+---A table from net:node has `demands`, and `demand` and `pattern` that only restate them.
+---@param where string
+---@param fields table
+---@return table
+local function without_restated_demand(where, fields)
+  if type(fields.demands) ~= "table" then return fields end
+  local sum, first = 0, fields.demands[1]
+  for _, demand in ipairs(fields.demands) do
+    options.check(where, demand, { base = "number", pattern = "string", category = "string" })
+    sum = sum + (demand.base or 0)
+  end
+  fields = options.merge(fields, {})
+  if fields.demand == sum then fields.demand = nil end
+  if first and fields.pattern == first.pattern then fields.pattern = nil end
+  return fields
+end
+
+---@param net dowser.Network
+---@param noun "node"|"link"
+---@param fields table
+local function add(net, noun, fields)
+  local where = "add_" .. noun
+  options.expect(where, "the " .. noun, fields, "table")
+  local kind = fields.type or TYPES[noun][1]
+  options.expect(where, "type", kind, TYPES[noun])
+  check_keys(where, kind .. " field", fields, KEYS[kind])
+  for _, key in ipairs(noun == "link" and { "id", "from", "to" } or { "id" }) do
+    options.expect(where, key, fields[key], "string")
+  end
+  core.add(net, noun, fields.id, kind, without_restated_demand(where, fields))
+end
+
+---@param net dowser.Network
+---@param noun "node"|"link"
+---@param id string|integer
+---@param changes table
+local function set(net, noun, id, changes)
+  local where, old = "set_" .. noun, core.get(net, noun, id)
+  options.expect(where, "the changes", changes, "table")
+  check_keys(where, old.type .. " field", changes, KEYS[old.type])
+  for _, key in ipairs { "id", "type" } do
+    if changes[key] ~= nil and changes[key] ~= old[key] then
+      options.fail("%s: the %s of '%s' cannot change", where, key, old.id)
+    end
+  end
+  core.set(net, noun, id, without_restated_demand(where, changes))
+end
+
+---Add a node: a junction, unless `type` says otherwise. A reservoir's elevation may be given as `head`.
+---@param node dowser.Node|string its fields, or just an ID
+function Network:add_node(node) add(self, "node", type(node) == "string" and { id = node } or node) end
+
+---Add a link between two nodes: a pipe, unless `type` says otherwise.
+---@param link dowser.Link
+function Network:add_link(link) add(self, "link", link) end
+
+---Change some fields of a node. `false` resets a field, and `demand` replaces all of a junction's demands.
+---@param id string|integer an ID, or a position from 1
+---@param changes table
+function Network:set_node(id, changes) set(self, "node", id, changes) end
+
+---Change some fields of a link. `false` resets a field.
+---@param id string|integer an ID, or a position from 1
+---@param changes table
+function Network:set_link(id, changes) set(self, "link", id, changes) end
+
+---Remove nodes, with their links. It takes time in the size of the network, so pass many at once.
+---@param ids string|string[]
+function Network:remove_node(ids) core.remove(self, "node", type(ids) == "table" and ids or { ids or false }) end
+
+---Remove links. It takes time in the size of the network, so pass many at once.
+---@param ids string|string[]
+function Network:remove_link(ids) core.remove(self, "link", type(ids) == "table" and ids or { ids or false }) end
+
+---Change some of the options that net:options() lists. Times are seconds or "H:MM".
+---@param changes table
+function Network:set_options(changes)
+  options.expect("set_options", "the changes", changes, "table")
+  check_keys("set_options", "option", changes, KEYS.options)
+  core.set_options(self, changes)
+end
+
+---Add or replace a time pattern.
+---@param id string
+---@param multipliers number[]
+function Network:set_pattern(id, multipliers)
+  options.expect("set_pattern", "the multipliers", multipliers, "table")
+  core.set_pattern(self, id, multipliers)
+end
+
+---Add or replace a curve. It takes its kind from the first element that uses it.
+---@param id string
+---@param points number[][] each { x, y }, in SI units
+function Network:set_curve(id, points) core.set_curve(self, id, points) end
+
+---Replace the simple controls.
+---@param source string in EPANET's words but in SI units, such as "LINK P1 CLOSED AT TIME 6:00"
+function Network:set_controls(source) core.set_operations(self, false, source) end
+
+---Replace the rules.
+---@param source string in EPANET's words but in SI units
+function Network:set_rules(source) core.set_operations(self, true, source) end
+
+---Replace the network's own attributes.
+---@param attributes table<string, string|number|boolean>
+function Network:set_attributes(attributes) core.set_attributes(self, attributes) end
+
+return Network

@@ -1,0 +1,32 @@
+/* Networks in and out: EPANET .inp and GraphML. Readers fill a network fresh from dw_network_init.
+ * Writers append to `out`, and fail with DW_EARGUMENT on what the format cannot hold. */
+#ifndef DW_NETWORK_FORMATS_H
+#define DW_NETWORK_FORMATS_H
+
+#include "network/network.h"
+
+/* The version of what Dowser adds to either format. */
+enum { DW_NETWORK_FORMAT = 1 };
+
+typedef struct {
+    const char *path;     /* names the text in messages */
+    const char *encoding; /* an iconv name, or NULL to find out */
+    const char *ids;      /* the GraphML attribute that holds the IDs, or NULL */
+} dw_source;
+
+/* Read either format, as the text itself shows. The text is overwritten. */
+dw_status dw_read_network(dw_task *task, const dw_source *source, dw_buffer *text, dw_network *net);
+
+/* These two take decoded text. */
+dw_status dw_read_inp(dw_task *task, const char *path, dw_buffer *text, dw_network *net);
+dw_status dw_read_graphml(dw_task *task, const dw_source *source, dw_buffer *text, dw_network *net);
+
+dw_status dw_write_inp(dw_task *task, const dw_network *net, dw_buffer *out);
+dw_status dw_write_graphml(dw_task *task, const dw_network *net, dw_buffer *out);
+
+/* The controls, or with `rules` the rules, in EPANET's words but in SI units. Reading replaces
+ * them all, or none on failure. */
+dw_status dw_read_operations(dw_task *task, bool rules, dw_buffer *text, dw_network *net);
+dw_status dw_write_operations(dw_task *task, bool rules, const dw_network *net, dw_buffer *out);
+
+#endif

@@ -1,0 +1,95 @@
+/* The [DOWSER] section, which holds attributes that .inp has no place for. It stands after [END],
+ * where EPANET does not look:
+ *
+ *     FORMAT 1
+ *     NODE id name TEXT|NUMBER|INTEGER|FLAG value      (also LINK id, and NETWORK without an ID)
+ *
+ * In names and values, %XX stands for a byte. */
+#include "base/words.h"
+#include "network/formats.h"
+#include "network/inp/reader.h"
+#include "network/inp/writer.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+
+static const char *const types[] = {"NUMBER", "INTEGER", "FLAG", "TEXT", NULL}; /* from DW_NUMBER on */
+
+static const char *unescape(char *word) {
+    char *to = word;
+    for (const char *at = word; *at; to++) {
+        bool coded = *at == '%' && isxdigit((unsigned char)at[1]) && isxdigit((unsigned char)at[2]);
+        *to = coded ? (char)strtol((char[]){at[1], at[2], '\0'}, NULL, 16) : *at;
+        at += coded ? 3 : 1;
+    }
+    *to = '\0';
+    return word;
+}
+
+dw_status dw_inp_attribute(dw_inp *in) {
+    static const char *const owners[] = {"NODE", "LINK", "NETWORK", "FORMAT", NULL};
+    dw_network *net = in->net;
+    int32_t owner, type;
+    DW_TRY(dw_inp_choice(in, 0, "first word", owners, &owner));
+    if (owner > DW_OF_SYSTEM) {
+        double version;
+        DW_TRY(dw_inp_number(in, 1, "version", DW_POSITIVE, DW_PLAIN, &version));
+        return version > DW_NETWORK_FORMAT
+                   ? DW_INP_FAIL(in, "format '%s' needs a later Dowser", in->words.at[1])
+                   : DW_OK;
+    }
+    int32_t at = owner == DW_OF_SYSTEM ? 1 : 2;
+    DW_TRY(dw_inp_need(in, at + 2, "value"));
+    DW_TRY(dw_inp_choice(in, at + 1, "type", types, &type));
+    dw_span *span = &net->own_attributes;
+    if (owner != DW_OF_SYSTEM) {
+        int32_t index = dw_names_find(owner == DW_OF_NODE ? &net->node_ids : &net->link_ids, in->words.at[1]);
+        if (index == DW_NONE) {
+            dw_skip(&in->skipped, "an attribute of the unknown ID", in->words.at[1], in->line);
+            return DW_OK;
+        }
+        span =
+            owner == DW_OF_NODE ? &net->nodes.at[index].is.attributes : &net->links.at[index].is.attributes;
+    }
+    return dw_set_attribute(net, span, unescape(in->words.at[at]), DW_NUMBER + type,
+                            unescape(in->words.at[at + 2]));
+}
+
+static void put_escaped(dw_inp_writer *w, const char *text) {
+    dw_inp_put_word(w, "\"");
+    for (; *text; text++) {
+        if ((unsigned char)*text < ' ' || strchr("\"%;", *text))
+            dw_put_format(w->out, "%%%02X", *text);
+        else
+            dw_put_char(w->out, *text);
+    }
+    dw_put_char(w->out, '"');
+}
+
+static void put_span(dw_inp_writer *w, const char *owner, const char *id, dw_span span) {
+    for (int32_t i = 0; i < span.count; i++) {
+        const dw_attribute *attribute = &w->net->attributes.at[span.first + i];
+        if (w->section) {
+            dw_inp_put_word(w, "FORMAT");
+            dw_inp_put_number(w, DW_PLAIN, DW_NETWORK_FORMAT);
+            dw_inp_end_line(w, NULL);
+        }
+        dw_inp_put_word(w, owner);
+        if (id) dw_inp_put_id(w, id);
+        put_escaped(w, dw_text(w->net, attribute->name));
+        dw_inp_put_word(w, types[attribute->type - DW_NUMBER]);
+        put_escaped(w, dw_text(w->net, attribute->text));
+        dw_inp_end_line(w, NULL);
+    }
+}
+
+void dw_inp_put_attributes(dw_inp_writer *w) {
+    const dw_network *net = w->net;
+    dw_inp_put_section(w, "DOWSER", NULL);
+    w->prose = true;
+    put_span(w, "NETWORK", NULL, net->own_attributes);
+    for (int32_t i = 0; i < net->nodes.count; i++)
+        put_span(w, "NODE", dw_name(&net->node_ids, i), net->nodes.at[i].is.attributes);
+    for (int32_t i = 0; i < net->links.count; i++)
+        put_span(w, "LINK", dw_name(&net->link_ids, i), net->links.at[i].is.attributes);
+}
