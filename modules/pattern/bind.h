@@ -1,0 +1,15 @@
+#ifndef DW_PATTERN_BIND_H
+#define DW_PATTERN_BIND_H
+
+#include "base/bind.h"
+#include "pattern/colour.h"
+
+extern const dw_lua_type dw_lua_pattern;
+
+/* The pattern at `index`, which must be square. */
+const dw_pattern *dw_lua_square_pattern(lua_State *L, int index);
+
+/* Push a started observer that lasts until the calling function ends. */
+dw_observer *dw_lua_scratch_observer(lua_State *L, const dw_pattern *a, const dw_pattern *c);
+
+#endif

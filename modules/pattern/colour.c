@@ -1,0 +1,112 @@
+#include "pattern/colour.h"
+
+#include "graph/sets.h"
+
+static inline void blacken(dw_colouring *run, int32_t state, int32_t row) {
+    if (run->black[state]) return;
+    run->black[state] = true;
+    run->trail[run->count++] = (dw_force){state, row};
+}
+
+static inline void try_row(dw_colouring *run, int32_t row) {
+    dw_row_tally tally = run->tallies[row];
+    if (tally.white == 1 && !dw_entry_maybe(tally.sum)) blacken(run, dw_entry_column(tally.sum), row);
+}
+
+/* Take `state` out of its rows' tallies (step -1), or put it back (step 1). */
+static inline void tally_state(dw_colouring *run, int32_t state, int32_t step) {
+    const dw_pattern *columns = &run->columns;
+    for (int32_t k = columns->first[state]; k < columns->first[state + 1]; k++) {
+        int32_t row = dw_entry_column(columns->entries[k]);
+        run->tallies[row].white += step;
+        run->tallies[row].sum ^= dw_make_entry(state, dw_entry_maybe(columns->entries[k]));
+        if (step < 0) try_row(run, row);
+    }
+}
+
+static void spread(dw_colouring *run, int32_t from) {
+    for (int32_t i = from; i < run->count; i++) tally_state(run, run->trail[i].state, -1);
+}
+
+static dw_status start_run(dw_colouring *run, const dw_pattern *a, const dw_pattern *c) {
+    DW_CLEANUP(dw_pattern_free) dw_pattern stacked = {0};
+    if (c) DW_TRY(dw_pattern_blocks(&stacked, (const dw_pattern *[]){a, c}, 2, 1));
+    const dw_pattern *rows = c ? &stacked : a;
+    DW_TRY(dw_pattern_transpose(&run->columns, rows));
+    run->tallies = dw_alloc((size_t)rows->rows, sizeof *run->tallies);
+    run->black = dw_alloc((size_t)rows->columns, sizeof *run->black);
+    run->trail = dw_alloc((size_t)rows->columns, sizeof *run->trail);
+    if (!run->tallies || !run->black || !run->trail) return DW_ENOMEM;
+    for (int32_t i = 0; i < rows->rows; i++) {
+        run->tallies[i].white = rows->first[i + 1] - rows->first[i];
+        for (int32_t k = rows->first[i]; k < rows->first[i + 1]; k++) run->tallies[i].sum ^= rows->entries[k];
+        try_row(run, i);
+    }
+    spread(run, 0);
+    return DW_OK;
+}
+
+dw_status dw_observer_start(dw_observer *observer, const dw_pattern *a, const dw_pattern *c) {
+    DW_CLEANUP(dw_pattern_free) dw_pattern bar = {0};
+    DW_TRY(dw_pattern_bar(&bar, a));
+    observer->states = a->rows;
+    observer->run_count = dw_pattern_count(&bar) == dw_pattern_count(a) ? 1 : 2;
+    DW_TRY(start_run(&observer->runs[0], &bar, c));
+    return observer->run_count == 2 ? start_run(&observer->runs[1], a, c) : DW_OK;
+}
+
+void dw_observer_free(dw_observer *observer) {
+    for (int r = 0; r < 2; r++) {
+        dw_pattern_free(&observer->runs[r].columns);
+        dw_free(observer->runs[r].tallies);
+        dw_free(observer->runs[r].black);
+        dw_free(observer->runs[r].trail);
+    }
+    *observer = (dw_observer){0};
+}
+
+void dw_observe(dw_observer *observer, const int32_t *states, int32_t count) {
+    for (int r = 0; r < observer->run_count; r++) {
+        dw_colouring *run = &observer->runs[r];
+        int32_t before = run->count;
+        for (int32_t i = 0; i < count; i++) blacken(run, states[i], DW_NONE);
+        spread(run, before);
+        observer->work += count + run->count - before;
+    }
+}
+
+void dw_observer_undo(dw_observer *observer, dw_mark mark) {
+    for (int r = 0; r < observer->run_count; r++) {
+        for (dw_colouring *run = &observer->runs[r]; run->count > mark.counts[r];) {
+            int32_t state = run->trail[--run->count].state;
+            run->black[state] = false;
+            tally_state(run, state, 1);
+        }
+    }
+}
+
+dw_status dw_find_regions(const dw_observer *observer, int32_t *regions, int32_t *count) {
+    const dw_pattern *columns = &observer->runs[0].columns; /* Ā has every entry that A has */
+    DW_SCRATCH int32_t *sets = dw_new_sets(observer->states);
+    DW_SCRATCH int32_t *first_in_row = dw_alloc((size_t)columns->columns, sizeof *first_in_row); /* plus 1 */
+    if (!sets || !first_in_row) return DW_ENOMEM;
+    for (int32_t state = 0; state < observer->states; state++) {
+        regions[state] = DW_NONE;
+        if (dw_is_observed(observer, state)) continue;
+        for (int32_t k = columns->first[state]; k < columns->first[state + 1]; k++) {
+            int32_t *first = &first_in_row[dw_entry_column(columns->entries[k])];
+            if (*first)
+                dw_join_sets(sets, *first - 1, state);
+            else
+                *first = state + 1;
+        }
+    }
+    *count = 0;
+    for (int32_t state = 0; state < observer->states; state++) {
+        if (dw_is_observed(observer, state)) continue;
+        int32_t leader = dw_set_leader(sets, state);
+        if (regions[leader] == DW_NONE) regions[leader] = (*count)++;
+        regions[state] = regions[leader];
+    }
+    return DW_OK;
+}

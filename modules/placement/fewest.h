@@ -1,0 +1,13 @@
+/* The fewest sensors that make a water network observable. docs/methods.md has the argument. */
+#ifndef DW_PLACEMENT_FEWEST_H
+#define DW_PLACEMENT_FEWEST_H
+
+#include "graph/graph.h"
+
+/* Flag the sensors in the zeroed `chosen`, which has a place per link and then per node, and give
+ * the lower bound, which is counted apart from them. Where there is a choice, no pressure sensor
+ * goes on a node flagged in `shunned`. Time O(nodes + links). */
+dw_status dw_place_fewest(dw_task *task, const dw_graph *graph, const bool *shunned, bool *chosen,
+                          int32_t *bound);
+
+#endif

@@ -1,0 +1,107 @@
+-- The marks of a map and its legend. Each differs in shape as well as in colour.
+local svg = require "dowser.plot.svg"
+
+local symbols = {}
+
+local C = svg.colours
+local FACILITY = ('stroke="%s" stroke-width="1.4" stroke-linejoin="round"'):format(C.ink)
+
+---@param radius number
+---@return string
+local function circle(radius)
+  return ("M-%s 0a%s %s 0 1 0 %s 0a%s %s 0 1 0 -%s 0z"):format(
+    radius,
+    radius,
+    radius,
+    2 * radius,
+    radius,
+    radius,
+    2 * radius
+  )
+end
+
+---Each is a path around the origin, its style, and its name in the legend.
+---@type table<string, string[]>
+local SHAPES = {
+  junction = { circle(2.5), ('fill="%s"'):format(C.faint), "Junction" },
+  reservoir = { "M-11-7H11L6 7H-6Z", ('fill="%s" %s'):format(C.sky, FACILITY), "Reservoir" },
+  tank = { "M-8-7a8 3 0 0 1 16 0V7a8 3 0 0 1-16 0ZM-8-7a8 3 0 0 0 16 0", 'fill="#D9E2EC" ' .. FACILITY, "Tank" },
+  pump = { circle(8) .. "M-4-6.9L-4 6.9L8 0Z", 'fill="white" ' .. FACILITY, "Pump" },
+  valve = { "M-8-5.5V5.5L8-5.5V5.5Z", 'fill="white" ' .. FACILITY, "Valve" },
+  flow = { "M0-7L7 0L0 7L-7 0Z", ('fill="%s" stroke="white" stroke-width="1.2"'):format(C.vermilion), "Flow meter" },
+  pressure = { circle(5.5), ('fill="%s" stroke="white" stroke-width="1.2"'):format(C.blue), "Pressure sensor" },
+  added = { circle(10), ('fill="none" stroke="%s" stroke-width="1.4"'):format(C.ink), "Added by the repair" },
+  pipe = { "M-11 0H11", ('stroke="%s" stroke-width="2"'):format(C.grey), "Pipe" },
+  unobserved = { "M-6 0H6", ('stroke="%s" stroke-width="12" stroke-linecap="round"'):format(C.yellow), "Unobserved" },
+}
+
+---@class dowser.Placing
+---@field x number
+---@field y number
+---@field size? number 1 by default
+---@field angle? number in degrees
+---@field hint? string shown when the pointer rests on the mark
+
+---@param name string
+---@param at dowser.Placing
+---@return string
+function symbols.draw(name, at)
+  local shape = SHAPES[name]
+  local turn = at.angle and (" rotate(%.0f)"):format(at.angle) or ""
+  local scale = at.size and at.size ~= 1 and (" scale(%.2f)"):format(at.size) or ""
+  local ending = at.hint and ("><title>%s</title></path>"):format(svg.escape(at.hint)) or "/>"
+  return ('<path class="%s" transform="translate(%.1f %.1f)%s%s" d="%s" %s%s'):format(
+    name,
+    at.x,
+    at.y,
+    turn,
+    scale,
+    shape[1],
+    shape[2],
+    ending
+  )
+end
+
+---Append a legend that flows from left to right.
+---@param parts string[]
+---@param entries { name: string, note?: string }[]
+---@param area { left: number, top: number, width: number }
+---@return number bottom
+function symbols.legend(parts, entries, area)
+  local x, y = area.left, area.top + 12
+  parts[#parts + 1] = '<g class="legend">'
+  for _, entry in ipairs(entries) do
+    local label = SHAPES[entry.name][3] .. (entry.note and " (" .. entry.note .. ")" or "")
+    local width = 30 + svg.text_width(label, 13) + 12
+    if x > area.left and x + width > area.left + area.width then
+      x, y = area.left, y + 26
+    end
+    parts[#parts + 1] = symbols.draw(entry.name, { x = x + 12, y = y }):gsub('class="%l+" ', "")
+      .. svg.text(x + 30, y + 4.5, label)
+    x = x + width
+  end
+  parts[#parts + 1] = "</g>"
+  return y + 14
+end
+
+---Append a scale bar of a round length, with its right end at (right, y).
+---@param parts string[]
+---@param metres_per_pixel number
+---@param right number
+---@param y number
+function symbols.scale_bar(parts, metres_per_pixel, right, y)
+  local most = 180 * metres_per_pixel
+  local power = 10 ^ math.floor(math.log(most, 10))
+  local metres = power * (most >= 5 * power and 5 or most >= 2 * power and 2 or 1)
+  local length = metres / metres_per_pixel
+  parts[#parts + 1] = ('<path d="M%.1f %.1fv5h%.1fv-5" fill="none" stroke="%s" stroke-width="1.2"/>'):format(
+    right - length,
+    y - 5,
+    length,
+    C.ink
+  )
+  local label = metres >= 1000 and ("%g km"):format(metres / 1000) or ("%g m"):format(metres)
+  parts[#parts + 1] = svg.text(right - length / 2, y - 6, label, 'text-anchor="middle" font-size="12"')
+end
+
+return symbols
