@@ -1,0 +1,78 @@
+/* What the host's Lua needs from the system. */
+#include "host.h"
+
+#include <time.h>
+#include <unistd.h>
+
+/* The message, and a line for each of the user's frames that it does not name already. */
+static int describe_error(lua_State *L) {
+    enum { MOST_FRAMES = 12, DEEPEST = 200 };
+    lua_settop(L, 1);
+    const char *message = luaL_tolstring(L, 1, NULL);
+    lua_Debug frame;
+    for (int level = 1, shown = 0; shown < MOST_FRAMES && level < DEEPEST && lua_getstack(L, level, &frame);
+         level++) {
+        lua_getinfo(L, "Sl", &frame);
+        if (frame.currentline <= 0 || strncmp(frame.source, DW_OWN_CHUNK, strlen(DW_OWN_CHUNK)) == 0)
+            continue;
+        const char *place = lua_pushfstring(
+            L, "%s:%d", frame.source[0] == '@' ? frame.source + 1 : frame.short_src, frame.currentline);
+        bool named = shown++ == 0 && strncmp(message, place, strlen(place)) == 0;
+        message = named ? lua_pushstring(L, message) : lua_pushfstring(L, "%s\n  from %s", message, place);
+        lua_replace(L, 2);
+        lua_settop(L, 2);
+    }
+    return 1;
+}
+
+/* protect(f, ...) -> true, results...; or false, message, interrupted */
+static int protect(lua_State *L) {
+    lua_pushcfunction(L, describe_error);
+    lua_insert(L, 1);
+    bool failed = lua_pcall(L, lua_gettop(L) - 2, LUA_MULTRET, 1) != LUA_OK;
+    bool interrupted = dw_take_interrupt(L);
+    dw_task task;
+    luaL_checkstack(L, 8, NULL);
+    dw_lua_finish(L, dw_lua_task(L, &task), DW_OK);
+    if (interrupted) {
+        lua_settop(L, 1);
+        lua_pushliteral(L, "interrupted");
+    }
+    lua_pushboolean(L, !failed && !interrupted);
+    lua_replace(L, 1);
+    if (failed || interrupted) lua_pushboolean(L, interrupted);
+    return lua_gettop(L);
+}
+
+static int is_terminal(lua_State *L) {
+    lua_pushboolean(L, isatty((int)luaL_checkinteger(L, 1)));
+    return 1;
+}
+
+static int seconds(lua_State *L) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    lua_pushnumber(L, (double)now.tv_sec + (double)now.tv_nsec / 1e9);
+    return 1;
+}
+
+/* source(chunk name) -> the text of an embedded file, or nothing */
+static int source(lua_State *L) {
+    const char *chunk = luaL_checkstring(L, 1);
+    for (const dw_embedded_file *file = dw_embedded_files; file->name; file++) {
+        if (strcmp(file->chunk, chunk) != 0) continue;
+        lua_pushlstring(L, (const char *)file->text, file->length);
+        return 1;
+    }
+    return 0;
+}
+
+int dw_open_host(lua_State *L) {
+    static const luaL_Reg functions[] = {{"protect", protect},
+                                         {"is_terminal", is_terminal},
+                                         {"seconds", seconds},
+                                         {"source", source},
+                                         {NULL, NULL}};
+    luaL_newlib(L, functions);
+    return 1;
+}

@@ -1,0 +1,128 @@
+-- The command line: scripts, commands and the REPL. The module is a function of the arguments that
+-- returns the exit status.
+local host = require "dowser.core.host"
+local options = require "dowser.base.options"
+
+local BAD_INPUT, INTERRUPTED = 2, 130
+
+---The names of the scripts in scripts/commands.
+local COMMANDS = {}
+for name in pairs(package.preload) do
+  COMMANDS[#COMMANDS + 1] = name:match "^dowser%.commands%.(.+)"
+end
+table.sort(COMMANDS)
+
+local RUN_HELP = [[
+Usage: dowser run STUDY.lua [ARG...]
+
+Run a Lua script. Its arguments arrive in `arg`. `dowser STUDY.lua` does the same,
+and `-` reads the script from standard input.
+
+Example:
+   dowser run scripts/studies/table-one.lua Hanoi.inp Net3.inp
+]]
+
+---@return string
+local function overview()
+  local lines = {
+    "Usage: dowser [COMMAND] [ARG...]\n",
+    "Decide where sensors go in a water network, and prove what they can see.\n",
+    "Commands:",
+  }
+  for _, name in ipairs(COMMANDS) do
+    lines[#lines + 1] = ("   %-13s%s"):format(name, require("dowser.commands." .. name).summary)
+  end
+  lines[#lines + 1] = [[
+   run          Run a Lua script.
+
+Options:
+   -e CODE      Run Lua code, with the library in `dw`.
+   --version    Show the version.
+   -h, --help   Show this help. Each command has its own.
+
+Without arguments, dowser starts a REPL.
+Exit status: 0 success, 1 a negative verdict, 2 bad input or usage.
+
+Example:
+   dowser place town.inp -o map.svg
+]]
+  return table.concat(lines, "\n")
+end
+
+---Give a script its arguments as the standard interpreter does.
+---@param argv string[]
+---@param at integer the place of the script's name
+---@param chunk function|nil
+---@param problem string|nil why there is no chunk
+local function run_chunk(argv, at, chunk, problem)
+  if not chunk then error(problem, 0) end
+  _G.arg = table.move(argv, 0, #argv, -at, {})
+  chunk(table.unpack(argv, at + 1))
+end
+
+---@param argv string[]
+---@param at integer
+local function run_file(argv, at)
+  local path = argv[at]
+  if not path then error("run needs a script; see 'dowser run --help'", 0) end
+  if path == "-h" or path == "--help" then
+    io.write(RUN_HELP)
+    return
+  end
+  if path:find "^%-." then error(options.unknown("option", path, { "--help" }), 0) end
+  local text = path == "-" and io.read "a" or require("dowser.core.base").read_text(path)
+  run_chunk(argv, at, load(text:gsub("^#[^\n]*", ""), path == "-" and "=stdin" or "@" .. path, "t"))
+end
+
+---@param argv string[]
+---@return integer|nil status
+local function dispatch(argv)
+  local first = argv[1]
+  if first == "help" then
+    first, argv = argv[2] or "--help", { argv[2], "--help" }
+  end
+  if first == "-h" or first == "--help" then
+    io.write(overview())
+  elseif first == "--version" then
+    print(("dowser %s (%s)"):format(require("dowser").version, _VERSION))
+  elseif first == "-e" then
+    if not argv[2] then error("-e needs the code to run", 0) end
+    _G.dw = require "dowser"
+    run_chunk(argv, 2, load(argv[2], "=(command line)", "t"))
+  elseif first == "run" then
+    run_file(argv, 2)
+  elseif options.contains(COMMANDS, first) then
+    return require("dowser.host.command").run(first, table.move(argv, 2, #argv, 1, {}))
+  elseif first:find "^%-." then
+    error(options.unknown("option", first, { "-e", "--help", "--version" }), 0)
+  elseif first:lower():find "%.inp$" or first:lower():find "%.graphml$" then
+    error(("a command must come first, as in 'dowser info %s'"):format(first), 0)
+  elseif first == "-" or first:find "[./]" then
+    run_file(argv, 1)
+  else
+    error(options.unknown("command", first, { "run", table.unpack(COMMANDS) }), 0)
+  end
+end
+
+---Whether the message starts with a place in a file that the command line names.
+---@param message string
+---@param argv string[]
+---@return boolean
+local function has_place(message, argv)
+  for _, word in ipairs(argv) do
+    local path = word:gsub("^%-%-[%w-]+=", "")
+    if message:sub(1, #path + 1) == path .. ":" then return true end
+  end
+  return message:find "^[^\n]-:%d+: " ~= nil
+end
+
+---@param argv string[]
+---@return integer status
+return function(argv)
+  if not argv[1] then return require("dowser.host.repl").run() end
+  local ok, outcome, interrupted = host.protect(dispatch, argv)
+  if ok then return outcome or 0 end
+  io.stdout:flush()
+  io.stderr:write(has_place(outcome, argv) and "" or "dowser: ", outcome, "\n")
+  return interrupted and INTERRUPTED or BAD_INPUT
+end

@@ -1,0 +1,137 @@
+-- What the commands share: parsing their arguments, loading the network, and writing results.
+local argparse = require "dowser.host.argparse"
+local base = require "dowser.core.base"
+local dw = require "dowser"
+local options = require "dowser.base.options"
+local text = require "dowser.base.text"
+
+---@class dowser.Command
+---@field summary string one line for the list of commands
+---@field description string
+---@field example string
+---@field formats string[] the extensions that -o takes
+---@field inputs string[] the arguments that name files to be read
+---@field define fun(parser: table) adds the command's own arguments
+---@field run fun(args: table): integer|nil gives the exit status
+
+local command = {}
+
+local JSON_FORMAT = 1
+
+---Add the NET argument and the options for reading it.
+---@param parser table
+function command.network_argument(parser)
+  parser:argument("network", "An EPANET .inp or a GraphML file."):argname "NET"
+  parser:option("--encoding", "The encoding of the input files, such as GBK, if it is not found out."):argname "NAME"
+  parser:option("--ids", "Take the IDs of a GraphML file from this attribute, such as name or label."):argname "KEY"
+end
+
+---Add an option that takes one of a few words.
+---@param parser table
+---@param name string
+---@param choices string[]
+---@param description string
+function command.choice(parser, name, choices, description)
+  parser:option(name, description):argname(table.concat(choices, "|")):convert(function(word)
+    if options.contains(choices, word) then return word end
+    return nil, options.unknown(name:sub(3), word, choices)
+  end)
+end
+
+---@param args table
+---@return dowser.Network
+function command.network(args) return dw.network.load(args.network, { encoding = args.encoding, ids = args.ids }) end
+
+---The writers of .svg and .geojson, for a result that can be mapped.
+---@param net dowser.Network
+---@param marks dowser.MapMarks
+---@param args table
+---@return table<string, fun(path: string)>
+function command.map_writers(net, marks, args)
+  return {
+    svg = function(path) dw.plot.map(net, marks):save(path) end,
+    geojson = function(path) dw.table.write_json(path, dw.plot.geojson(net, options.merge(marks, { crs = args.crs }))) end,
+  }
+end
+
+---Write each -o file, and print the result for a person or as JSON.
+---@param args table
+---@param result table with a summary as its string form
+---@param writers table<string, fun(path: string)> by extension; JSON needs none
+function command.report(args, result, writers)
+  local document = options.merge(result, { format = JSON_FORMAT })
+  for _, path in ipairs(args.output) do
+    local format = text.extension(path)
+    if format == ".json" then
+      dw.table.write_json(path, document)
+    else
+      writers[format:sub(2)](path)
+    end
+  end
+  if args.json then
+    io.write(dw.table.json(document))
+    return
+  end
+  print(args.network .. ": " .. tostring(result))
+  if #args.output > 0 then print("Wrote " .. text.list(args.output, "and") .. ".") end
+end
+
+---@param name string
+---@param spec dowser.Command
+---@return table parser
+local function build_parser(name, spec)
+  local parser = argparse("dowser " .. name, spec.description, "Example:\n   " .. spec.example)
+  parser:help_max_width(100):usage_max_width(100)
+  spec.define(parser)
+  parser:flag("--json", "Print the result as JSON.")
+  local formats = text.list(spec.formats, "or")
+  parser:option("-o --output", "Write a " .. formats .. " file. May be repeated."):argname("FILE"):count "*"
+  if options.contains(spec.formats, ".geojson") then
+    parser:option("--crs", "The coordinate system to name in GeoJSON, such as EPSG:27700."):argname "NAME"
+  end
+  return parser
+end
+
+---argparse hints only at names that are one letter off, so the nearest is found here.
+---@param parser table
+---@param message string
+---@return string
+local function reword(parser, message)
+  local word = message:match "^unknown option '(.-)'"
+  if not word then return message end
+  local known = {}
+  for name in parser:get_help():gmatch "%s(%-%-%l[%l-]*)" do
+    known[#known + 1] = name
+  end
+  return options.unknown("option", word, known)
+end
+
+---Refuse a wrong output before any work is done.
+---@param spec dowser.Command
+---@param args table
+local function check_outputs(spec, args)
+  for _, path in ipairs(args.output) do
+    if not options.contains(spec.formats, text.extension(path)) then
+      error(("%s: the extension must be %s"):format(path, text.list(spec.formats, "or")), 0)
+    end
+    for _, key in ipairs(spec.inputs) do
+      for _, input in ipairs(type(args[key]) == "table" and args[key] or { args[key] }) do
+        if base.same_file(input, path) then error(path .. ": this is an input, and will not be overwritten", 0) end
+      end
+    end
+  end
+end
+
+---@param name string
+---@param argv string[] the arguments after the command's name
+---@return integer|nil status
+function command.run(name, argv)
+  local spec = require("dowser.commands." .. name)
+  local parser = build_parser(name, spec)
+  local ok, args = parser:pparse(argv)
+  if not ok then error(("%s\nSee 'dowser %s --help'."):format(reword(parser, args), name), 0) end
+  check_outputs(spec, args)
+  return spec.run(args)
+end
+
+return command

@@ -1,0 +1,32 @@
+/* The parts of the executable. */
+#ifndef DW_HOST_HOST_H
+#define DW_HOST_HOST_H
+
+#include "base/bind.h"
+
+/* A file compiled into the program. The list, made by tools/embed.lua, ends with a NULL name. */
+typedef struct {
+    const char *name;  /* for `require` */
+    const char *chunk; /* DW_OWN_CHUNK and the file's path */
+    const unsigned char *text;
+    size_t length;
+} dw_embedded_file;
+
+extern const dw_embedded_file dw_embedded_files[];
+
+/* "dowser.core.X" is dw_open_X, for each modules/X/bind.c. tools/embed.lua makes this list too. */
+extern const luaL_Reg dw_cores[];
+
+/* Let `require` find the cores and the embedded modules. */
+void dw_install_library(lua_State *L);
+
+/* Stop Lua and the cores on Ctrl-C, and show the progress of long work on a terminal. */
+void dw_watch_state(lua_State *L);
+
+/* Whether Ctrl-C has come since the last call. It ends the interruption. */
+bool dw_take_interrupt(lua_State *L);
+
+int dw_open_host(lua_State *L);
+int dw_open_editor(lua_State *L);
+
+#endif

@@ -1,0 +1,73 @@
+/* Ctrl-C and the progress line. */
+#include "host.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <time.h>
+#include <unistd.h>
+
+static lua_State *watched;
+static volatile sig_atomic_t interrupted;
+
+/* It stays set until dw_take_interrupt, so that a script's own pcall cannot swallow Ctrl-C. */
+static void stop_lua(lua_State *L, lua_Debug *frame) {
+    (void)frame;
+    if (!interrupted) return;
+    lua_pushliteral(L, "interrupted");
+    lua_error(L);
+}
+
+static void on_interrupt(int number) {
+    if (interrupted) { /* the first one was not heard */
+        signal(number, SIG_DFL);
+        raise(number);
+    }
+    interrupted = true;
+    lua_sethook(watched, stop_lua, LUA_MASKCOUNT, 1); /* Lua allows this in a signal handler */
+}
+
+bool dw_take_interrupt(lua_State *L) {
+    if (!interrupted) return false;
+    lua_sethook(L, NULL, 0, 0);
+    interrupted = false;
+    return true;
+}
+
+typedef struct {
+    bool terminal, shown;
+    double next; /* when to draw; 0 before the work's first report */
+} progress_line;
+
+static bool on_progress(void *user, const char *what, int64_t done, int64_t total) {
+    progress_line *line = user;
+    if (!line->terminal) return !interrupted;
+    struct timespec clock;
+    clock_gettime(CLOCK_MONOTONIC, &clock);
+    double now = (double)clock.tv_sec + (double)clock.tv_nsec / 1e9;
+    if (line->next == 0) line->next = now + 0.3;
+    if (now >= line->next) {
+        fprintf(stderr, total > 0 ? "\r%s: %d%%\033[K" : "\r%s...\033[K", what,
+                total > 0 ? (int)(100 * (double)done / (double)total) : 0);
+        line->next = now + 0.1;
+        line->shown = true;
+    }
+    return !interrupted;
+}
+
+static void on_end(void *user) {
+    progress_line *line = user;
+    if (line->shown) fputs("\r\033[K", stderr);
+    line->shown = false;
+    line->next = 0;
+}
+
+void dw_watch_state(lua_State *L) {
+    static progress_line line;
+    static const dw_lua_watcher watcher = {on_progress, on_end, &line};
+    line.terminal = isatty(STDERR_FILENO);
+    watched = L;
+    dw_lua_watch(L, &watcher);
+    struct sigaction action = {.sa_handler = on_interrupt}; /* no SA_RESTART: a waiting read must end */
+    sigaction(SIGINT, &action, NULL);
+    signal(SIGXFSZ, SIG_IGN); /* the write then fails, and says why */
+}
