@@ -78,7 +78,7 @@ $(BUILD)/tidy/%.ok: %.c $(BUILD)/%.o .clang-tidy | lint-packages
 lint: $(SOURCES:%.c=$(BUILD)/tidy/%.ok)
 	@$(MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror'
 	@clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
-	@luacheck --quiet host modules scripts tests tools
+	@luacheck --quiet --no-color host modules scripts tests tools
 
 format: lint-packages
 	@clang-format -i $(SOURCES) $(HEADERS)

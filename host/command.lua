@@ -50,7 +50,9 @@ function command.network(args) return dw.network.load(args.network, { encoding =
 function command.map_writers(net, marks, args)
   return {
     svg = function(path) dw.plot.map(net, marks):save(path) end,
-    geojson = function(path) dw.table.write_json(path, dw.plot.geojson(net, options.merge(marks, { crs = args.crs }))) end,
+    geojson = function(path)
+      dw.table.write_json(path, dw.plot.geojson(net, options.merge(marks, { crs = args.crs })))
+    end,
   }
 end
 

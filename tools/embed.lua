@@ -11,7 +11,11 @@ local function module_name(path)
 end
 
 local files = {
-  { name = "dowser.host.argparse", label = "argparse.lua", path = assert(package.searchpath("argparse", package.path)) },
+  {
+    name = "dowser.host.argparse",
+    label = "argparse.lua",
+    path = assert(package.searchpath("argparse", package.path)),
+  },
 }
 local cores = {}
 for _, path in ipairs(arg) do

@@ -133,7 +133,9 @@ end
 ---The links whose loss would split their component.
 ---@param subject dowser.GraphLike
 ---@return dowser.Name[]
-function graph.bridges(subject) return rename(core.bridges(graph_of("bridges", subject)), select(2, names_of(subject))) end
+function graph.bridges(subject)
+  return rename(core.bridges(graph_of("bridges", subject)), select(2, names_of(subject)))
+end
 
 ---@param where string
 ---@param subject dowser.GraphLike

@@ -6,6 +6,7 @@ local symbols = require "dowser.plot.symbols"
 local text = require "dowser.base.text"
 
 local C = svg.colours
+local SIDES = { { 1, -1 }, { 1, 1 }, { -1, -1 }, { -1, 1 }, { 1.5, 0 }, { -1.5, 0 }, { 0, -1.6 }, { 0, 1.6 } }
 local MARGIN, INSET, HEADING = 28, 26, 62
 
 ---@class dowser.Sheet
@@ -141,7 +142,7 @@ end
 ---@param size number
 local function annotate(sheet, at, words, colour, size)
   local width, gap, best, least = svg.text_width(words, size), 7 * sheet.size, nil, math.huge
-  for _, side in ipairs { { 1, -1 }, { 1, 1 }, { -1, -1 }, { -1, 1 }, { 1.5, 0 }, { -1.5, 0 }, { 0, -1.6 }, { 0, 1.6 } } do
+  for _, side in ipairs(SIDES) do
     local x = at.x + side[1] * gap + (math.max(-1, math.min(1, side[1])) - 1) * width / 2
     local y = at.y + side[2] * gap + (math.max(-1, math.min(1, side[2])) - 1) * size / 2
     local box = { x, y, x + width, y + size }
@@ -156,9 +157,7 @@ local function annotate(sheet, at, words, colour, size)
   end
   table.insert(sheet.taken, best)
   local style = ('font-size="%g" fill="%s"'):format(size, colour)
-  local halo = ('font-size="%g" fill="white" stroke="white" stroke-width="3" stroke-linejoin="round" aria-hidden="true"'):format(
-    size
-  )
+  local halo = ('font-size="%g" fill="white" stroke="white" stroke-width="3" aria-hidden="true"'):format(size)
   table.insert(
     sheet.parts,
     svg.text(best[1], best[4] - 0.15 * size, words, halo) .. svg.text(best[1], best[4] - 0.15 * size, words, style)
