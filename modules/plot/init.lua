@@ -1,4 +1,4 @@
--- Maps, as SVG and GeoJSON.
+-- Maps and charts as SVG, and maps as GeoJSON.
 local options = require "dowser.base.options"
 
 local plot = {}
@@ -47,5 +47,42 @@ function plot.geojson(net, opts)
   options.expect("geojson", "the first argument", net, "Network")
   return require "dowser.plot.geojson"(net, options.check("geojson", opts, options.merge(MARKS, { crs = "string" })))
 end
+
+---@class dowser.ChartAxis
+---@field label? string
+---@field kind? "number"|"elapsed"|"date" x only; times are in seconds, and dates count them from 1970
+---@field scale? "linear"|"log"
+---@field min? number by default the axis fits the data
+---@field max? number
+
+---@class dowser.ChartSeries
+---@field kind? "line"|"step"|"points"|"band" a line by default, or a band if it has `low` and `high`
+---@field x? number[] 1, 2, 3 and so on by default; steps may have one more, where the last one ends
+---@field y? number[] NaN, false and dw.table.null are gaps
+---@field low? number[] a band's lower edge
+---@field high? number[]
+---@field label? string for the legend
+---@field colour? string blue, vermilion, green, orange, purple, sky, black, grey or "#RRGGBB"
+---@field dashed? boolean
+---@field points? boolean mark the points of a line too
+---@field hatched? boolean for a band
+---@field steps? boolean a band holds each value until the next x
+
+---@class dowser.ChartPanel
+---@field title? string
+---@field y? dowser.ChartAxis
+---@field series? dowser.ChartSeries[]
+
+---@class dowser.ChartOptions: dowser.ChartPanel
+---@field subtitle? string
+---@field x? dowser.ChartAxis
+---@field panels? dowser.ChartPanel[] in place of `series`: stacked over one x axis
+---@field width? integer in pixels, 900 by default
+---@field height? integer of each panel
+
+---Draw lines, steps, points and bands against numbers, elapsed times or dates.
+---@param spec dowser.ChartOptions
+---@return dowser.Figure figure for dw.show or figure:save(path)
+function plot.chart(spec) return require "dowser.plot.chart"(spec) end
 
 return plot
