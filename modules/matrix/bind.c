@@ -62,5 +62,7 @@ int dw_open_matrix(lua_State *L) {
     luaL_newlib(L, functions);
     dw_lua_metatable(L, &dw_lua_sparse);
     lua_setfield(L, -2, "Sparse");
+    dw_lua_push_dense_functions(L);
+    lua_setfield(L, -2, "dense");
     return 1;
 }

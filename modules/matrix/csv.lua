@@ -1,0 +1,118 @@
+-- Dense matrices in CSV files.
+local base = require "dowser.core.base"
+local core = require("dowser.core.matrix").dense
+local dense = require "dowser.matrix.dense"
+local labels = require "dowser.matrix.labels"
+local options = require "dowser.base.options"
+local sheets = require "dowser.core.table"
+
+local matrix = {}
+
+---@class dowser.Matrix
+local Matrix = core.Matrix.__index
+
+local SEPARATORS = { "\t", ";", "|", "," } -- the comma last, as it may be a decimal mark
+local NAN = math.abs(0 / 0)
+local SPECIAL = { [""] = NAN, nan = NAN, ["-nan"] = NAN, inf = math.huge, ["-inf"] = -math.huge }
+
+---Split by the first separator that the last row holds, and drop title rows and empty last columns.
+---@param source string
+---@param path string
+---@return string[][] cells
+---@return integer[] lines
+local function split(source, path)
+  local cells, lines
+  for _, separator in ipairs(SEPARATORS) do
+    local ok
+    ok, cells, lines = pcall(sheets.split, source, separator, path)
+    if not ok and separator == "," then error(cells, 0) end
+    if ok and #cells > 0 and #cells[#cells] > 1 then break end
+  end
+  if #cells == 0 then error(("%s:1: the file is empty"):format(path), 0) end
+  local width = 0
+  for _, row in ipairs(cells) do
+    row.used = #row
+    while row[row.used] == "" do
+      row.used = row.used - 1
+    end
+    width = math.max(width, row.used)
+  end
+  while width > 2 and cells[1].used == 1 and not tonumber(cells[1][1]) and cells[2] do
+    table.remove(cells, 1)
+    table.remove(lines, 1)
+  end
+  for i, row in ipairs(cells) do
+    if #row < width then error(("%s:%d: expected %d cells, not %d"):format(path, lines[i], width, #row), 0) end
+    cells[i] = table.move(row, 1, width, 1, {})
+  end
+  return cells, lines
+end
+
+---@param cell string
+---@return boolean
+local function is_word(cell)
+  local ok, values = pcall(sheets.numbers, { cell }, { 1 }, "") -- fails on a number that reads two ways
+  return ok and not values[1] and not SPECIAL[cell:lower()]
+end
+
+---@class dowser.MatrixCsvOptions
+---@field header? boolean the first row holds labels; assumed if it starts empty or ends with a word
+---@field row_labels? boolean the first column does; assumed if the corner is empty or the column ends with a word
+---@field encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
+
+---Read a dense matrix from a CSV file, with its labels as strings. An empty cell gives NaN.
+---@param path string
+---@param opts? dowser.MatrixCsvOptions
+---@return dowser.Matrix
+function matrix.read_csv(path, opts)
+  opts = options.check("read_csv", opts, { header = "boolean", row_labels = "boolean", encoding = "string" })
+  local cells, lines = split(base.read_text(path, opts.encoding), path)
+  local first, header, named = cells[1], opts.header, opts.row_labels
+  if header == nil then header = first[1] == "" or is_word(first[#first]) end
+  if named == nil then named = header and first[1] == "" or #first > 1 and is_word(cells[#cells][1]) end
+  local top, left = header and 1 or 0, named and 1 or 0
+  local words, places, rows, width = {}, {}, {}, #first - left
+  for i = top + 1, #cells do
+    rows[i - top] = cells[i][1]
+    for j = 1, width do
+      words[#words + 1], places[#words + 1] = cells[i][left + j], lines[i]
+    end
+  end
+  local m = dense.zeros(#rows, width)
+  for k, value in ipairs(sheets.numbers(words, places, path)) do
+    value = value
+      or SPECIAL[words[k]:lower()]
+      or error(("%s:%d: '%s' is not a number"):format(path, places[k], words[k]), 0)
+    core.set(m, (k - 1) // width + 1, (k - 1) % width + 1, value)
+  end
+  return labels.attach(m, named and rows or nil, header and table.move(first, left + 1, #first, 1, {}) or nil)
+end
+
+---The matrix as CSV text. With labels on either side it gets a header row and a first column, in
+---which positions stand in for missing labels.
+---@return string
+function Matrix:csv()
+  local rows, columns = labels.of(self)
+  local height, width = self:size()
+  local labelled, lines, keys = rows or columns, {}, {}
+  for j = labelled and 0 or 1, width do
+    keys[#keys + 1] = j
+  end
+  if labelled then
+    lines[1] = {}
+    for j = 1, width do
+      lines[1][j] = columns and labels.text(columns[j]) or j
+    end
+  end
+  for i = 1, height do
+    lines[#lines + 1] = self:row(i)
+    lines[#lines][0] = rows and labels.text(rows[i]) or i
+  end
+  return (sheets.csv(lines, keys):gsub("^[^\n]*\n", "", 1))
+end
+
+---Write the matrix to a CSV file, whole or not at all.
+---@param path string
+function Matrix:write_csv(path) base.write_file(path, self:csv()) end
+
+return matrix

@@ -1,0 +1,4 @@
+# OpenBLAS and LAPACKE are opened on first use (see blas.h), so only their headers are needed here.
+BUILD_PACKAGES += libopenblas-dev liblapacke-dev
+MODULE_FLAGS += -pthread
+MODULE_LIBS += -pthread
