@@ -93,7 +93,7 @@ function pattern.check(system, sensors, opts)
     return verdicts.printable(judge_network(system, sensors, opts))
   end
   local a = pattern.new(system)
-  options.expect("check", "the sensors", sensors, "string|table|Pattern|Sparse")
+  options.expect("check", "the sensors", sensors, "string|table|Pattern|Sparse|Matrix")
   local c, states = split_sensors(a, sensors)
   return verdicts.printable(judge_pattern(a, c, states, opts, "C"))
 end

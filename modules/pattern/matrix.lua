@@ -52,14 +52,15 @@ end
 
 ---Make a pattern from a list of rows such as { "0*", "*?" }, a string with rows between line breaks
 ---or semicolons, a numeric matrix (NaN gives ?), or a network (its flows, then its heads).
----@param source string|(string|(string|number)[])[]|dowser.Sparse|dowser.Network|dowser.Pattern
+---@param source string|(string|(string|number)[])[]|dowser.Sparse|dowser.Matrix|dowser.Network|dowser.Pattern
 ---@return dowser.Pattern
 function pattern.new(source)
-  options.expect("pattern", "the source", source, "string|table|Sparse|Network|Pattern")
+  options.expect("pattern", "the source", source, "string|table|Sparse|Matrix|Network|Pattern")
   local kind = options.type(source)
   if kind == "Pattern" then return source end
   if kind == "Network" then return core.of_network(source:graph()) end
   if kind == "Sparse" then return core.of_matrix(source) end
+  if kind == "Matrix" then return core.of_matrix(matrix.dense.to_sparse(source)) end
   if kind ~= "string" then return from_rows(source) end
   local rows = {}
   for row in source:gmatch "[^%s;][^\n;]*" do
