@@ -11,7 +11,21 @@ local plot = {}
 
 local MARKS = { sensors = "table", added = "table", unobserved = "table", regions = "table" }
 
+---@class dowser.MapValues
+---@field nodes? table<string, number> by ID; NaN leaves an element uncoloured
+---@field links? table<string, number>
+---@field label? string the quantity and its unit
+---@field scale? "linear"|"sqrt"|"log" linear by default
+---@field range? number[] the scale's two ends; the least and greatest value by default
+
+local VALUES =
+  { nodes = "table", links = "table", label = "string", scale = { "linear", "sqrt", "log" }, range = "table" }
+local MAP =
+  { title = "string", note = "string", width = "integer", ids = "boolean", labels = "boolean", values = "table" }
+
 ---@class dowser.MapOptions: dowser.MapMarks
+---@field values? dowser.MapValues colours for nodes and links, on one scale
+---@field note? string added to the line under the title
 ---@field title? string the file's name by default
 ---@field width? integer in pixels, 1100 by default
 ---@field ids? boolean write all or none of the IDs; by default, as many as stay readable
@@ -23,11 +37,8 @@ local MARKS = { sensors = "table", added = "table", unobserved = "table", region
 ---@return dowser.Figure figure for dw.show or figure:save(path)
 function plot.map(net, opts)
   options.expect("map", "the first argument", net, "Network")
-  opts = options.check(
-    "map",
-    opts,
-    options.merge(MARKS, { title = "string", width = "integer", ids = "boolean", labels = "boolean" })
-  )
+  opts = options.check("map", opts, options.merge(MARKS, MAP))
+  options.check("map: values", opts.values, VALUES)
   local name = net:path() and net:path():match "([^/]+)%.[^./]*$"
   opts = options.merge({ title = name or "Network", width = 1100 }, opts)
   if opts.width < 300 or opts.width > 100000 then

@@ -1,13 +1,16 @@
 -- A network's map, layer by layer.
+local Lettering = require "dowser.plot.lettering"
+local Ramp = require "dowser.plot.ramp"
 local base = require "dowser.core.base"
 local geometry = require "dowser.plot.geometry"
+local options = require "dowser.base.options"
 local svg = require "dowser.plot.svg"
 local symbols = require "dowser.plot.symbols"
 local text = require "dowser.base.text"
 
 local C = svg.colours
-local SIDES = { { 1, -1 }, { 1, 1 }, { -1, -1 }, { -1, 1 }, { 1.5, 0 }, { -1.5, 0 }, { 0, -1.6 }, { 0, 1.6 } }
 local MARGIN, INSET, HEADING = 28, 26, 62
+local CROWDED = 20000 -- with more links than this, text has no free place to look for
 
 ---@class dowser.Sheet
 ---@field net dowser.Network
@@ -16,7 +19,10 @@ local MARGIN, INSET, HEADING = 28, 26, 62
 ---@field parts string[] the SVG so far
 ---@field size number of the marks; it shrinks as the network grows
 ---@field counts table<string, integer> of the marks drawn, by name
----@field taken number[][] the boxes that text must keep out of
+---@field lettering dowser.Lettering
+---@field values? table<integer, number> by state
+---@field ramp? dowser.Ramp
+---@field by_diameter? boolean whether the pipes differ in width
 
 ---@param line dowser.Line
 ---@return string
@@ -70,16 +76,25 @@ end
 local function mark(sheet, name, at)
   table.insert(sheet.parts, symbols.draw(name, at))
   sheet.counts[name] = (sheet.counts[name] or 0) + 1
-  local reach = (name == "junction" and 3 or 8) * at.size
-  if #sheet.taken < 5000 then table.insert(sheet.taken, { at.x - reach, at.y - reach, at.x + reach, at.y + reach }) end
+  if #sheet.drawing.lines <= CROWDED then
+    sheet.lettering:avoid_mark(at.x, at.y, (name == "junction" and 2 or 6) * at.size)
+  end
+end
+
+---A link's path, or a dot at a node.
+---@param sheet dowser.Sheet
+---@param state integer
+---@return string
+local function trace(sheet, state)
+  local at = not sheet.drawing.lines[state] and place_of(sheet, state)
+  return path_of(at and { at.x, at.y, at.x + 0.1, at.y } or sheet.drawing.lines[state])
 end
 
 ---@param sheet dowser.Sheet
 local function shade_unobserved(sheet)
-  local paths, lines = {}, sheet.drawing.lines
+  local paths = {}
   for i, state in ipairs(sheet.net:states(sheet.opts.unobserved or {})) do
-    local at = not lines[state] and place_of(sheet, state)
-    paths[i] = path_of(lines[state] or { at.x, at.y, at.x + 0.1, at.y })
+    paths[i] = trace(sheet, state)
   end
   stroke(sheet, "unobserved", paths, C.yellow, 15 * sheet.size)
   sheet.counts.unobserved = #paths > 0 and #paths or nil
@@ -97,6 +112,7 @@ local function draw_links(sheet)
   for link, line in ipairs(lines) do
     local ratio = diameters[link] and #sample > 0 and diameters[link] / sample[#sample // 2 + 1] or 1
     table.insert(classes[ratio < 0.7 and 1 or ratio < 1.4 and 2 or ratio < 2.2 and 3 or 4], path_of(line))
+    if #lines <= CROWDED then sheet.lettering:avoid_line(line) end
     if link % 8192 == 0 then base.progress("drawing pipes", link, #lines) end
   end
   for class, paths in ipairs(classes) do
@@ -105,20 +121,65 @@ local function draw_links(sheet)
   sheet.by_diameter = #classes[2] < #lines
 end
 
+---Colour the links and nodes that have values, the highest last.
 ---@param sheet dowser.Sheet
-local function draw_elements(sheet)
-  local net, links, size = sheet.net, #sheet.drawing.lines, math.max(sheet.size, 0.7)
-  local function draw(types, ids, first)
-    for i, kind in ipairs(types) do
-      if kind ~= "pipe" and (kind ~= "junction" or #types <= 400) then
-        local at = place_of(sheet, first + i)
-        at.size, at.hint = kind == "junction" and 0.85 * sheet.size or 1.15 * size, kind .. " " .. ids[i]
-        mark(sheet, kind, at)
-      end
+local function draw_values(sheet)
+  local lines, links, nodes, rims = sheet.drawing.lines, {}, {}, {}
+  for step = 1, Ramp.STEPS do
+    links[step], nodes[step] = {}, {}
+  end
+  for state = 1, #lines + #sheet.drawing.xs do
+    if sheet.values[state] then
+      table.insert((lines[state] and links or nodes)[sheet.ramp:step(sheet.values[state])], trace(sheet, state))
+      rims[#rims + 1] = not lines[state] and trace(sheet, state) or nil
     end
   end
-  draw(net:link_values "type", net:link_values "id", 0)
-  draw(net:node_values "type", net:node_values "id", links)
+  for step = 1, Ramp.STEPS do
+    stroke(sheet, "values", links[step], Ramp.colour(step), 4.2 * sheet.size)
+  end
+  stroke(sheet, "rims", rims, C.faint, 10 * sheet.size + 1)
+  for step = 1, Ramp.STEPS do
+    stroke(sheet, "values", nodes[step], Ramp.colour(step), 10 * sheet.size)
+  end
+end
+
+---A pump or valve moves along its direction until it is clear of a tank or reservoir at its end.
+---@param sheet dowser.Sheet
+---@param link integer
+---@param node_types string[]
+---@param room number in pixels
+---@return dowser.Placing
+local function place_fitting(sheet, link, node_types, room)
+  local at, drawing = place_of(sheet, link), sheet.drawing
+  for direction = 1, -1, -2 do
+    local node = (direction == 1 and drawing.from or drawing.to)[link]
+    local x, y = drawing.xs[node], drawing.ys[node]
+    if node_types[node] ~= "junction" and (at.x - x) ^ 2 + (at.y - y) ^ 2 < room ^ 2 then
+      local angle = math.rad(at.angle)
+      return { x = x + direction * room * math.cos(angle), y = y + direction * room * math.sin(angle), angle = at.angle }
+    end
+  end
+  return at
+end
+
+---@param sheet dowser.Sheet
+local function draw_elements(sheet)
+  local net, links, size = sheet.net, #sheet.drawing.lines, 1.15 * math.max(sheet.size, 0.7)
+  local node_types, node_ids, link_ids = net:node_values "type", net:node_values "id", net:link_values "id"
+  for node, kind in ipairs(node_types) do
+    if kind ~= "junction" or (#node_types <= 400 and not (sheet.values and sheet.values[links + node])) then
+      local at = place_of(sheet, links + node)
+      at.size, at.hint = kind == "junction" and 0.85 * sheet.size or size, kind .. " " .. node_ids[node]
+      mark(sheet, kind, at)
+    end
+  end
+  for link, kind in ipairs(net:link_values "type") do
+    if kind ~= "pipe" then
+      local at = place_fitting(sheet, link, node_types, 17 * size)
+      at.size, at.hint = 0.9 * size, kind .. " " .. link_ids[link]
+      mark(sheet, kind, at)
+    end
+  end
 end
 
 ---@param sheet dowser.Sheet
@@ -128,53 +189,27 @@ local function draw_sensors(sheet)
     for i, state in ipairs(sheet.net:states(sites)) do
       local at, site = place_of(sheet, state), sites[i]
       at.size, at.angle, at.hint = sheet.size, nil, ("%s at %s"):format(site.kind, site.id)
-      mark(sheet, layer == "added" and layer or site.kind, at)
+      mark(sheet, layer == "added" and layer or site.kind .. (sheet.ramp and "_outline" or ""), at)
       if i % 8192 == 0 then base.progress("drawing sensors", i, #sites) end
     end
   end
 end
 
----Write beside a point, on the side where it covers the least.
 ---@param sheet dowser.Sheet
----@param at { x: number, y: number }
+---@param state integer
 ---@param words string
----@param colour string
----@param size number
-local function annotate(sheet, at, words, colour, size)
-  local width, gap, best, least = svg.text_width(words, size), 7 * sheet.size, nil, math.huge
-  for _, side in ipairs(SIDES) do
-    local x = at.x + side[1] * gap + (math.max(-1, math.min(1, side[1])) - 1) * width / 2
-    local y = at.y + side[2] * gap + (math.max(-1, math.min(1, side[2])) - 1) * size / 2
-    local box = { x, y, x + width, y + size }
-    local covered = (x < 2 or box[3] > sheet.opts.width - 2) and 1e6 or 0
-    for _, other in ipairs(sheet.taken) do
-      local across = math.min(box[3], other[3]) - math.max(x, other[1])
-      covered = covered + math.max(0, across) * math.max(0, math.min(box[4], other[4]) - math.max(y, other[2]))
-    end
-    if covered < least then
-      best, least = box, covered
-    end
-  end
-  table.insert(sheet.taken, best)
-  local style = ('font-size="%g" fill="%s"'):format(size, colour)
-  local halo = ('font-size="%g" fill="white" stroke="white" stroke-width="3" aria-hidden="true"'):format(size)
-  table.insert(
-    sheet.parts,
-    svg.text(best[1], best[4] - 0.15 * size, words, halo) .. svg.text(best[1], best[4] - 0.15 * size, words, style)
-  )
+---@param style { gap: number, size: number, colour: string }
+local function annotate(sheet, state, words, style)
+  style.gap = style.gap * math.max(sheet.size, 0.7)
+  table.insert(sheet.parts, sheet.lettering:write(place_of(sheet, state), words, style))
 end
 
 ---Number the regions as the summary does.
 ---@param sheet dowser.Sheet
 local function number_regions(sheet)
   for i, region in ipairs(table.move(sheet.opts.regions or {}, 1, 10, 1, {})) do
-    annotate(
-      sheet,
-      place_of(sheet, sheet.net:states({ { kind = "pressure", id = region.near } })[1]),
-      "Region " .. i,
-      C.ink,
-      14
-    )
+    local state = sheet.net:states({ { kind = "pressure", id = region.near } })[1]
+    annotate(sheet, state, "Region " .. i, { gap = 8, size = 15, colour = C.ink })
   end
 end
 
@@ -182,15 +217,19 @@ end
 ---@param sheet dowser.Sheet
 local function write_ids(sheet)
   local net, wanted, sensors, named = sheet.net, sheet.opts.ids, sheet.opts.sensors or {}, {}
+  local types = net:node_values "type"
   for i, state in ipairs((wanted or #sensors <= 40) and net:states(sensors) or {}) do
     named[state] = true
-    annotate(sheet, place_of(sheet, state), sensors[i].id, sensors[i].kind == "flow" and C.vermilion or C.blue, 13)
+    local colour = (sheet.ramp or sensors[i].kind == "flow") and C.vermilion or C.blue
+    local on_source = (types[state - #sheet.drawing.lines] or "junction") ~= "junction"
+    annotate(sheet, state, sensors[i].id, { gap = on_source and 11 or 7.5, size = 13, colour = colour })
   end
   local ids, sources = net:node_values "id", (sheet.counts.tank or 0) + (sheet.counts.reservoir or 0)
-  for node, kind in ipairs(net:node_values "type") do
+  for node, kind in ipairs(types) do
     local state, source = #sheet.drawing.lines + node, kind ~= "junction"
     if not named[state] and (wanted or #ids <= 60 or (source and sources <= 20)) then
-      annotate(sheet, place_of(sheet, state), ids[node], source and C.ink or C.faint, source and 13 or 11)
+      local style = source and { gap = 11, size = 13, colour = C.ink } or { gap = 5, size = 11, colour = C.faint }
+      annotate(sheet, state, ids[node], style)
     end
   end
 end
@@ -217,6 +256,7 @@ local function subtitle(sheet)
     notes[#notes + 1] = drawing.invented == #drawing.xs and "automatic layout, not to scale"
       or text.count(drawing.invented, "node") .. " without coordinates placed automatically"
   end
+  notes[#notes + 1] = sheet.opts.note
   return table.concat(notes, "  ·  ")
 end
 
@@ -224,7 +264,7 @@ end
 ---@return { name: string, note?: string }[]
 local function legend_entries(sheet)
   local entries = {}
-  for _, name in ipairs { "flow", "pressure", "added", "unobserved", "reservoir", "tank", "pump", "valve" } do
+  for _, name in ipairs(symbols.COUNTED) do
     entries[#entries + 1] = sheet.counts[name] and { name = name, note = text.grouped(sheet.counts[name]) }
   end
   entries[#entries + 1] = sheet.counts.junction and { name = "junction" }
@@ -233,19 +273,39 @@ local function legend_entries(sheet)
 end
 
 ---@param net dowser.Network
+---@param given dowser.MapValues
+---@return table<integer, number> values by state, without NaN
+local function values_by_state(net, given)
+  local values = {}
+  for kind, by_id in pairs { pressure = given.nodes, flow = given.links } do
+    for id, value in pairs(by_id) do
+      local state, problem = net:state { kind = kind, id = id }
+      if not state then options.fail("map: values: %s", problem) end
+      options.expect("map", ("the value of '%s'"):format(id), value, "number")
+      values[state] = value == value and value or nil
+    end
+  end
+  return values
+end
+
+---@param net dowser.Network
 ---@param opts dowser.MapOptions checked, and with a title and a width
 ---@return dowser.Figure
 return function(net, opts)
   local drawing, width = geometry.of(net, true), opts.width
   local area =
-    { left = MARGIN + INSET, top = HEADING + INSET + 8, width = width - 2 * (MARGIN + INSET), height = width }
+    { left = MARGIN + INSET, top = HEADING + INSET + 8, width = width - 2 * (MARGIN + INSET), height = 0.75 * width }
   geometry.fit(drawing, area, net:options().map_units == "degrees")
   local scale = geometry.scale(drawing, net:link_values "length")
   local size = math.max(0.3, math.min(1.25, width / 1100 * (250 / math.max(1, #drawing.lines)) ^ 0.2))
   geometry.separate(drawing, 10 * size)
-  local sheet = { net = net, opts = opts, drawing = drawing, parts = {}, size = size, counts = {}, taken = {} }
+  local sheet = { net = net, opts = opts, drawing = drawing, parts = {}, size = size, counts = {} }
+  sheet.lettering = Lettering.new(width)
+  sheet.values = opts.values and values_by_state(net, opts.values)
+  sheet.ramp = opts.values and Ramp.new(sheet.values, opts.values.scale or "linear", opts.values.range)
   shade_unobserved(sheet)
   draw_links(sheet)
+  if sheet.ramp then draw_values(sheet) end
   draw_elements(sheet)
   draw_sensors(sheet)
   number_regions(sheet)
@@ -258,7 +318,8 @@ return function(net, opts)
   parts[#parts + 1] = svg.text(MARGIN, 57, subtitle(sheet), ('fill="%s"'):format(C.faint))
   if scale then symbols.scale_bar(parts, scale, width - MARGIN, foot - 10) end
   parts[#parts + 1] = ('<path d="M%d %.1fH%d" stroke="#CBD2D9"/>'):format(MARGIN, foot, width - MARGIN)
-  local bottom =
-    symbols.legend(parts, legend_entries(sheet), { left = MARGIN, top = foot + 10, width = width - 2 * MARGIN })
+  local key = { left = MARGIN, top = foot + 10, width = width - 2 * MARGIN }
+  if sheet.ramp then key.top = sheet.ramp:legend(parts, opts.values.label or "Value", key) end
+  local bottom = symbols.legend(parts, legend_entries(sheet), key)
   return svg.figure(opts.title, width, bottom + 12, parts)
 end

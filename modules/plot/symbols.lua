@@ -5,6 +5,7 @@ local symbols = {}
 
 local C = svg.colours
 local FACILITY = ('stroke="%s" stroke-width="1.4" stroke-linejoin="round"'):format(C.ink)
+local OUTLINE = ('fill="none" stroke="%s" stroke-width="2.4"'):format(C.vermilion) -- leaves a colour visible
 
 ---@param radius number
 ---@return string
@@ -30,9 +31,25 @@ local SHAPES = {
   valve = { "M-8-5.5V5.5L8-5.5V5.5Z", 'fill="white" ' .. FACILITY, "Valve" },
   flow = { "M0-7L7 0L0 7L-7 0Z", ('fill="%s" stroke="white" stroke-width="1.2"'):format(C.vermilion), "Flow meter" },
   pressure = { circle(5.5), ('fill="%s" stroke="white" stroke-width="1.2"'):format(C.blue), "Pressure sensor" },
-  added = { circle(10), ('fill="none" stroke="%s" stroke-width="1.4"'):format(C.ink), "Added by the repair" },
+  flow_outline = { "M0-10L10 0L0 10L-10 0Z", OUTLINE, "Flow meter" },
+  pressure_outline = { circle(8.5), OUTLINE, "Pressure sensor" },
+  added = { circle(10), ('fill="none" stroke="%s" stroke-width="1.4"'):format(C.ink), "Added sensor" },
   pipe = { "M-11 0H11", ('stroke="%s" stroke-width="2"'):format(C.grey), "Pipe" },
   unobserved = { "M-6 0H6", ('stroke="%s" stroke-width="12" stroke-linecap="round"'):format(C.yellow), "Unobserved" },
+}
+
+---The marks that a legend counts, in its order.
+symbols.COUNTED = {
+  "flow",
+  "flow_outline",
+  "pressure",
+  "pressure_outline",
+  "added",
+  "unobserved",
+  "reservoir",
+  "tank",
+  "pump",
+  "valve",
 }
 
 ---@class dowser.Placing
@@ -72,11 +89,11 @@ function symbols.legend(parts, entries, area)
   parts[#parts + 1] = '<g class="legend">'
   for _, entry in ipairs(entries) do
     local label = SHAPES[entry.name][3] .. (entry.note and " (" .. entry.note .. ")" or "")
-    local width = 30 + svg.text_width(label, 13) + 12
+    local width = 30 + svg.text_width(label, 12) + 10
     if x > area.left and x + width > area.left + area.width then
       x, y = area.left, y + 26
     end
-    parts[#parts + 1] = symbols.draw(entry.name, { x = x + 12, y = y }):gsub('class="%l+" ', "")
+    parts[#parts + 1] = symbols.draw(entry.name, { x = x + 12, y = y }):gsub('class="[%l_]+" ', "")
       .. svg.text(x + 30, y + 4.5, label)
     x = x + width
   end
