@@ -104,9 +104,14 @@ static int parse_time(lua_State *L) {
 }
 
 int dw_open_table(lua_State *L) {
-    static const luaL_Reg functions[] = {{"split", split},           {"csv", csv},
-                                         {"json", dw_lua_json},      {"numbers", numbers},
-                                         {"parse_time", parse_time}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"split", split},
+                                         {"csv", csv},
+                                         {"json", dw_lua_json},
+                                         {"numbers", numbers},
+                                         {"parse_time", parse_time},
+                                         {"parse_date", dw_lua_parse_date},
+                                         {"read_series", dw_lua_read_series},
+                                         {NULL, NULL}};
     luaL_newlib(L, functions);
     lua_pushlightuserdata(L, NULL);
     lua_setfield(L, -2, "null");

@@ -1,4 +1,4 @@
--- CSV and JSON, in and out.
+-- CSV, JSON, dates and time series, in and out.
 local base = require "dowser.core.base"
 local core = require "dowser.core.table"
 local options = require "dowser.base.options"
@@ -8,6 +8,11 @@ local tables = {}
 
 ---Stands for JSON's null.
 tables.null = core.null
+
+tables.parse_date = require("dowser.table.dates").parse_date
+tables.format_date = require("dowser.table.dates").format_date
+tables.readings = require("dowser.table.readings").readings
+tables.read_readings = require("dowser.table.readings").read_readings
 
 local SEPARATORS = { ",", ";", "\t", "|" }
 local TITLE_ROWS = 50

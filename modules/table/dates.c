@@ -1,0 +1,124 @@
+#include "table/dates.h"
+
+#include "base/words.h"
+
+#include <math.h>
+
+enum { MINUTE = 60, HOUR = 3600, DAY = 86400, NAME_SIZE = 12 };
+
+/* One of a date's three parts. A month's name has no digits. */
+typedef struct {
+    int value, digits;
+} part;
+
+static bool is_digit(char c) { return c >= '0' && c <= '9'; }
+static bool is_letter(char c) { return dw_upper(c) >= 'A' && dw_upper(c) <= 'Z'; }
+
+static part read_digits(const char **at, int most) {
+    part number = {0};
+    for (; number.digits < most && is_digit(**at); number.digits++)
+        number.value = 10 * number.value + (*(*at)++ - '0');
+    return number;
+}
+
+static bool skip(const char **at, const char *stem) {
+    if (!dw_has_stem(*at, stem)) return false;
+    *at += strlen(stem);
+    return true;
+}
+
+static void skip_blanks(const char **at) {
+    while (skip(at, " ") || skip(at, "\xc2\xa0") || skip(at, "\xe2\x80\xaf")) continue;
+}
+
+static bool read_part(const char **at, part *out) {
+    static const char *const months[] = {"JANUARY",   "FEBRUARY", "MARCH",    "APRIL",
+                                         "MAY",       "JUNE",     "JULY",     "AUGUST",
+                                         "SEPTEMBER", "OCTOBER",  "NOVEMBER", "DECEMBER"};
+    *out = read_digits(at, 4);
+    if (out->digits > 0) return !is_digit(**at);
+    char name[NAME_SIZE] = {0};
+    for (int i = 0; i < NAME_SIZE - 1 && is_letter(**at); i++) name[i] = dw_upper(*(*at)++);
+    for (int month = 0; month < 12 && name[2]; month++)
+        if (dw_has_stem(months[month], name)) out->value = month + 1;
+    return out->value > 0;
+}
+
+/* The seconds at midnight, or NaN if there is no such day. */
+static double midnight(part year, part month, part day) {
+    static const int before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
+    if (year.digits != 2 && year.digits != 4) return NAN;
+    int y = year.digits == 4 ? year.value : year.value + (year.value < 70 ? 2000 : 1900), m = month.value;
+    int leap = y % 4 == 0 && (y % 100 != 0 || y % 400 == 0);
+    if (y < 1 || m < 1 || m > 12 || month.digits > 2 || day.digits < 1 || day.digits > 2) return NAN;
+    if (day.value < 1 || day.value > before[m] - before[m - 1] + (m == 2 && leap)) return NAN;
+    int leap_days = (y - 1) / 4 - (y - 1) / 100 + (y - 1) / 400 - 477 + (m > 2 && leap);
+    return (double)DAY * (365 * (y - 1970) + leap_days + before[m - 1] + day.value - 1);
+}
+
+static bool read_day(const char **at, dw_date *date) {
+    part parts[3];
+    for (int i = 0; i < 3; i++) {
+        size_t gap = i == 0 ? 0 : strspn(*at, "-/., ");
+        bool named = i > 0 && (parts[0].digits == 0 || parts[i - 1].digits == 0 || is_letter((*at)[gap]));
+        if (i > 0 && !named && (gap == 0 || !strchr("-/.", **at))) return false;
+        if (i == 1) date->dotted = **at == '.';
+        *at += gap;
+        if (!read_part(at, &parts[i])) return false;
+    }
+    double *clock = date->clock;
+    clock[DW_DAY_FIRST] = midnight(parts[2], parts[1], parts[0]);
+    clock[DW_MONTH_FIRST] = midnight(parts[2], parts[0], parts[1]);
+    if (parts[0].digits == 4) clock[0] = clock[1] = midnight(parts[0], parts[1], parts[2]);
+    if (parts[0].digits == 0 || parts[1].digits == 0) clock[0] = clock[1] = fmax(clock[0], clock[1]);
+    return !isnan(clock[0]) || !isnan(clock[1]);
+}
+
+/* The seconds since midnight, or NaN. 24:00 is the end of the day. */
+static double read_time_of_day(const char **at) {
+    part hour = read_digits(at, 2), minute = {0, 2}, second = {0, 2};
+    const char mark[] = {**at == '.' ? '.' : ':', '\0'};
+    bool rounds_up = false;
+    if (skip(at, mark)) minute = read_digits(at, 2);
+    if (skip(at, mark)) {
+        second = read_digits(at, 2);
+        if (skip(at, ".") || skip(at, ",")) rounds_up = is_digit(**at) && **at >= '5';
+        while (is_digit(**at)) ++*at;
+    }
+    skip_blanks(at);
+    bool afternoon = skip(at, "PM");
+    if (afternoon || skip(at, "AM")) {
+        if (hour.value > 12) return NAN;
+        hour.value = hour.value % 12 + 12 * afternoon;
+    }
+    int seconds = hour.value * HOUR + minute.value * MINUTE + second.value;
+    if (minute.digits != 2 || second.digits != 2 || minute.value > 59 || second.value > 60 || seconds > DAY)
+        return NAN;
+    return seconds + rounds_up;
+}
+
+static bool read_offset(const char **at, dw_date *date) {
+    skip_blanks(at);
+    date->has_offset = skip(at, "Z") || skip(at, "UTC") || skip(at, "GMT");
+    int sign = skip(at, "+") ? 1 : skip(at, "-") ? -1 : 0;
+    if (sign == 0) return true;
+    part hours = read_digits(at, 2);
+    skip(at, ":");
+    part minutes = read_digits(at, 2);
+    date->has_offset = true;
+    date->offset = sign * (hours.value * HOUR + minutes.value * MINUTE);
+    return hours.digits > 0 && hours.value <= 14 && minutes.digits != 1 && minutes.value < 60;
+}
+
+bool dw_parse_date(const char *word, dw_date *date) {
+    *date = (dw_date){0};
+    const char *at = word + strspn(word, " ");
+    if (!read_day(&at, date)) return false;
+    if (!skip(&at, "T")) skip(&at, ",");
+    skip_blanks(&at);
+    if (!is_digit(*at)) return *at == '\0';
+    double seconds = read_time_of_day(&at);
+    date->clock[0] += seconds;
+    date->clock[1] += seconds;
+    return !isnan(seconds) && read_offset(&at, date) && at[strspn(at, " ")] == '\0';
+}

@@ -1,0 +1,136 @@
+-- Time series: a list of times, and a list of values for each meter or node.
+local base = require "dowser.core.base"
+local core = require "dowser.core.table"
+local dates = require "dowser.table.dates"
+local options = require "dowser.base.options"
+local text = require "dowser.base.text"
+
+local series = {}
+
+---@class dowser.Readings
+---@field kind "date"|"elapsed"
+---@field times number[] seconds, never falling; dates count from 1970, in UTC if there are offsets
+---@field offsets? integer[] seconds ahead of UTC, where the dates have offsets
+---@field columns string[] the names, in order
+---@field values table<string, number[]> by name, a value for each time; NaN is a gap
+---@field units table<string, string> by name, where one is given
+---@field path? string
+---@field header_line? integer
+---@field lines? integer[] of each time
+---@field dates? "day-first"|"month-first" the order in the file, where it mattered
+local Readings = {}
+local meta = { __name = "dowser.Readings", __index = Readings }
+
+---The UTC offset in force at a time, or nil if the readings have none.
+---@param time number
+---@return integer|nil
+function Readings:offset(time)
+  if not self.offsets then return nil end
+  local low, high = 1, #self.times
+  while low < high do
+    local middle = (low + high + 1) // 2
+    if self.times[middle] <= time then
+      low = middle
+    else
+      high = middle - 1
+    end
+  end
+  return self.offsets[low]
+end
+
+---A time as text: ISO 8601 for dates, else H:MM.
+---@param time number
+---@return string
+function Readings:format(time)
+  if self.kind == "elapsed" then return require("dowser.table").format_time(time) end
+  return dates.format_date(time, self:offset(time))
+end
+
+---The seconds of a time that is written like these readings' own, or in ISO 8601. A date without an offset is
+---taken on the readings' clock. A number is passed through.
+---@param word string|number
+---@return number|nil time
+---@return string|nil problem
+function Readings:time(word)
+  options.expect("time", "the time", word, "string|number")
+  if type(word) == "number" then return word end
+  if self.kind == "elapsed" then
+    local time = require("dowser.table").parse_time(word)
+    return time, not time and ("'%s' is not an elapsed time such as 168:00, as the readings have"):format(word) or nil
+  end
+  local time, offset = dates.parse_date(word, { dates = self.dates })
+  if not time then return nil, offset end
+  if offset then return self.offsets and time or time + offset end
+  return time - (self:offset(time - (self:offset(time) or 0)) or 0)
+end
+
+---Write the readings as a CSV file that read_readings takes.
+---@param path string
+function Readings:save(path)
+  local header, rows = { options.contains(self.columns, "time") and "" or "time" }, {}
+  for k, name in ipairs(self.columns) do
+    header[k + 1] = self.units[name] and ("%s (%s)"):format(name, self.units[name]) or name
+  end
+  for i, time in ipairs(self.times) do
+    rows[i] = { [header[1]] = self:format(time) }
+    for k, name in ipairs(self.columns) do
+      local value = self.values[name][i]
+      rows[i][header[k + 1]] = value == value and value or nil
+    end
+  end
+  base.write_file(path, core.csv(rows, header))
+end
+
+---@param readings dowser.Readings
+---@return string
+function meta.__tostring(readings)
+  local times = readings.times
+  return ("%s of %s%s"):format(
+    text.count(#times, "reading"),
+    text.list(readings.columns, "and", 8),
+    #times > 0 and (", from %s to %s"):format(readings:format(times[1]), readings:format(times[#times])) or ""
+  )
+end
+
+---Make readings from lists, which are kept and not copied.
+---@param parts dowser.Readings `times` and `values`; also `kind` (elapsed by default), `columns`, `units`, `offsets`
+---@return dowser.Readings
+function series.readings(parts)
+  local known = { kind = { "date", "elapsed" }, columns = "table", units = "table", offsets = "table" }
+  parts = options.check("readings", parts, options.merge(known, { times = "table", values = "table" }))
+  options.expect("readings", "times", parts.times, "table")
+  options.expect("readings", "values", parts.values, "table")
+  local readings = options.merge({ kind = "elapsed", units = {}, columns = text.sorted_keys(parts.values) }, parts)
+  for i, time in ipairs(parts.times) do
+    if type(time) ~= "number" or time ~= time or math.abs(time) > 1e12 or time < (parts.times[i - 1] or time) then
+      options.fail("readings: times must be seconds that never fall, but time %d is %s", i, time)
+    end
+  end
+  for _, name in ipairs(readings.columns) do
+    options.expect("readings", "a column's name", name, "string")
+    if type(parts.values[name]) ~= "table" or #parts.values[name] ~= #parts.times then
+      options.fail("readings: '%s' must have a value for each of the %d times", name, #parts.times)
+    end
+  end
+  if parts.offsets and #parts.offsets ~= #parts.times then options.fail "readings: each time needs an offset" end
+  return setmetatable(readings, meta)
+end
+
+---@class dowser.ReadingsOptions
+---@field names? string[] the names that columns may have; headers match them in any case, with or without a unit
+---@field noun? string what those names are, such as "node", for the message about a column that has none of them
+---@field dates? "day-first"|"month-first"|"spreadsheet"|"unix" where the file cannot show how its dates are meant
+---@field encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
+
+---Read a CSV file with a date or an elapsed time first, then a column for each meter or node. Rows come out in
+---order of time, and a repeated time keeps each of its rows.
+---@param path string
+---@param opts? dowser.ReadingsOptions
+---@return dowser.Readings
+function series.read_readings(path, opts)
+  local forms = { "day-first", "month-first", "spreadsheet", "unix" }
+  opts = options.check("read_readings", opts, { names = "table", noun = "string", dates = forms, encoding = "string" })
+  return setmetatable(require "dowser.table.layout"(base.read_text(path, opts.encoding), path, opts), meta)
+end
+
+return series
