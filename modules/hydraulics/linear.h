@@ -1,0 +1,53 @@
+/* The linear system of a Newton step: a weighted Laplacian over the kept junctions, ordered by
+ * SuiteSparse's AMD and factorised by its LDL.
+ *
+ * A regulating PRV or PSV fixes the head at one end, and draws at its other end whatever that takes.
+ * This would spoil the symmetry, so such holds are solved apart, by a small Schur complement. */
+#ifndef DW_HYDRAULICS_LINEAR_H
+#define DW_HYDRAULICS_LINEAR_H
+
+#include "hydraulics/layout.h"
+
+/* The number of right-hand sides that dw_solve_panel takes. */
+enum { DW_PANEL = 32 };
+
+typedef struct {
+    int32_t held, other, chain;    /* two places, and the valve between them */
+    dw_span held_path, other_path; /* in `path`: the two columns of the inverse of L */
+} dw_hold;
+
+typedef struct {
+    int32_t row;
+    double value;
+} dw_path_entry;
+
+/* A zeroed system is empty. */
+typedef struct {
+    dw_arena arena;
+    int32_t rows, kept;
+    int32_t *first, *row, *entry; /* the upper triangle by columns, and each chain's place in it */
+    double *value;
+    double *diagonal; /* by kept place: the caller puts here what joins a node to a fixed head */
+    int32_t *l_first, *l_row, *l_count, *tree, *pattern, *flag;
+    double *l_value, *pivot, *work;
+    dw_hold *holds; /* the caller lists these before factorising */
+    int32_t hold_count;
+    dw_path_entry *path;
+    double *schur, *passed; /* after a solve, the extra flow that each hold passes to its held end */
+} dw_linear;
+
+/* Fill `order` with the layout's rows, in an order that keeps the factor sparse. */
+dw_status dw_elimination_order(const dw_layout *layout, int32_t *order);
+
+/* The symbolic step, for a zeroed system. It leaves room for `most_holds`. */
+dw_status dw_analyse(dw_linear *system, const dw_layout *layout, int32_t most_holds);
+void dw_linear_free(dw_linear *system);
+
+/* Factorise with a conductance for each chain. False if the matrix is singular. */
+bool dw_factorise(dw_linear *system, const dw_layout *layout, const double *conductance);
+
+/* Turn the surplus flow at each kept place into the rise of its head, which is 0 at sources and holds. */
+void dw_solve_linear(dw_linear *system, double *x);
+void dw_solve_panel(dw_linear *system, double (*x)[DW_PANEL]);
+
+#endif

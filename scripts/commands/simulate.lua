@@ -1,0 +1,94 @@
+local command = require "dowser.host.command"
+local dw = require "dowser"
+local options = require "dowser.base.options"
+
+---@param parser table
+---@param name string
+---@param description string
+local function time_option(parser, name, description)
+  parser:option(name, description):argname("T"):convert(function(word)
+    local seconds = dw.table.parse_time(word)
+    if seconds and (seconds > 0 or name ~= "--every") then return seconds end
+    return nil, ("%s must be a time such as 8:00 or 15min, not '%s'"):format(name, word)
+  end)
+end
+
+---@param values dowser.Matrix
+---@param chosen string[]|nil
+---@return table<string, number[]>
+local function by_id(values, chosen)
+  local columns = setmetatable({}, { __jsonobject = true })
+  for _, id in ipairs(chosen or select(2, values:labels())) do
+    columns[id] = values:column(id)
+  end
+  return columns
+end
+
+---A row per time, and a column for each head and flow.
+---@param path string
+---@param run dowser.Simulation
+---@param chosen { nodes?: string[], links?: string[] }
+local function write_csv(path, run, chosen)
+  local heads, flows, names = run.heads:slice(nil, chosen.nodes), run.flows:slice(nil, chosen.links), { "time" }
+  for _, part in ipairs { { "head ", heads }, { "flow ", flows } } do
+    for _, id in ipairs(select(2, part[2]:labels())) do
+      names[#names + 1] = part[1] .. id
+    end
+  end
+  local rows = {}
+  for i, time in ipairs(run.times) do
+    local cells, row = heads:row(i), { time = dw.table.format_time(time) }
+    for k, value in ipairs(table.move(flows:row(i), 1, #names - 1 - #cells, #cells + 1, cells)) do
+      row[names[k + 1]] = value == value and value or nil
+    end
+    rows[i] = row
+  end
+  dw.table.write_csv(path, rows, names)
+end
+
+---The nodes and links that were asked for, or nothing if none were.
+---@param net dowser.Network
+---@param args table
+---@return { nodes?: string[], links?: string[] }
+local function choice(net, args)
+  for _, noun in ipairs { "node", "link" } do
+    for _, id in ipairs(args[noun]) do
+      local ok, problem = pcall(net[noun], net, id)
+      if not ok then error(("--%s: %s"):format(noun, problem), 0) end
+    end
+  end
+  return #args.node + #args.link > 0 and { nodes = args.node, links = args.link } or {}
+end
+
+---@type dowser.Command
+return {
+  summary = "Find the flows and heads over time.",
+  description = "Solve the hydraulics from time 0. Heads are in m and flows in m³/s. An .svg output is a chart over "
+    .. "time, or a map if there is only one time or --map is given. Maps and .geojson show the last time.",
+  example = "dowser simulate town.inp --until 24:00 --every 1:00 -o day.csv -o day.svg",
+  formats = { ".csv", ".json", ".svg", ".geojson" },
+  inputs = { "network" },
+  define = function(parser)
+    command.network_argument(parser)
+    time_option(parser, "--until", "When to stop, such as 24:00. The file's duration by default.")
+    time_option(parser, "--every", "The time between results. The file's report step by default.")
+    parser:option("--node", "Give only this node's head. May be repeated."):argname("ID"):count "*"
+    parser:option("--link", "Give only this link's flow. May be repeated."):argname("ID"):count "*"
+    command.choice(parser, "--map", { "pressure", "head", "flow" }, "What to colour a map by.")
+  end,
+  run = function(args)
+    local net = command.network(args)
+    local chosen, solver = choice(net, args), dw.hydraulics.solver(net)
+    local run = solver:simulate { duration = args["until"], every = args.every }
+    options.warn(run:messages())
+    local result = { times = run.times, cut_off = run.cut_off, warnings = run.warnings }
+    if args.json or table.concat(args.output, "\n"):lower():find "%.json" then
+      result.heads, result.flows = by_id(run.heads, chosen.nodes), by_id(run.flows, chosen.links)
+    end
+    local writers = #args.output > 0 and command.map_writers(net, solver:state():marks { colour = args.map }, args)
+      or {}
+    function writers.csv(path) write_csv(path, run, chosen) end
+    if not args.map and #run.times > 1 then writers.svg = function(path) run:chart(chosen):save(path) end end
+    command.report(args, setmetatable(result, { __tostring = function() return tostring(run) end }), writers)
+  end,
+}
