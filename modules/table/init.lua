@@ -14,7 +14,7 @@ tables.format_date = require("dowser.table.dates").format_date
 tables.readings = require("dowser.table.readings").readings
 tables.read_readings = require("dowser.table.readings").read_readings
 
-local SEPARATORS = { ",", ";", "\t", "|" }
+local SEPARATORS = { "\t", ";", "|", "," }
 local TITLE_ROWS = 50
 
 ---@param cell string
@@ -37,7 +37,18 @@ local function header_score(row, wanted)
   return count
 end
 
----The header is the first row with the wanted columns. Where none are named, it is the first of the widest.
+---@param rows string[][]
+---@return boolean
+local function mostly_split(rows)
+  local count = 0
+  for _, row in ipairs(rows) do
+    count = count + (#row > 1 and 1 or 0)
+  end
+  return 2 * count > #rows
+end
+
+---The header is the first row with the wanted columns. Where none are named, it is the first of the
+---widest, under the first separator that splits most rows. The comma comes last: it may be a decimal mark.
 ---@param source string
 ---@param path string
 ---@param wanted string[]
@@ -47,13 +58,14 @@ local function find_header(source, path, wanted)
   local best, separator, place = 0, nil, 0
   for _, candidate in ipairs(SEPARATORS) do
     local ok, rows = pcall(core.split, source, candidate, path, TITLE_ROWS)
-    for i, row in ipairs(ok and rows or {}) do
+    for i, row in ipairs(ok and (#wanted > 0 or candidate == "," or mostly_split(rows)) and rows or {}) do
       local score = header_score(row, wanted)
-      if score > best then
+      if score > best or (score == best and score > 0 and #wanted > 0) then
         best, separator, place = score, candidate, i
       end
       if score > 0 and #wanted > 0 then break end
     end
+    if separator and #wanted == 0 then break end
   end
   return separator, place
 end
