@@ -155,8 +155,8 @@ local function place_fitting(sheet, link, node_types, room)
     local node = (direction == 1 and drawing.from or drawing.to)[link]
     local x, y = drawing.xs[node], drawing.ys[node]
     if node_types[node] ~= "junction" and (at.x - x) ^ 2 + (at.y - y) ^ 2 < room ^ 2 then
-      local angle = math.rad(at.angle)
-      return { x = x + direction * room * math.cos(angle), y = y + direction * room * math.sin(angle), angle = at.angle }
+      local angle, shift = math.rad(at.angle), direction * room
+      return { x = x + shift * math.cos(angle), y = y + shift * math.sin(angle), angle = at.angle }
     end
   end
   return at

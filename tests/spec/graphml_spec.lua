@@ -58,7 +58,8 @@ describe("reading GraphML", function()
       [[<node id="n0"><graph id="n0:"><node id="n0::n0"><data key="g"><y:ShapeNode xmlns:y="urn:y">
           <y:Geometry x="10" y="20" width="30" height="40"/><y:NodeLabel>Well<y:LabelModel/></y:NodeLabel>
         </y:ShapeNode></data></node></graph></node>
-        <edge id="e0" source="n0::n0" target="n0::n0"><data key="e"><y:Path><y:Point x="1" y="2"/></y:Path></data></edge>]],
+        <edge id="e0" source="n0::n0" target="n0::n0">
+        <data key="e"><y:Path><y:Point x="1" y="2"/></y:Path></data></edge>]],
       "label"
     )
     assert.are.same({ 1, 1 }, { net:size() })

@@ -8,8 +8,8 @@ local function parse(source) return dw.network.parse(source, { quiet = true }) e
 
 local function near(wanted, got) assert.is_near(wanted, got, 1e-12 * math.abs(wanted)) end
 
-local PLAIN =
-  "[JUNCTIONS]\nA 1.5 2\nB 3\n[RESERVOIRS]\nR 50\n[PIPES]\np R A 100.5 150 120\nq A B 200 100 110\n[OPTIONS]\nUnits LPS\n"
+local PLAIN = "[JUNCTIONS]\nA 1.5 2\nB 3\n[RESERVOIRS]\nR 50\n[PIPES]\np R A 100.5 150 120\n"
+  .. "q A B 200 100 110\n[OPTIONS]\nUnits LPS\n"
 
 describe("reading .inp", function()
   local net = parse(networks.EVERYTHING)

@@ -24,7 +24,7 @@ describe("CSV", function()
 
   it("gives back every cell that was written, and writes no formula", function()
     local rows = {}
-    for i, cell in ipairs { "=SUM(A1)", "'=x", "-5", "+a", "@b", 'say "hi"', "a,b;c", " padded ", "two\nlines", "'plain" } do
+    for i, cell in ipairs { "=SUM(A1)", "'=x", "-5", "+a", "@b", '"hi"', "a,b;c", " pad ", "two\nlines", "'x" } do
       rows[i] = { id = cell }
     end
     local source = dw.table.csv(rows, { "id" })
