@@ -69,6 +69,8 @@ return function(net, opts)
     properties.attributes, properties.vertices, properties.demands = nil, nil, nil
     properties.layer, properties.region = state <= links and "link" or "node", regions[state]
     if opts.sensors then properties.sensor = measured[state] or false end
+    local values = opts.values and opts.values[properties.layer .. "s"] or {}
+    if math.abs(values[element.id] or math.huge) < math.huge then properties.value = values[element.id] end
     if opts.unobserved then properties.observed = not dark[state] end
     add(state <= links and line_string(drawing.lines[state]) or position(state), properties)
   end

@@ -48,6 +48,7 @@ function plot.map(net, opts)
 end
 
 ---@class dowser.GeoJsonOptions: dowser.MapMarks
+---@field values? dowser.MapValues each becomes its feature's property `value`
 ---@field crs? string the coordinate system to name, such as "EPSG:27700"; nothing is reprojected
 
 ---A feature for each link, node and sensor, in the network's own coordinates.
@@ -56,7 +57,9 @@ end
 ---@return table collection for dw.table.write_json
 function plot.geojson(net, opts)
   options.expect("geojson", "the first argument", net, "Network")
-  return require "dowser.plot.geojson"(net, options.check("geojson", opts, options.merge(MARKS, { crs = "string" })))
+  opts = options.check("geojson", opts, options.merge(MARKS, { crs = "string", values = "table" }))
+  options.check("geojson: values", opts.values, VALUES)
+  return require "dowser.plot.geojson"(net, opts)
 end
 
 ---@class dowser.ChartAxis
