@@ -34,7 +34,7 @@ static void put_list(lua_State *L, dw_buffer *out, int index, int depth, lua_Int
     dw_put_char(out, '[');
     for (lua_Integer i = 1; i <= count; i++) {
         put_gap(out, i == 1, depth);
-        lua_rawgeti(L, index, i);
+        lua_geti(L, index, i);
         put_value(L, out, lua_gettop(L), depth + 1);
         lua_pop(L, 1);
     }
@@ -72,8 +72,8 @@ static void put_object(lua_State *L, dw_buffer *out, int index, int depth, size_
     lua_settop(L, top);
 }
 
-static bool is_marked_object(lua_State *L, int index) {
-    if (luaL_getmetafield(L, index, "__jsonobject") == LUA_TNIL) return false;
+static bool is_marked(lua_State *L, int index, const char *mark) {
+    if (luaL_getmetafield(L, index, mark) == LUA_TNIL) return false;
     lua_pop(L, 1);
     return true;
 }
@@ -86,7 +86,9 @@ static void put_table(lua_State *L, dw_buffer *out, int index, int depth) {
     bool list = true;
     for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1), count++)
         list = list && lua_isinteger(L, -2) && (lua_Unsigned)lua_tointeger(L, -2) - 1 < length;
-    if (list && count == length && (count > 0 || !is_marked_object(L, index)))
+    if (is_marked(L, index, "__jsonlist")) /* its items are made on demand */
+        put_list(L, out, index, depth, luaL_len(L, index));
+    else if (list && count == length && (count > 0 || !is_marked(L, index, "__jsonobject")))
         put_list(L, out, index, depth, (lua_Integer)count);
     else
         put_object(L, out, index, depth, count);
