@@ -1,0 +1,164 @@
+-- Thresholds from the noise, and the events that go beyond them.
+local core = require "dowser.core.faults"
+local graphs = require "dowser.faults.graphs"
+
+local finding = {}
+
+local FEWEST_CHANGES = 30
+
+---The unknowns that touch each zone: its leak, then its meters' faults.
+---@param zones dowser.Zones
+---@return integer[][]
+local function unknowns_by_zone(zones)
+  local touching = {}
+  for number = 1, #zones.names + #zones.meters do
+    for _, zone in ipairs(graphs.ends(zones, number)) do
+      touching[zone] = touching[zone] or {}
+      table.insert(touching[zone], number)
+    end
+  end
+  touching[#zones.names + 1] = {}
+  return touching
+end
+
+---Without training, the noise shows in the changes from step to step, if there are enough of them.
+---@param residuals number[]
+---@return number[]
+function finding.changes(residuals)
+  local changes = {}
+  for i = 2, #residuals > FEWEST_CHANGES and math.min(#residuals, 10000) or 0 do
+    local before, after = residuals[i - 1], residuals[i]
+    changes[i - 1] = type(before) == "number" and type(after) == "number" and (after - before) / 2 ^ 0.5
+  end
+  return changes
+end
+
+---The noise of each zone's balance (what flows in, less what flows out), then that of each meter.
+---@param zones dowser.Zones
+---@param sample fun(meter: string): number[] its residuals in quiet times
+---@param floors table<string, number>
+---@return number[] noises by unknown
+local function noises_of(zones, sample, floors)
+  local noises = {}
+  for zone, numbers in ipairs(unknowns_by_zone(zones)) do
+    local balance, squares, floor = {}, 0, 0
+    for k = 2, #numbers do
+      local name, sign = graphs.fault(zones, numbers[k]).id, graphs.ends(zones, numbers[k])[1] == zone and 1 or -1
+      local residuals = sample(name)
+      for i, residual in ipairs(residuals) do
+        balance[i] = (balance[i] or 0) + sign * (residual or 0 / 0)
+      end
+      noises[numbers[k]] = math.max(core.noise(residuals) or 0, floors[name] or 0)
+      squares, floor = squares + noises[numbers[k]] ^ 2, floor + (floors[name] or 0)
+    end
+    if zone <= #zones.names then noises[zone] = math.max(core.noise(balance) or squares ^ 0.5, floor) end
+  end
+  return noises
+end
+
+---A leak shows in its zone's balance. A meter that reads low shows in its own residual. One that reads high looks
+---like a leak, and only the balance upstream can show that it is not.
+---@param zones dowser.Zones
+---@param sample fun(meter: string): number[]
+---@param floors table<string, number>
+---@param sigmas number
+---@return number[][] thresholds { below zero, above zero } by unknown
+function finding.thresholds(zones, sample, floors, sigmas)
+  local noises, thresholds, count = noises_of(zones, sample, floors), {}, #zones.names
+  for number, noise in ipairs(noises) do
+    local upstream = graphs.ends(zones, number)[2]
+    thresholds[number] = { -sigmas * noise, sigmas * math.max(noise, upstream <= count and noises[upstream] or 0) }
+    local zone = math.min(table.unpack(graphs.ends(zones, number)))
+    if number > count and (upstream > count or not zones.meters[number - count].zone) then
+      local leak = thresholds[zone] -- it stands for this meter's fault too
+      thresholds[zone] = { math.min(leak[1], -sigmas * noise), leak[2] }
+    end
+  end
+  return thresholds
+end
+
+---The other unknowns that could take an event's place at its peak: those that trade off with it among the least
+---solutions, meters that cannot be checked, and a meter whose fault would be lost in the noise upstream.
+---@param data dowser.EstimateData
+---@param found table the core's event
+---@param touching integer[][]
+---@param thresholds number[][]
+---@return integer[]
+local function rivals_of(data, found, touching, thresholds)
+  local zones, rivals, seen = data.zones, {}, { [found.unknown] = true }
+  local low, high = core.range(data.ranges, found.peak, found.unknown)
+  local open = not found.certain or high - low > math.abs(high + low) / 4
+  local queue, is_leak = { found.unknown }, found.unknown <= #zones.names
+  for place, reached in ipairs(queue) do
+    for _, zone in ipairs(graphs.ends(zones, reached)) do
+      for _, number in ipairs(touching[zone]) do
+        local least, most, standing = core.range(data.ranges, found.peak, number)
+        local trades = open and most - least >= (high - low) / 2 and most > least
+        local feeds = graphs.ends(zones, number)[1] == zone and standing == "estimated"
+        local hidden = is_leak and place == 1 and (standing == "unchecked" or feeds and high < thresholds[number][2])
+        if not seen[number] and (trades or hidden or open and standing == "missing") then
+          seen[number], queue[#queue + 1] = true, (trades or standing == "missing") and number or nil
+          rivals[#rivals + 1] = standing ~= "missing" and number or nil
+        end
+      end
+    end
+  end
+  table.sort(rivals)
+  return rivals
+end
+
+---@class dowser.Event
+---@field kind "leak"|"fault"
+---@field zone string that leaks, or that the faulty meter feeds
+---@field meter? string of a fault
+---@field start string
+---@field end string the first time after it
+---@field ongoing boolean it lasts to the end of the readings
+---@field size number[] the mean of its ranges, { min, max }
+---@field volume number[] water lost, or for a fault the water misread, { min, max }
+---@field certain boolean every least explanation has it
+---@field propagated boolean its zone was merged with others for some of the time
+---@field drifting boolean a fault that grows steadily
+---@field alternatives dowser.Fault[] what it cannot be told from
+
+---@param data dowser.EstimateData
+---@param thresholds number[][]
+---@param per_second number the volume that a unit of flow brings in a second
+---@return dowser.Event[]
+function finding.events(data, thresholds, per_second)
+  local zones, residuals, limits, durations = data.zones, data.residuals, {}, {}
+  for number, threshold in ipairs(thresholds) do
+    limits[2 * number - 1], limits[2 * number] = threshold[1], threshold[2]
+  end
+  for i, time in ipairs(residuals.times) do
+    durations[i] = (data.ends[i] - time) * per_second
+  end
+  local events, touching = core.events(data.ranges, zones.graph, limits, durations), unknowns_by_zone(zones)
+  table.sort(events, function(a, b)
+    if a.first ~= b.first then return a.first < b.first end
+    return 2 * a.unknown + a.sign / 2 < 2 * b.unknown + b.sign / 2
+  end)
+  for i, found in ipairs(events) do
+    local meter, alternatives = zones.meters[found.unknown - #zones.names], {}
+    for k, number in ipairs(rivals_of(data, found, touching, thresholds)) do
+      alternatives[k] = graphs.fault(zones, number)
+    end
+    events[i] = {
+      kind = meter and "fault" or "leak",
+      zone = meter and meter.zone or zones.names[found.unknown],
+      meter = meter and meter.meter,
+      start = residuals:format(residuals.times[found.first]),
+      ["end"] = residuals:format(data.ends[found.last]),
+      ongoing = found.last == #residuals.times,
+      size = found.size,
+      volume = found.volume,
+      certain = found.certain,
+      propagated = found.propagated,
+      drifting = meter ~= nil and found.trending,
+      alternatives = alternatives,
+    }
+  end
+  return events
+end
+
+return finding

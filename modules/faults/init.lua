@@ -1,0 +1,14 @@
+-- Tell leaks from faulty meters: zones, fault graphs, estimates and events.
+local analysing = require "dowser.faults.analyse"
+local zoning = require "dowser.faults.zones"
+
+return {
+  zones = zoning.zones,
+  read_zones = zoning.read_zones,
+  network_zones = zoning.network_zones,
+  read_readings = analysing.read_readings,
+  forecast = require("dowser.faults.residuals").forecast,
+  estimate = require("dowser.faults.estimates").estimate,
+  analyse = analysing.analyse,
+  inject = require("dowser.faults.inject").inject,
+}

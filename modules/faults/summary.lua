@@ -1,0 +1,126 @@
+-- A report in words: the events, what cannot be told apart, and the meters that were out.
+local inspect = require "dowser.base.inspect"
+local text = require "dowser.base.text"
+
+local LISTED = 30
+
+---@param value number
+---@return string
+local function rounded(value) return math.abs(value) >= 100 and text.grouped(value) or ("%.3g"):format(value + 0.0) end
+
+---@param range number[]
+---@return string
+local function span(range)
+  local low, high = rounded(range[1]), rounded(range[2])
+  return low == high and low or low .. " to " .. high
+end
+
+---@param time string
+---@param daily boolean leave out midnight
+---@return string
+local function brief(time, daily)
+  local day, clock, rest = time:match "^(.*)T(%d+:%d+):00(.*)$"
+  return not day and time or daily and clock == "00:00" and day or day .. " " .. clock .. rest
+end
+
+---@param fault dowser.Fault
+---@return string
+local function named(fault) return (fault.kind == "leak" and "a leak in " or "a fault of meter ") .. fault.id end
+
+---@param event dowser.Event
+---@return string
+local function what(event)
+  if event.drifting then return "drifting meter" end
+  if event.kind == "fault" then return event.size[1] + event.size[2] > 0 and "meter reads high" or "meter reads low" end
+  return event.size[1] + event.size[2] < 0 and "less inflow" or event.propagated and "leak (propagated)" or "leak"
+end
+
+---The largest `LISTED` events, still in order of time.
+---@param events dowser.Event[]
+---@return dowser.Event[]
+local function largest(events)
+  local order, chosen = {}, {}
+  local function size(i) return math.abs(events[i].volume[1] + events[i].volume[2]) end
+  for i = 1, #events do
+    order[i] = i
+  end
+  table.sort(order, function(a, b) return size(a) > size(b) or size(a) == size(b) and a < b end)
+  order = table.move(order, 1, math.min(#order, LISTED), 1, {})
+  table.sort(order)
+  for k, i in ipairs(order) do
+    chosen[k] = events[i]
+  end
+  return chosen
+end
+
+---@param report dowser.Report
+---@param heading string
+---@param events dowser.Event[]
+---@param lines string[]
+local function add_events(report, heading, events, lines)
+  if #events == 0 then return end
+  local size, volume =
+    report.unit and ("size (%s)"):format(report.unit) or "size", ("volume (%s)"):format(report.volume_unit)
+  local rows, daily =
+    { columns = { "from", "until", "what", "where", size, volume } }, (report.window or 1) % 86400 == 0
+  for i, event in ipairs(largest(events)) do
+    local others = {}
+    for k, fault in ipairs(event.alternatives) do
+      others[k] = named(fault)
+    end
+    rows[i] = {
+      from = brief(event.start, daily),
+      ["until"] = event.ongoing and "the end" or brief(event["end"], daily),
+      what = what(event),
+      where = event.meter or event.zone,
+      [size] = span(event.size),
+      [volume] = span(event.volume),
+      others = #others > 0 and text.wrap("    cannot be told from " .. text.list(others, "and", 6), "      ") or nil,
+    }
+  end
+  lines[#lines + 1] = ("\n%s%s:"):format(heading, #rows < #events and (" (the largest %d)"):format(#rows) or "")
+  for i, line in ipairs(text.lines(inspect.records(rows))) do
+    lines[#lines + 1] = "  " .. line
+    lines[#lines + 1] = i > 1 and rows[i - 1].others or nil
+  end
+end
+
+---@param outages dowser.Outage[]
+---@param lines string[]
+local function add_outages(outages, lines)
+  local groups, by_key = {}, {}
+  for _, outage in ipairs(outages) do
+    local key = outage.meter .. " " .. outage.kind
+    by_key[key] = by_key[key] or { key = key }
+    if #by_key[key] == 0 then groups[#groups + 1] = by_key[key] end
+    table.insert(by_key[key], ("from %s until %s"):format(brief(outage.start, false), brief(outage["end"], false)))
+  end
+  if #groups > 0 then lines[#lines + 1] = "\nMeters that were out:" end
+  for i = 1, math.min(#groups, LISTED) do
+    lines[#lines + 1] = text.wrap(("  %s %s"):format(groups[i].key, text.list(groups[i], "and", 1)), "    ")
+  end
+  if #groups > LISTED then lines[#lines + 1] = ("  and %s more"):format(text.grouped(#groups - LISTED)) end
+end
+
+---@param report dowser.Report
+---@return string
+return function(report)
+  local certain, open, counts = {}, {}, { leak = 0, fault = 0 }
+  for _, event in ipairs(report.events) do
+    table.insert(event.certain and certain or open, event)
+    counts[event.kind] = counts[event.kind] + (event.certain and 1 or 0)
+  end
+  local found = ("%s and %s"):format(text.count(counts.leak, "leak"), text.count(counts.fault, "meter fault"))
+  local lines = {
+    ("%s%s in %s from %s"):format(
+      #report.events == 0 and "no events" or found,
+      #open > 0 and (", and %s,"):format(text.count(#open, "possible event")) or "",
+      report.steps,
+      brief(report.steps[1].time, true)
+    ),
+  }
+  add_events(report, "Events", certain, lines)
+  add_events(report, "Possible events, which some explanations do without", open, lines)
+  add_outages(report.outages, lines)
+  return table.concat(lines, "\n")
+end
