@@ -138,6 +138,14 @@ static void factorise_holds(dw_linear *s) {
     }
 }
 
+static bool factorise_matrix(dw_linear *s, double weight) {
+    for (int32_t i = 0; i < s->rows; i++) s->value[s->first[i + 1] - 1] = weight * s->diagonal[i];
+    bool positive = ldl_numeric(s->rows, s->first, s->row, s->value, s->l_first, s->tree, s->l_count, s->l_row,
+                    s->l_value, s->pivot, s->work, s->pattern, s->flag, NULL, NULL) == s->rows;
+    for (int32_t i = 0; i < s->rows; i++) positive &= s->pivot[i] > 0;
+    return positive;
+}
+
 bool dw_factorise(dw_linear *s, const dw_layout *layout, const double *conductance) {
     memset(s->value, 0, (size_t)s->first[s->rows] * sizeof *s->value);
     for (int32_t c = 0; c < layout->chains; c++) {
@@ -147,10 +155,8 @@ bool dw_factorise(dw_linear *s, const dw_layout *layout, const double *conductan
         s->value[s->entry[c]] -= weight;
     }
     for (int32_t i = 0; i < s->hold_count; i++) s->diagonal[s->holds[i].held] = TIE;
-    for (int32_t i = 0; i < s->rows; i++) s->value[s->first[i + 1] - 1] = s->diagonal[i];
-    if (ldl_numeric(s->rows, s->first, s->row, s->value, s->l_first, s->tree, s->l_count, s->l_row,
-                    s->l_value, s->pivot, s->work, s->pattern, s->flag, NULL, NULL) != s->rows)
-        return false;
+    /* Rounding can swallow a link of almost no conductance. A heavier diagonal only slows convergence. */
+    if (!factorise_matrix(s, 1) && !factorise_matrix(s, 1 + 1e-13)) return false;
     factorise_holds(s);
     return true;
 }

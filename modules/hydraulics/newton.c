@@ -14,6 +14,14 @@
 /* The iterations after which a solve grows more careful, settles for the file's accuracy, and gives up. */
 enum { PATIENT = 25, ONE_BY_ONE = 60, SETTLE = 100, LEAST_TRIALS = 300, MOST_TRIALS = 10000 };
 
+/* As in EPANET, a closed link lets a trace through. It is not reported, but in a day it moves tank levels
+ * by enough to tip a rule. None reaches a dry junction, and it is bounded for heads that are adrift. */
+static double seepage(const dw_core *core, const dw_device *d) {
+    if (dw_is_dry(core, d->from) || dw_is_dry(core, d->to)) return 0;
+    double drop = core->head[d->from] - core->head[d->to];
+    return (drop > 1000 ? 1000 : drop < -1000 ? -1000 : drop) * (1e-8 * DW_CUBIC_FOOT / DW_FOOT);
+}
+
 static void hold_head(dw_hydraulics *h, const dw_device *d) {
     dw_core *core = &h->core;
     bool reduces = d->is->valve == DW_PRV;
@@ -29,8 +37,7 @@ static double linearise_devices(dw_hydraulics *h) {
     core->system.hold_count = 0;
     DW_EACH(dw_device, d, h->devices) {
         dw_tangent law = {0, INFINITY};
-        if (!dw_passes(d)) {
-            core->flow[d->chain] = 0;
+        if (!dw_passes(d)) { core->flow[d->chain] = seepage(core, d);
         } else if (d->is->is.type == DW_PIPE) {
             continue;
         } else if (dw_regulates(d)) {
@@ -127,6 +134,20 @@ static bool within_limits(const dw_hydraulics *h) {
     return true;
 }
 
+/* The summed flow that appears or vanishes at junctions. It is tiny unless the matrix is all but singular. */
+static double imbalance(dw_hydraulics *h) {
+    dw_core *core = &h->core;
+    double *lack = core->tie, sum = 0;
+    memcpy(lack, core->carried, (size_t)core->layout.kept * sizeof *lack);
+    for (int32_t c = 0; c < core->layout.chains; c++) {
+        lack[core->layout.from[c]] += core->flow[c];
+        lack[core->layout.to[c]] -= core->flow[c];
+    }
+    DW_EACH(const dw_outlet, outlet, h->outlets) lack[core->layout.place_of[outlet->node]] += outlet->flow;
+    for (int32_t p = 0; p < core->layout.rows; p++) sum += fabs(lack[p]);
+    return sum;
+}
+
 /* Where a valve alone feeds more demand than it lets through, the flows settle while the heads behind it
  * sink without end. Such a valve is opened. Gives true while any heads are still adrift. */
 static bool check_drift(dw_hydraulics *h) {
@@ -203,7 +224,8 @@ static double iterate(dw_hydraulics *h, double share) {
     double change = move_flows(h, share);
     change += dw_update_outlets(h, share, &total);
     dw_imagine_heads(h);
-    return change / fmax(total, LEAST_TOTAL);
+    h->core.total_flow = fmax(total, LEAST_TOTAL);
+ return change / h->core.total_flow;
 }
 
 /* As in EPANET, PRVs and PSVs are checked at every iteration, and other links now and then and at
@@ -236,6 +258,8 @@ dw_status dw_hydraulics_solve(dw_task *task, dw_hydraulics *h) {
         double target = iteration > SETTLE ? fmax(h->accuracy, fmin(options->accuracy, 0.1)) : h->accuracy;
         bool converged = error <= target && within_limits(h);
         if (check_statuses(h, iteration, error, converged, &next_check) || !converged) continue;
+        error = fmax(error, imbalance(h) / h->core.total_flow);
+        if (error > target) continue;
         if (error > h->accuracy) dw_note_trouble(h, DW_SETTLED, 0, error);
         dw_complete_solution(h);
         h->counts.solves++;

@@ -65,8 +65,8 @@ static void find_inflows(dw_hydraulics *h) {
 void dw_complete_solution(dw_hydraulics *h) {
     dw_core *core = &h->core;
     const dw_layout *layout = &core->layout;
-    dw_pipe_losses(&core->pipes, layout, core->flow);
-    for (int32_t p = layout->kept; p < layout->places; p++)
+    DW_EACH(const dw_device, d, h->devices) if (!dw_passes(d)) core->flow[d->chain] = 0;
+dw_pipe_losses(&core->pipes, layout, core->flow); for (int32_t p = layout->kept; p < layout->places; p++)
         core->head[p] = core->head[layout->parent[p]] - core->pipes.loss[layout->stem[p]];
     find_inflows(h);
     note_node_troubles(h);

@@ -62,7 +62,7 @@ typedef struct {
     double *head, *asked, *carried;                    /* by place; carried includes what hangs beyond */
     double *rise, *tie;                                /* by kept place */
     double *elevation;                                 /* by place; minus infinity at sources */
-    double branch_flow;                                /* summed over the links of branches */
+    double branch_flow, total_flow; /* sizes, summed over the links of branches and over all */
     dw_ints source_chains;                             /* those that touch a source */
     /* A zone is a set of places that no status can part. A group is the zones joined at present. */
     int32_t zones, *zone_of, *zone_root, *group_of;
