@@ -1,7 +1,7 @@
 /* When links open, close and regulate: by order, or by the heads and flows around them. */
 #include "hydraulics/solver.h"
 
-/* A pump that has stalled this often within a solve is caught in a cycle. */
+/* A link that has shut this often within a solve is caught in a cycle. */
 enum { MOST_STALLS = 3 };
 
 typedef struct {
@@ -87,19 +87,20 @@ static int32_t check_valve_status(const dw_device *d, reading now) {
 }
 
 /* A pump whose curve starts above zero flow may be too weak while it runs, and strong enough once it
- * has stopped. It then runs on the curve's extension. One of constant power stays off at a dead end. */
-static int32_t pump_status(const dw_hydraulics *h, dw_device *d, reading now) {
+ * has stopped. It then runs on the curve's extension. */
+static int32_t pump_status(const dw_hydraulics *h, const dw_device *d, reading now) {
     double shutoff = d->setting * d->setting * d->shutoff;
     if (d->stalls >= MOST_STALLS && d->is->curve != DW_NONE) shutoff = -dw_device_loss(&h->net, d, 0).y;
-    bool dead_end = dw_is_dry(&h->core, d->from) || dw_is_dry(&h->core, d->to);
-    if (d->stalls >= 2 * MOST_STALLS && d->status == DW_CLOSED && dead_end) return DW_CLOSED;
-    if (now.end - now.start <= shutoff + DW_HEAD_TOLERANCE && now.flow >= -DW_FLOW_TOLERANCE) return DW_OPEN;
-    d->stalls += d->status != DW_CLOSED;
-    return DW_CLOSED;
+    bool lifts = now.end - now.start <= shutoff + DW_HEAD_TOLERANCE;
+    return lifts && now.flow >= -DW_FLOW_TOLERANCE ? DW_OPEN : DW_CLOSED;
 }
 
+/* A link that keeps shutting on junctions that it alone feeds is left shut: a pump of constant power at a
+ * dead end, say, or a check valve against water that an emitter draws in. */
 static bool change_status(dw_hydraulics *h, dw_device *d, int32_t status) {
-    if (status == d->status) return false;
+    bool dead_end = dw_is_dry(&h->core, d->from) || dw_is_dry(&h->core, d->to);
+    if (status == d->status || (d->status == DW_CLOSED && d->stalls >= 2 * MOST_STALLS && dead_end)) return false;
+    d->stalls += status == DW_CLOSED;
     dw_set_status(h, d, status, d->blocked);
     return true;
 }
