@@ -4,13 +4,6 @@
 
 #include "base/memory.h"
 
-/* Builds a function once for each kind of vector unit. The loader picks the best that the CPU has. */
-#if defined(__x86_64__) && defined(__GLIBC__)
-#define DW_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define DW_VECTORISED
-#endif
-
 /* A zeroed arena is empty. */
 typedef struct {
     DW_VECTOR(void *) blocks;

@@ -3,9 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-/* The loops over lanes must become vector instructions, so nothing in them may call or branch. */
-#define INLINE static inline __attribute__((always_inline))
-
 #define HAZEN_POWER 1.852
 #define LAMINAR_END 2000.0
 #define TURBULENT_START 4000.0
@@ -38,81 +35,46 @@ void dw_set_pipe(dw_friction *f, int32_t slot, const dw_link *pipe) {
     }
 }
 
-INLINE uint64_t bits_of(double x) {
-    uint64_t bits;
-    memcpy(&bits, &x, sizeof bits);
-    return bits;
-}
-
-INLINE double from_bits(uint64_t bits) {
-    double x;
-    memcpy(&x, &bits, sizeof x);
-    return x;
-}
-
-/* Within 3e-11, for x above 0: x is 2^k m with m near 1, and log m comes from the series of atanh. */
-INLINE double binary_log(double x) {
-    uint64_t biased = (bits_of(x) + bits_of(1) - bits_of(M_SQRT1_2)) >> 52;
-    double m = from_bits(bits_of(x) + bits_of(1) - (biased << 52));
-    double k = from_bits(biased | bits_of(0x1p52)) - (0x1p52 + 1023);
-    double s = (m - 1) / (m + 1), z = s * s, z2 = z * z;
-    double series = (1 + z * (1. / 3)) + z2 * ((1. / 5 + z * (1. / 7)) + z2 * (1. / 9 + z * (1. / 11)));
-    return k + 2 * M_LOG2E * s * series;
-}
-
-/* Within 3e-10 of its size, for x from -1000 to 1000: a whole power of 2, times Taylor's series. */
-INLINE double binary_power(double x) {
-    double shifted = x + 0x1.8p52, t = (x - (shifted - 0x1.8p52)) * M_LN2, t2 = t * t;
-    double low = (1 + t) + t2 * (1. / 2 + t * (1. / 6));
-    double high = (1. / 24 + t * (1. / 120)) + t2 * ((1. / 720 + t * (1. / 5040)) + t2 * (1. / 40320));
-    return from_bits(bits_of(low + t2 * t2 * high) + (bits_of(shifted) << 52));
-}
-
-INLINE double either(bool first, double a, double b) {
-    uint64_t mask = -(uint64_t)first;
-    return from_bits((bits_of(a) & mask) | (bits_of(b) & ~mask));
-}
-
 /* Loss over flow, and the slope of the loss. */
 typedef struct {
     double ratio, slope;
 } drag;
 
 /* Laminar, then Swamee and Jain's formula, with the cubic between them that matches both in slope. */
-INLINE drag darcy_drag(double size, double unit_reynolds, double roughness) {
+DW_INLINE drag darcy_drag(double size, double unit_reynolds, double roughness) {
     double re = size * unit_reynolds;
-    double smooth = 5.74 * binary_power(-0.9 * binary_log(either(re > TURBULENT_START, re, TURBULENT_START)));
-    double inverse = 1 / (M_LN2 * binary_log(roughness + smooth));
+    double smooth = 5.74 * dw_binary_power(-0.9 * dw_binary_log(dw_either(re > TURBULENT_START, re, TURBULENT_START)));
+    double inverse = 1 / (M_LN2 * dw_binary_log(roughness + smooth));
     double factor = M_LN10 * M_LN10 / 4 * inverse * inverse;
     double growth = 1.8 * factor * smooth * inverse / (roughness + smooth); /* Re df/dRe */
 
     double start = 64 / LAMINAR_END, rise = factor - start, t = re / LAMINAR_END - 1;
     double square = 3 * rise + 2 * start - growth / 2, cube = growth / 2 - start - 2 * rise;
-    factor = either(re > TURBULENT_START, factor, start + t * (t * (square + t * cube) - start));
-    growth = either(re > TURBULENT_START, growth, (1 + t) * (t * (2 * square + 3 * t * cube) - start));
+    factor = dw_either(re > TURBULENT_START, factor, start + t * (t * (square + t * cube) - start));
+    growth = dw_either(re > TURBULENT_START, growth, (1 + t) * (t * (2 * square + 3 * t * cube) - start));
 
     double laminar = 64 / (unit_reynolds + 1e-30);
-    return (drag){either(re > LAMINAR_END, factor * size, laminar),
-                  either(re > LAMINAR_END, (2 * factor + growth) * size, laminar)};
+    return (drag){dw_either(re > LAMINAR_END, factor * size, laminar),
+                  dw_either(re > LAMINAR_END, (2 * factor + growth) * size, laminar)};
 }
 
-INLINE drag pipe_drag(const dw_friction *f, int32_t formula, size_t slot, double size) {
+DW_INLINE drag pipe_drag(const dw_friction *f, int32_t formula, size_t slot, double size) {
     drag unit = {size, 2 * size};
     if (formula == DW_DARCY_WEISBACH) unit = darcy_drag(size, f->reynolds[slot], f->roughness[slot]);
     if (formula == DW_HAZEN_WILLIAMS) {
-        unit.ratio = binary_power((HAZEN_POWER - 1) * binary_log(size + 1e-30));
+        unit.ratio = dw_binary_power((HAZEN_POWER - 1) * dw_binary_log(size + 1e-30));
         unit.slope = HAZEN_POWER * unit.ratio;
     }
     double resistance = f->resistance[slot], minor = f->quadratic[slot] * size;
     double ratio = resistance * unit.ratio + minor;
     /* Laminar flow is linear already, and needs a floor only against overflow. */
     double floor = DW_LEAST_SLOPE / (formula == DW_DARCY_WEISBACH ? 1e3 : 2);
-    double least = either(resistance > 0, floor, 0);
-    return (drag){either(ratio > least, ratio, least),
-                  either(ratio > least, resistance * unit.slope + 2 * minor, least)};
+    double least = dw_either(resistance > 0, floor, 0);
+    return (drag){dw_either(ratio > least, ratio, least),
+                  dw_either(ratio > least, resistance * unit.slope + 2 * minor, least)};
 }
 
-INLINE double add_along_chains(const dw_friction *f, int32_t formula, const dw_layout *layout,
+DW_INLINE double add_along_chains(const dw_friction *f, int32_t formula, const dw_layout *layout,
                                const double *flow, double *restrict loss, double *restrict slope) {
     double sizes[DW_LANES] = {0}, total = 0;
     for (size_t b = 0; b + 1 < (size_t)layout->blocks; b++) {
@@ -124,7 +86,7 @@ INLINE double add_along_chains(const dw_friction *f, int32_t formula, const dw_l
                 drag pipe = pipe_drag(f, formula, slot + lane, fabs(q));
                 losses[lane] += pipe.ratio * q;
                 slopes[lane] += pipe.slope;
-                sizes[lane] += either(pipe.slope > 0, fabs(q), 0);
+                sizes[lane] += dw_either(pipe.slope > 0, fabs(q), 0);
             }
         }
         memcpy(loss + b * DW_LANES, losses, sizeof losses);
@@ -134,7 +96,7 @@ INLINE double add_along_chains(const dw_friction *f, int32_t formula, const dw_l
     return total;
 }
 
-INLINE void fill_slots(const dw_friction *f, int32_t formula, const dw_layout *layout, const double *flow) {
+DW_INLINE void fill_slots(const dw_friction *f, int32_t formula, const dw_layout *layout, const double *flow) {
     for (size_t b = 0; b < (size_t)layout->blocks; b++) {
         for (size_t slot = (size_t)layout->first_slot[b]; slot < (size_t)layout->first_slot[b + 1];
              slot += DW_LANES) {

@@ -12,9 +12,8 @@
 #define DW_HYDRAULICS_LAYOUT_H
 
 #include "hydraulics/arena.h"
+#include "hydraulics/lanes.h"
 #include "network/network.h"
-
-enum { DW_LANES = 8 };
 
 /* A zeroed layout is empty. */
 typedef struct {

@@ -74,12 +74,34 @@ static double linearise(dw_hydraulics *h) {
     return total + core->branch_flow;
 }
 
-static bool factorise(dw_hydraulics *h) {
+static inline void invert(double *restrict to, const double *restrict from) {
+    for (int lane = 0; lane < DW_LANES; lane++) to[lane] = 1 / from[lane];
+}
+
+DW_VECTORISED static bool factorise(dw_hydraulics *h) {
     dw_core *core = &h->core;
-    for (int32_t c = 0; c < core->layout.chains; c++) core->conductance[c] = 1 / core->slope[c];
+    for (int32_t c = 0; c < core->layout.chains; c += DW_LANES) invert(core->conductance + c, core->slope + c);
     memcpy(core->system.diagonal, core->tie, (size_t)core->layout.kept * sizeof *core->tie);
     h->counts.factorisations++;
+    h->factor_stale = h->outlets.count > 0;
     return dw_factorise(&core->system, &core->layout, core->conductance);
+}
+
+/* Whether the last factor will do for this step too. A slope that has moved by a share s leaves a step of
+ * about s / 2 times the last one, and the old factor gets that step wrong by a share s again. */
+DW_VECTORISED static bool factor_serves(const dw_hydraulics *h, double last_error) {
+    const dw_core *core = &h->core;
+    if (h->factor_stale || last_error > 0.03) return false;
+    double misses[DW_LANES] = {0}, miss = 0;
+    for (size_t c = 0; c < (size_t)core->layout.chains; c += DW_LANES) {
+        for (size_t lane = 0; lane < DW_LANES; lane++) {
+            double ratio = core->slope[c + lane] * core->conductance[c + lane];
+            double weight = core->layout.length[c + lane] * fabs(core->trial[c + lane]);
+            misses[lane] += dw_either(ratio > 0, weight * (ratio + 1 / ratio - 2), 0); /* NaN if closed */
+        }
+    }
+    for (int lane = 0; lane < DW_LANES; lane++) miss += misses[lane];
+    return miss < h->accuracy * core->total_flow / 2;
 }
 
 bool dw_refactorise(dw_hydraulics *h) {
@@ -214,11 +236,11 @@ static dw_status give_up(dw_task *task, dw_hydraulics *h, int32_t iterations, do
 }
 
 /* One Newton step. Gives the relative change of the flows, or NaN. */
-static double iterate(dw_hydraulics *h, double share) {
+static double iterate(dw_hydraulics *h, double last_error, double share) {
     dw_core *core = &h->core;
     h->counts.iterations++;
     double total = linearise(h);
-    if (!factorise(h)) return NAN;
+    if (!factor_serves(h, last_error) && !factorise(h)) return NAN;
     try_flows(core);
     dw_solve_linear(&core->system, core->rise);
     double change = move_flows(h, share);
@@ -253,7 +275,7 @@ dw_status dw_hydraulics_solve(dw_task *task, dw_hydraulics *h) {
     while (iteration++ < trials) {
         if (iteration == trials - PATIENT || iteration == 1) h->restless = DW_NONE;
         if (iteration % 8 == 0) DW_TRY(dw_poll(task, "solving", 0, 0));
-        error = iterate(h, iteration > PATIENT && iteration % 3 == 0 ? 0.5 : 1);
+        error = iterate(h, iteration > PATIENT ? INFINITY : error, iteration > PATIENT && iteration % 3 == 0 ? 0.5 : 1);
         if (!isfinite(error)) break;
         double target = iteration > SETTLE ? fmax(h->accuracy, fmin(options->accuracy, 0.1)) : h->accuracy;
         bool converged = error <= target && within_limits(h);

@@ -79,7 +79,7 @@ struct dw_hydraulics {
     double accuracy;
     dw_hydraulic_counts counts;
     bool solved, warm; /* the results are those of the present model; the flows are a fair start */
-    bool terms_stale, demands_stale, groups_stale;
+    bool terms_stale, demands_stale, groups_stale, factor_stale;
     int64_t period;   /* of the patterns */
     int32_t restless; /* the link that changed its status last, or DW_NONE */
 

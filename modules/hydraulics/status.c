@@ -18,6 +18,7 @@ void dw_set_status(dw_hydraulics *h, dw_device *d, int32_t status, bool blocked)
     d->status = status;
     d->blocked = blocked;
     h->restless = d->link;
+ h->factor_stale = true;
     h->groups_stale |= passed != dw_passes(d) || regulated != dw_regulates(d);
     if (passed || !dw_passes(d)) return;
     bool one_way = d->is->is.type == DW_PUMP || d->is->check_valve || dw_regulates(d);
