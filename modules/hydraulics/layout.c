@@ -110,6 +110,15 @@ static void place_chain_ends(const reduction *r, dw_layout *layout) {
     }
 }
 
+static void reorder_rows(const reduction *r, dw_layout *layout, int32_t *order) {
+    for (int32_t p = 0; p < layout->rows; p++) order[p] = layout->node_at[order[p]];
+    for (int32_t p = 0; p < layout->rows; p++) {
+        layout->node_at[p] = order[p];
+        layout->place_of[order[p]] = p;
+    }
+    place_chain_ends(r, layout);
+}
+
 static dw_status place_nodes(reduction *r, dw_layout *layout) {
     const dw_node *nodes = r->net->nodes.at;
     for (int32_t v = 0; v < r->graph->vertices; v++)
@@ -125,12 +134,9 @@ static dw_status place_nodes(reduction *r, dw_layout *layout) {
     DW_TAKE(&r->arena, order, layout->rows);
     place_chain_ends(r, layout);
     DW_TRY(dw_elimination_order(layout, order));
-    for (int32_t p = 0; p < layout->rows; p++) order[p] = layout->node_at[order[p]];
-    for (int32_t p = 0; p < layout->rows; p++) {
-        layout->node_at[p] = order[p];
-        layout->place_of[order[p]] = p;
-    }
-    place_chain_ends(r, layout);
+    reorder_rows(r, layout, order);
+    DW_TRY(dw_level_order(layout, order));
+    reorder_rows(r, layout, order);
     return DW_OK;
 }
 

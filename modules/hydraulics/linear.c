@@ -1,6 +1,7 @@
 #include "hydraulics/linear.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <suitesparse/amd.h>
 #include <suitesparse/ldl.h>
@@ -51,6 +52,37 @@ dw_status dw_elimination_order(const dw_layout *layout, int32_t *order) {
     return amd_order(s.rows, s.first, s.row, order, NULL, NULL) < AMD_OK ? DW_ENOMEM : DW_OK;
 }
 
+static dw_status find_tree(dw_linear *s, const dw_layout *layout) {
+    DW_TRY(find_pattern(s, layout));
+    int32_t **indices[] = {&s->l_first, &s->l_count, &s->tree, &s->pattern, &s->flag};
+    for (int32_t i = 0; i < DW_COUNT(indices); i++) DW_TAKE(&s->arena, *indices[i], s->rows + 1);
+    ldl_symbolic(s->rows, s->first, s->row, s->l_first, s->tree, s->l_count, s->flag, NULL, NULL);
+    return DW_OK;
+}
+
+typedef struct { int32_t height, entries, row;
+} ranked_row;
+
+static int lowest_first(const void *first, const void *second) {
+    const ranked_row *a = first, *b = second;
+    if (a->height != b->height) return a->height - b->height;
+    return a->entries != b->entries ? a->entries - b->entries : a->row - b->row;
+}
+
+dw_status dw_level_order(const dw_layout *layout, int32_t *order) {
+    DW_CLEANUP(dw_linear_free) dw_linear s = {0};
+    DW_TRY(find_tree(&s, layout));
+    ranked_row *ranks;
+    DW_TAKE(&s.arena, ranks, s.rows);
+    for (int32_t i = 0; i < s.rows; i++) {
+        ranks[i] = (ranked_row){ranks[i].height, s.l_count[i], i};
+        if (s.tree[i] >= 0) ranks[s.tree[i]].height = greater(ranks[s.tree[i]].height, ranks[i].height + 1);
+    }
+    qsort(ranks, (size_t)s.rows, sizeof *ranks, lowest_first);
+    for (int32_t i = 0; i < s.rows; i++) order[i] = ranks[i].row;
+    return DW_OK;
+}
+
 static int32_t tree_height(dw_linear *s) {
     int32_t height = 0, *depth = s->flag;
     for (int32_t i = s->rows - 1; i >= 0; i--) {
@@ -61,12 +93,9 @@ static int32_t tree_height(dw_linear *s) {
 }
 
 dw_status dw_analyse(dw_linear *s, const dw_layout *layout, int32_t most_holds) {
-    DW_TRY(find_pattern(s, layout));
-    int32_t **indices[] = {&s->l_first, &s->l_count, &s->tree, &s->pattern, &s->flag};
+    DW_TRY(find_tree(s, layout));
     double **numbers[] = {&s->diagonal, &s->pivot, &s->work};
-    for (int32_t i = 0; i < DW_COUNT(indices); i++) DW_TAKE(&s->arena, *indices[i], s->rows + 1);
     for (int32_t i = 0; i < DW_COUNT(numbers); i++) DW_TAKE(&s->arena, *numbers[i], s->kept);
-    ldl_symbolic(s->rows, s->first, s->row, s->l_first, s->tree, s->l_count, s->flag, NULL, NULL);
     DW_TAKE(&s->arena, s->value, layout->chains + s->rows + 1);
     DW_TAKE(&s->arena, s->l_row, s->l_first[s->rows]);
     DW_TAKE(&s->arena, s->l_value, s->l_first[s->rows]);

@@ -39,6 +39,10 @@ typedef struct {
 /* Fill `order` with the layout's rows, in an order that keeps the factor sparse. */
 dw_status dw_elimination_order(const dw_layout *layout, int32_t *order);
 
+/* Fill `order` with the same elimination taken level by level of its tree. The factor is no larger, and
+ * since neighbouring rows are then alike and independent, the CPU gets through them faster. */
+dw_status dw_level_order(const dw_layout *layout, int32_t *order);
+
 /* The symbolic step, for a zeroed system. It leaves room for `most_holds`. */
 dw_status dw_analyse(dw_linear *system, const dw_layout *layout, int32_t most_holds);
 void dw_linear_free(dw_linear *system);
