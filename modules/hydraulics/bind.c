@@ -144,6 +144,23 @@ static int losses(lua_State *L) {
     return 0;
 }
 
+/* range(matrix, column) -> the least entry, the greatest, and their rows. NaN is passed over. */
+static int range(lua_State *L) {
+    const dw_matrix *m = dw_lua_check_matrix(L, 1);
+    const double *column = dw_matrix_column(m, dw_lua_integer(L, 2, 1, m->columns, "the column") - 1);
+    double low = INFINITY, high = -INFINITY;
+    int32_t low_row = 0, high_row = 0;
+    for (int32_t i = 0; i < m->rows; i++) {
+        if (column[i] < low) low = column[low_row = i];
+        if (column[i] > high) high = column[high_row = i];
+    }
+    lua_pushnumber(L, low);
+    lua_pushnumber(L, high);
+    lua_pushinteger(L, low_row + 1);
+    lua_pushinteger(L, high_row + 1);
+    return 4;
+}
+
 /* troubles(solver) -> list of { kind, position, first, last, steps, worst }, with kinds from 1 */
 static int troubles(lua_State *L) {
     const dw_hydraulics *h = check_solver(L);
@@ -212,7 +229,7 @@ int dw_open_hydraulics(lua_State *L) {
                                          {"by_id", by_id},
                                          {"record", record},
                                          {"sensitivity", sensitivity},
-                                         {"losses", losses},
+                                         {"losses", losses}, {"range", range},
                                          {"troubles", troubles},
                                          {"set_demand", set_demand},
                                          {"scale_demand", scale_demand},

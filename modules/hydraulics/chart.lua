@@ -1,4 +1,5 @@
 -- The chart of a simulation.
+local core = require "dowser.core.hydraulics"
 local options = require "dowser.base.options"
 local plot = require "dowser.plot"
 
@@ -15,17 +16,6 @@ local function add_best(scores, count, into)
   end
 end
 
----@param values number[]
----@return number least
----@return number greatest
-local function range(values)
-  local low, high = math.huge, -math.huge
-  for _, value in ipairs(values) do
-    low, high = value < low and value or low, value > high and value or high
-  end
-  return low, high
-end
-
 ---The junction with the lowest pressure, of those with demand if there are any; the tanks that move
 ---most; and the largest flows at sources.
 ---@param run dowser.Simulation
@@ -35,7 +25,7 @@ local function usual_choice(run, net)
   local users, others, tanks, mains, chosen = {}, {}, {}, {}, { nodes = {}, links = {} }
   local types, demands, elevations = net:node_values "type", net:node_values "demand", net:node_values "elevation"
   for node, id in ipairs(run.heads and net:node_values "id" or {}) do
-    local low, high = range(run.heads:column(node))
+    local low, high = core.range(run.heads, node)
     if types[node] == "tank" then table.insert(tanks, { id = id, score = high - low }) end
     if types[node] == "junction" then
       table.insert(demands[node] > 0 and users or others, { id = id, score = elevations[node] - low })
@@ -44,7 +34,7 @@ local function usual_choice(run, net)
   local from, to = net:link_values "from", net:link_values "to"
   for link, id in ipairs(run.flows and net:link_values "id" or {}) do
     if types[net:node_index(from[link])] ~= "junction" or types[net:node_index(to[link])] ~= "junction" then
-      local low, high = range(run.flows:column(link))
+      local low, high = core.range(run.flows, link)
       table.insert(mains, { id = id, score = math.max(-low, high) })
     end
   end

@@ -1,4 +1,5 @@
 -- States and simulations: what they hold, and how they read.
+local core = require "dowser.core.hydraulics"
 local options = require "dowser.base.options"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
@@ -59,70 +60,58 @@ end
 function State:messages() return warnings.lines(self.warnings, networks[self]) end
 Simulation.messages = State.messages
 
----The least and the greatest of some values, with where each was found.
----@class dowser.Extremes
----@field low number
----@field high number
----@field low_at? string
----@field high_at? string
+---@alias dowser.RangeOf fun(what: "heads"|"flows", position: integer, id: string): number|nil, number, integer, integer
 
----@param net dowser.Network
----@param column fun(what: "heads"|"flows", id: string, position: integer): number[] a value for each time
----@param times? integer[] to name in the summary
----@return string[]
-local function extremes(net, column, times)
-  local lines, types, elevations = {}, net:node_values "type", net:node_values "elevation"
-  local function best(name, unit, what, ids, measure, sign)
-    local most, id, when = -math.huge, nil, nil
-    for position, candidate in ipairs(ids) do
-      for row, value in
-        ipairs((what == "flows" or types[position] == "junction") and column(what, candidate, position) or {})
-      do
-        value = sign * measure(value, position)
-        if value > most then
-          most, id, when = value, candidate, times and times[row]
-        end
-      end
-    end
-    if not id then return end
-    local place = (what == "flows" and "in " or "at ") .. id .. (when and ", " .. tables.format_time(when) or "")
-    lines[#lines + 1] = ("  %-18s%.2f %s (%s)"):format(name, sign * most, unit, place)
-  end
-  local function pressure(head, node) return head - elevations[node] end
-  best("lowest pressure", "m", "heads", net:node_values "id", pressure, -1)
-  best("highest pressure", "m", "heads", net:node_values "id", pressure, 1)
-  best("largest flow", "L/s", "flows", net:link_values "id", function(flow) return 1000 * math.abs(flow) end, 1)
-  return lines
-end
-
+---The extreme pressures and the largest flow, with where and when they were found.
+---@param result dowser.HydraulicState|dowser.Simulation
 ---@param heading string
----@param lines string[]
----@param cut_off string[]
+---@param range_of dowser.RangeOf gives an element's least and greatest value, and their rows
 ---@return string
-local function summary(heading, lines, cut_off)
-  if #cut_off > 0 then lines[#lines + 1] = ("  %-18s%s"):format("cut off", text.list(cut_off, "and", 5)) end
-  return table.concat({ heading, table.unpack(lines) }, "\n")
+local function summary(result, heading, range_of)
+  local net, found, lines = networks[result], {}, { heading }
+  local function offer(name, score, value, place, row)
+    if score > (found[name] and found[name].score or -math.huge) then
+      found[name] = { score = score, value = value, place = place, row = row }
+    end
+  end
+  local types, elevations = net:node_values "type", net:node_values "elevation"
+  for node, id in ipairs(net:node_values "id") do
+    local low, high, low_row, high_row = range_of("heads", node, id)
+    if low and types[node] == "junction" then
+      offer("lowest pressure", elevations[node] - low, low - elevations[node], id, low_row)
+      offer("highest pressure", high - elevations[node], high - elevations[node], id, high_row)
+    end
+  end
+  for link, id in ipairs(net:link_values "id") do
+    local low, high, low_row, high_row = range_of("flows", link, id)
+    local size = low and math.max(-low, high)
+    if size then offer("largest flow", size, 1000 * math.abs(size), id, size == high and high_row or low_row) end
+  end
+  for _, line in ipairs { { "lowest pressure", "m at" }, { "highest pressure", "m at" }, { "largest flow", "L/s in" } } do
+    local best = found[line[1]]
+    local time = best and result.times and result.times[2] and result.times[best.row]
+    local when = time and ", at " .. tables.format_time(time) or ""
+    lines[#lines + 1] = best and ("  %-18s%.2f %s %s%s"):format(line[1], best.value, line[2], best.place, when)
+  end
+  if #result.cut_off > 0 then lines[#lines + 1] = ("  %-18s%s"):format("cut off", text.list(result.cut_off, "and", 4)) end
+  return table.concat(lines, "\n")
 end
 
 ---@param state dowser.HydraulicState
 ---@return string
 function STATE.__tostring(state)
-  local lines = extremes(networks[state], function(what, id) return { state[what][id] } end)
-  return summary(
-    state.time and "the state at " .. tables.format_time(state.time) or "given flows",
-    lines,
-    state.cut_off
-  )
+  local heading = state.time and "the state at " .. tables.format_time(state.time) or "given flows"
+  return summary(state, heading, function(what, _, id) return state[what][id], state[what][id] end)
 end
 
 ---@param run dowser.Simulation
 ---@return string
 function SIMULATION.__tostring(run)
-  local steady = #run.times == 1
-  local function column(what, _, position) return run[what] and run[what]:column(position) end
-  local heading = steady and "the steady state at 0:00"
-    or ("results at %s up to %s"):format(text.count(#run.times, "time"), tables.format_time(run.times[#run.times] or 0))
-  return summary(heading, extremes(networks[run], column, not steady and run.times or nil), run.cut_off)
+  local last = tables.format_time(run.times[#run.times])
+  local heading = #run.times == 1 and "the state at 0:00" or ("results at %s up to %s"):format(text.count(#run.times, "time"), last)
+  return summary(run, heading, function(what, position)
+    if run[what] then return core.range(run[what], position) end
+  end)
 end
 
 ---A map with the nodes coloured by pressure or head, or the links by the size of their flow.
