@@ -154,8 +154,9 @@ static void linearise(dw_outlet *outlet, double pressure) {
     double natural = copysign(outlet->coefficient * power(fabs(pressure), exponent), pressure);
     outlet->conductance = 0;
     outlet->trial = outlet->flow;
-    if ((exponent >= 1 && !outlet->is_demand) || outlet->flow == 0) outlet->trial = fmax(least, fmin(natural, outlet->most / 2));
- if (outlet->trial == 0 || (outlet->trial >= outlet->most && natural >= outlet->most)) return;
+    if ((exponent >= 1 && !outlet->is_demand) || outlet->flow == 0)
+        outlet->trial = fmax(least, fmin(natural, outlet->most / 2));
+    if (outlet->trial == 0 || (outlet->trial >= outlet->most && natural >= outlet->most)) return;
     double needed = copysign(power(fabs(outlet->trial) / outlet->coefficient, 1 / exponent), outlet->trial);
     outlet->conductance = fmin(exponent * outlet->trial / needed, 1 / DW_LEAST_SLOPE);
     outlet->trial += outlet->conductance * (pressure - needed);

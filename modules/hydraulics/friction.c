@@ -43,7 +43,8 @@ typedef struct {
 /* Laminar, then Swamee and Jain's formula, with the cubic between them that matches both in slope. */
 DW_INLINE drag darcy_drag(double size, double unit_reynolds, double roughness) {
     double re = size * unit_reynolds;
-    double smooth = 5.74 * dw_binary_power(-0.9 * dw_binary_log(dw_either(re > TURBULENT_START, re, TURBULENT_START)));
+    double smooth =
+        5.74 * dw_binary_power(-0.9 * dw_binary_log(dw_either(re > TURBULENT_START, re, TURBULENT_START)));
     double inverse = 1 / (M_LN2 * dw_binary_log(roughness + smooth));
     double factor = M_LN10 * M_LN10 / 4 * inverse * inverse;
     double growth = 1.8 * factor * smooth * inverse / (roughness + smooth); /* Re df/dRe */
@@ -75,7 +76,7 @@ DW_INLINE drag pipe_drag(const dw_friction *f, int32_t formula, size_t slot, dou
 }
 
 DW_INLINE double add_along_chains(const dw_friction *f, int32_t formula, const dw_layout *layout,
-                               const double *flow, double *restrict loss, double *restrict slope) {
+                                  const double *flow, double *restrict loss, double *restrict slope) {
     double sizes[DW_LANES] = {0}, total = 0;
     for (size_t b = 0; b + 1 < (size_t)layout->blocks; b++) {
         double losses[DW_LANES] = {0}, slopes[DW_LANES] = {0};
@@ -96,7 +97,8 @@ DW_INLINE double add_along_chains(const dw_friction *f, int32_t formula, const d
     return total;
 }
 
-DW_INLINE void fill_slots(const dw_friction *f, int32_t formula, const dw_layout *layout, const double *flow) {
+DW_INLINE void fill_slots(const dw_friction *f, int32_t formula, const dw_layout *layout,
+                          const double *flow) {
     for (size_t b = 0; b < (size_t)layout->blocks; b++) {
         for (size_t slot = (size_t)layout->first_slot[b]; slot < (size_t)layout->first_slot[b + 1];
              slot += DW_LANES) {

@@ -185,7 +185,8 @@ dw_status dw_fold_network(const dw_network *net, const dw_graph *graph, const bo
                            &layout->within};
     int32_t **by_chain[] = {&layout->from, &layout->to, &layout->length, &layout->last, &layout->tail};
     for (int32_t i = 0; i < DW_COUNT(by_node); i++) DW_TAKE(&layout->arena, *by_node[i], graph->vertices);
-    for (int32_t i = 0; i < DW_COUNT(by_chain); i++) DW_TAKE(&layout->arena, *by_chain[i], layout->blocks * DW_LANES);
+    for (int32_t i = 0; i < DW_COUNT(by_chain); i++)
+        DW_TAKE(&layout->arena, *by_chain[i], layout->blocks * DW_LANES);
     DW_TAKE(&layout->arena, layout->first_slot, layout->blocks + 1);
     DW_TAKE(&layout->arena, layout->slot_of, graph->edges);
     DW_TAKE(&layout->arena, layout->chain_of, graph->edges);

@@ -60,7 +60,8 @@ static dw_status find_tree(dw_linear *s, const dw_layout *layout) {
     return DW_OK;
 }
 
-typedef struct { int32_t height, entries, row;
+typedef struct {
+    int32_t height, entries, row;
 } ranked_row;
 
 static int lowest_first(const void *first, const void *second) {
@@ -169,7 +170,8 @@ static void factorise_holds(dw_linear *s) {
 
 static bool factorise_matrix(dw_linear *s, double weight) {
     for (int32_t i = 0; i < s->rows; i++) s->value[s->first[i + 1] - 1] = weight * s->diagonal[i];
-    bool positive = ldl_numeric(s->rows, s->first, s->row, s->value, s->l_first, s->tree, s->l_count, s->l_row,
+    bool positive =
+        ldl_numeric(s->rows, s->first, s->row, s->value, s->l_first, s->tree, s->l_count, s->l_row,
                     s->l_value, s->pivot, s->work, s->pattern, s->flag, NULL, NULL) == s->rows;
     for (int32_t i = 0; i < s->rows; i++) positive &= s->pivot[i] > 0;
     return positive;

@@ -37,7 +37,8 @@ static double linearise_devices(dw_hydraulics *h) {
     core->system.hold_count = 0;
     DW_EACH(dw_device, d, h->devices) {
         dw_tangent law = {0, INFINITY};
-        if (!dw_passes(d)) { core->flow[d->chain] = seepage(core, d);
+        if (!dw_passes(d)) {
+            core->flow[d->chain] = seepage(core, d);
         } else if (d->is->is.type == DW_PIPE) {
             continue;
         } else if (dw_regulates(d)) {
@@ -80,7 +81,8 @@ static inline void invert(double *restrict to, const double *restrict from) {
 
 DW_VECTORISED static bool factorise(dw_hydraulics *h) {
     dw_core *core = &h->core;
-    for (int32_t c = 0; c < core->layout.chains; c += DW_LANES) invert(core->conductance + c, core->slope + c);
+    for (int32_t c = 0; c < core->layout.chains; c += DW_LANES)
+        invert(core->conductance + c, core->slope + c);
     memcpy(core->system.diagonal, core->tie, (size_t)core->layout.kept * sizeof *core->tie);
     h->counts.factorisations++;
     h->factor_stale = h->outlets.count > 0;
@@ -138,15 +140,19 @@ static double move_flows(dw_hydraulics *h, double share) {
     for (int32_t p = 0; p < layout->rows; p++) core->head[p] += core->rise[p];
     DW_EACH(dw_device, d, h->devices) { /* the law of constant power has no branch for reverse flow */
         double *flow = &core->flow[d->chain], before = *flow - share * core->trial[d->chain];
-        if (d->is->is.type == DW_PUMP && d->is->curve == DW_NONE && *flow < 0 && before > DW_NO_FLOW)
-            *flow = before / 2;
+        if (dw_has_constant_power(d->is) && *flow < 0 && before > DW_NO_FLOW) *flow = before / 2;
     }
     return change;
 }
 
-/* The file may also limit the change of any one flow, and the error of any one head loss. */
+/* The file may also limit the change of any one flow, and the error of any one head loss. And a pump of
+ * constant power that starts from a trickle only doubles it each time, which the sum may not show. */
 static bool within_limits(const dw_hydraulics *h) {
     const dw_core *core = &h->core;
+    DW_EACH(const dw_device, d, h->devices)
+    if (dw_has_constant_power(d->is) &&
+        fabs(core->trial[d->chain]) > 0.01 * fabs(core->flow[d->chain]) + DW_FLOW_TOLERANCE)
+        return false;
     double most_change = h->net.options.flow_change, most_error = h->net.options.head_error;
     for (int32_t c = 0; (most_change > 0 || most_error > 0) && c < core->layout.chains; c++) {
         double step = fabs(core->trial[c]);
@@ -247,7 +253,7 @@ static double iterate(dw_hydraulics *h, double last_error, double share) {
     change += dw_update_outlets(h, share, &total);
     dw_imagine_heads(h);
     h->core.total_flow = fmax(total, LEAST_TOTAL);
- return change / h->core.total_flow;
+    return change / h->core.total_flow;
 }
 
 /* As in EPANET, PRVs and PSVs are checked at every iteration, and other links now and then and at
@@ -275,7 +281,8 @@ dw_status dw_hydraulics_solve(dw_task *task, dw_hydraulics *h) {
     while (iteration++ < trials) {
         if (iteration == trials - PATIENT || iteration == 1) h->restless = DW_NONE;
         if (iteration % 8 == 0) DW_TRY(dw_poll(task, "solving", 0, 0));
-        error = iterate(h, iteration > PATIENT ? INFINITY : error, iteration > PATIENT && iteration % 3 == 0 ? 0.5 : 1);
+        error = iterate(h, iteration > PATIENT ? INFINITY : error,
+                        iteration > PATIENT && iteration % 3 == 0 ? 0.5 : 1);
         if (!isfinite(error)) break;
         double target = iteration > SETTLE ? fmax(h->accuracy, fmin(options->accuracy, 0.1)) : h->accuracy;
         bool converged = error <= target && within_limits(h);

@@ -41,7 +41,9 @@ static void note_node_troubles(dw_hydraulics *h) {
 static void note_link_troubles(dw_hydraulics *h) {
     DW_EACH(dw_device, d, h->devices) {
         double flow = h->core.flow[d->chain];
-        if (d->overdrawn && dw_passes(d)) dw_note_trouble(h, DW_CANNOT_REGULATE, d->link, flow);
+        double allowed = dw_is_valve(d->is, DW_FCV) ? d->setting : 0;
+        if (d->overdrawn && flow > allowed + DW_FLOW_TOLERANCE)
+            dw_note_trouble(h, DW_CANNOT_REGULATE, d->link, flow);
         if (d->is->is.type != DW_PUMP || d->order == DW_CLOSED) continue;
         if (d->status == DW_CLOSED) dw_note_trouble(h, DW_CANNOT_LIFT, d->link, 0);
         if (flow > d->setting * d->largest_flow) dw_note_trouble(h, DW_BEYOND_CURVE, d->link, flow);
@@ -66,7 +68,8 @@ void dw_complete_solution(dw_hydraulics *h) {
     dw_core *core = &h->core;
     const dw_layout *layout = &core->layout;
     DW_EACH(const dw_device, d, h->devices) if (!dw_passes(d)) core->flow[d->chain] = 0;
-dw_pipe_losses(&core->pipes, layout, core->flow); for (int32_t p = layout->kept; p < layout->places; p++)
+    dw_pipe_losses(&core->pipes, layout, core->flow);
+    for (int32_t p = layout->kept; p < layout->places; p++)
         core->head[p] = core->head[layout->parent[p]] - core->pipes.loss[layout->stem[p]];
     find_inflows(h);
     note_node_troubles(h);

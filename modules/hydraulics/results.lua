@@ -1,4 +1,5 @@
 -- States and simulations: what they hold, and how they read.
+local base = require "dowser.core.base"
 local core = require "dowser.core.hydraulics"
 local options = require "dowser.base.options"
 local tables = require "dowser.table"
@@ -6,6 +7,17 @@ local text = require "dowser.base.text"
 local warnings = require "dowser.hydraulics.warnings"
 
 local results = {}
+
+-- The results that are numbers: what each belongs to, and its name in a CSV header.
+results.KINDS = {
+  { name = "heads", of = "nodes", column = "head" },
+  { name = "pressures", of = "nodes", column = "pressure" },
+  { name = "demands", of = "nodes", column = "demand" },
+  { name = "flows", of = "links", column = "flow" },
+  { name = "losses", of = "links", column = "loss" },
+  { name = "slopes", of = "links", column = "slope" },
+  { name = "settings", of = "links", column = "setting" },
+}
 
 -- The network of each result, kept out of it so that it is plain data.
 local networks = setmetatable({}, { __mode = "k" })
@@ -93,7 +105,9 @@ local function summary(result, heading, range_of)
     local when = time and ", at " .. tables.format_time(time) or ""
     lines[#lines + 1] = best and ("  %-18s%.2f %s %s%s"):format(line[1], best.value, line[2], best.place, when)
   end
-  if #result.cut_off > 0 then lines[#lines + 1] = ("  %-18s%s"):format("cut off", text.list(result.cut_off, "and", 4)) end
+  if #result.cut_off > 0 then
+    lines[#lines + 1] = ("  %-18s%s"):format("cut off", text.list(result.cut_off, "and", 4))
+  end
   return table.concat(lines, "\n")
 end
 
@@ -108,7 +122,8 @@ end
 ---@return string
 function SIMULATION.__tostring(run)
   local last = tables.format_time(run.times[#run.times])
-  local heading = #run.times == 1 and "the state at 0:00" or ("results at %s up to %s"):format(text.count(#run.times, "time"), last)
+  local heading = #run.times == 1 and "the state at 0:00"
+    or ("results at %s up to %s"):format(text.count(#run.times, "time"), last)
   return summary(run, heading, function(what, position)
     if run[what] then return core.range(run[what], position) end
   end)
@@ -141,9 +156,70 @@ function State:marks(opts)
   return { values = { nodes = shown, label = ("%s%s (m)"):format(colour == "head" and "Head" or "Pressure", at) } }
 end
 
----@class dowser.SimulationChartOptions
+---Naming either nodes or links leaves out all that are not named.
+---@class dowser.SimulationChoice
 ---@field nodes? string[]
 ---@field links? string[]
+
+local DIGITS = 10 -- the solver resolves no more
+
+---A rounded copy of the chosen columns of each recorded matrix.
+---@param where string
+---@param run dowser.Simulation
+---@param opts? dowser.SimulationChoice
+---@return { name: string, column: string, values: dowser.Matrix, ids: string[] }[]
+local function exported(where, run, opts)
+  opts = options.check(where, opts, { nodes = "table", links = "table" })
+  local parts = {}
+  for _, kind in ipairs(results.KINDS) do
+    if run[kind.name] then
+      local values = run[kind.name]:slice(nil, opts[kind.of] or next(opts) and {} or nil)
+      core.round(values, DIGITS)
+      parts[#parts + 1] = { name = kind.name, column = kind.column, values = values, ids = select(2, values:labels()) }
+    end
+  end
+  return parts
+end
+
+---The run as plain tables, as `dowser simulate --json` prints it: each ID has a list of values, to 10 digits.
+---@param opts? dowser.SimulationChoice
+---@return table
+function Simulation:to_table(opts)
+  local plain = { times = self.times, cut_off = self.cut_off, warnings = self.warnings }
+  for _, part in ipairs(exported("to_table", self, opts)) do
+    plain[part.name] = setmetatable({}, { __jsonobject = true })
+    for column, id in ipairs(part.ids) do
+      plain[part.name][id] = part.values:column(column)
+    end
+  end
+  return plain
+end
+
+---Write a CSV file with a row per time, and columns such as "head J1" and "flow P1". NaN gives an empty cell.
+---@param path string
+---@param opts? dowser.SimulationChoice
+function Simulation:write_csv(path, opts)
+  options.expect("write_csv", "the path", path, "string")
+  local parts, names, lines = exported("write_csv", self, opts), { "time" }, {}
+  for _, part in ipairs(parts) do
+    for _, id in ipairs(part.ids) do
+      names[#names + 1] = part.column .. " " .. id
+    end
+  end
+  local places = {}
+  for place = 1, #names do
+    places[place] = place
+  end
+  for row, time in ipairs(self.times) do
+    lines[row] = { tables.format_time(time) }
+    for _, part in ipairs(parts) do
+      table.move(part.values:row(row), 1, #part.ids, #lines[row] + 1, lines[row])
+    end
+  end
+  base.write_file(path, tables.csv({}, names) .. tables.csv(lines, places):match("\n(.*)"):gsub(",%-?nan", ","))
+end
+
+---@class dowser.SimulationChartOptions: dowser.SimulationChoice
 ---@field title? string
 
 ---A chart of pressures, tank levels and flows over time. Unless nodes or links are named, it shows the

@@ -141,11 +141,11 @@ static dw_status replace_core(dw_hydraulics *h) {
         d->from = layout->from[d->chain];
         d->to = layout->to[d->chain];
     }
-    for (int32_t c = 0; h->warm && c < layout->chains; c++) {
-        int32_t link = layout->last[c];
-        h->core.flow[c] =
-            layout->sense[link] * old.layout.sense[link] * old.pipes.flow[old.layout.slot_of[link]];
-    }
+    for (int32_t k = 0; h->warm && k < h->net.links.count; k++)
+        h->core.pipes.flow[layout->slot_of[k]] =
+            layout->sense[k] * old.layout.sense[k] * old.pipes.flow[old.layout.slot_of[k]];
+    for (int32_t c = 0; c < layout->chains; c++)
+        h->core.flow[c] = h->core.pipes.flow[layout->slot_of[layout->last[c]]];
     for (int32_t p = 0; h->warm && p < layout->places; p++)
         h->core.head[p] = old.head[old.layout.place_of[layout->node_at[p]]];
     h->counts.layouts++;

@@ -63,7 +63,7 @@ typedef struct {
     double *rise, *tie;                                /* by kept place */
     double *elevation;                                 /* by place; minus infinity at sources */
     double branch_flow, total_flow; /* sizes, summed over the links of branches and over all */
-    dw_ints source_chains;                             /* those that touch a source */
+    dw_ints source_chains;          /* those that touch a source */
     /* A zone is a set of places that no status can part. A group is the zones joined at present. */
     int32_t zones, *zone_of, *zone_root, *group_of;
     bool *dry, any_dry;                   /* by zone: cut off from every source */
@@ -108,6 +108,10 @@ static inline bool dw_is_valve(const dw_link *link, int32_t kind) {
 /* True of a PRV, PSV or FCV, whose flow while it is active does not follow from its head loss. */
 static inline bool dw_is_regulator(const dw_link *link) {
     return dw_is_valve(link, DW_PRV) || dw_is_valve(link, DW_PSV) || dw_is_valve(link, DW_FCV);
+}
+
+static inline bool dw_has_constant_power(const dw_link *link) {
+    return link->is.type == DW_PUMP && link->curve == DW_NONE;
 }
 
 static inline bool dw_regulates(const dw_device *d) {

@@ -6,6 +6,7 @@ local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local results = require "dowser.hydraulics.results"
 local tables = require "dowser.table"
+local text = require "dowser.base.text"
 local warnings = require "dowser.hydraulics.warnings"
 
 ---@class dowser.Solver
@@ -14,12 +15,17 @@ local warnings = require "dowser.hydraulics.warnings"
 ---@field package node_ids string[]
 ---@field package link_ids string[]
 ---@field package node_types string[]
+---@field package link_types? string[]
 ---@field package running? boolean
 local Solver = {}
 local META = { __name = "dowser.Solver", __index = Solver }
 
-local OF_NODES = { heads = true, pressures = true, demands = true }
-local RECORDABLE = { "heads", "pressures", "demands", "flows", "losses", "slopes", "settings" }
+local RECORDABLE, OF_NODES = {}, {}
+for i, kind in ipairs(results.KINDS) do
+  RECORDABLE[i], OF_NODES[kind.name] = kind.name, kind.of == "nodes"
+end
+
+local MOST_TIMES = 1e8
 local ORIFICE = 0.6 * math.sqrt(2 * 32.2 * 0.3048) -- as in EPANET's [LEAKAGE]
 
 ---@param self dowser.Solver
@@ -35,6 +41,11 @@ local function new(net, accuracy)
   solver.node_types = net:node_values "type"
   return setmetatable(solver, META)
 end
+
+---@param self dowser.Solver
+---@param what string the name of a result
+---@return string[]
+local function ids_of(self, what) return OF_NODES[what] and self.node_ids or self.link_ids end
 
 ---The position of a node or link that is given by ID or by position. The network words the errors.
 ---@param self dowser.Solver
@@ -115,7 +126,7 @@ function Solver:status(id) return core.value(self.core, "statuses", position(sel
 ---@return number[]
 function Solver:values(what)
   options.expect("values", "result", what, RECORDABLE)
-  local row = matrix.zeros(1, #(OF_NODES[what] and self.node_ids or self.link_ids))
+  local row = matrix.zeros(1, #ids_of(self, what))
   core.record(self.core, what, row, 1)
   return row:row(1)
 end
@@ -129,7 +140,7 @@ function Solver:warnings() return warnings.list(core.troubles(self:solve().core)
 function Solver:state()
   local state = { time = self:time(), cut_off = {}, warnings = self:warnings() }
   for _, what in ipairs { "statuses", table.unpack(RECORDABLE) } do
-    state[what] = core.by_id(self.core, what, OF_NODES[what] and self.node_ids or self.link_ids)
+    state[what] = core.by_id(self.core, what, ids_of(self, what))
   end
   for _, id in ipairs(self.node_ids) do
     if not state.heads[id] then table.insert(state.cut_off, id) end
@@ -267,7 +278,11 @@ local function schedule(self, opts)
   local usual = own.report_step > 0 and own.report_step or own.pattern_step > 0 and own.pattern_step or 3600
   local every = arguments.seconds("simulate", "every", opts.every or usual)
   if every == 0 then options.fail("simulate: every must be a second or more, not '%s'", opts.every) end
-  return arguments.seconds("simulate", "duration", opts.duration or own.duration), every
+  local duration = arguments.seconds("simulate", "duration", opts.duration or own.duration)
+  if duration / every > MOST_TIMES then
+    options.fail("simulate: %s times are too many to report; choose a longer 'every'", text.grouped(duration // every))
+  end
+  return duration, every
 end
 
 ---@param self dowser.Solver
@@ -305,7 +320,7 @@ function Solver:simulate(opts)
   local rows, kept, result, names = (duration + every - 1) // every + 1, {}, {}, {}
   for _, what in ipairs(opts.record or { "heads", "flows" }) do
     options.expect("simulate", "result", what, RECORDABLE)
-    kept[what] = matrix.zeros(rows, #(OF_NODES[what] and self.node_ids or self.link_ids))
+    kept[what] = matrix.zeros(rows, #ids_of(self, what))
   end
   result.times = run(self, duration, every, kept, opts.on_step)
   for i, time in ipairs(next(kept) and result.times or {}) do
@@ -313,7 +328,7 @@ function Solver:simulate(opts)
   end
   for what, values in pairs(kept) do
     values = #names < rows and values:slice { from = 1, to = #names } or values
-    result[what] = values:label { rows = names, columns = OF_NODES[what] and self.node_ids or self.link_ids }
+    result[what] = values:label { rows = names, columns = ids_of(self, what) }
   end
   result.warnings = self:warnings()
   return results.simulation(result, self.net)

@@ -18,7 +18,7 @@ void dw_set_status(dw_hydraulics *h, dw_device *d, int32_t status, bool blocked)
     d->status = status;
     d->blocked = blocked;
     h->restless = d->link;
- h->factor_stale = true;
+    h->factor_stale = true;
     h->groups_stale |= passed != dw_passes(d) || regulated != dw_regulates(d);
     if (passed || !dw_passes(d)) return;
     bool one_way = d->is->is.type == DW_PUMP || d->is->check_valve || dw_regulates(d);
@@ -96,11 +96,13 @@ static int32_t pump_status(const dw_hydraulics *h, const dw_device *d, reading n
     return lifts && now.flow >= -DW_FLOW_TOLERANCE ? DW_OPEN : DW_CLOSED;
 }
 
-/* A link that keeps shutting on junctions that it alone feeds is left shut: a pump of constant power at a
- * dead end, say, or a check valve against water that an emitter draws in. */
+/* A link that keeps shutting at a dead end is left shut: a pump of constant power, which stalls nowhere
+ * else, or a check valve against water that an emitter draws in. */
 static bool change_status(dw_hydraulics *h, dw_device *d, int32_t status) {
-    bool dead_end = dw_is_dry(&h->core, d->from) || dw_is_dry(&h->core, d->to);
-    if (status == d->status || (d->status == DW_CLOSED && d->stalls >= 2 * MOST_STALLS && dead_end)) return false;
+    bool dead_end =
+        dw_is_dry(&h->core, d->from) || dw_is_dry(&h->core, d->to) || dw_has_constant_power(d->is);
+    if (status == d->status || (d->status == DW_CLOSED && d->stalls >= 2 * MOST_STALLS && dead_end))
+        return false;
     d->stalls += status == DW_CLOSED;
     dw_set_status(h, d, status, d->blocked);
     return true;

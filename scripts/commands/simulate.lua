@@ -13,39 +13,6 @@ local function time_option(parser, name, description)
   end)
 end
 
----@param values dowser.Matrix
----@param chosen string[]|nil
----@return table<string, number[]>
-local function by_id(values, chosen)
-  local columns = setmetatable({}, { __jsonobject = true })
-  for _, id in ipairs(chosen or select(2, values:labels())) do
-    columns[id] = values:column(id)
-  end
-  return columns
-end
-
----A row per time, and a column for each head and flow.
----@param path string
----@param run dowser.Simulation
----@param chosen { nodes?: string[], links?: string[] }
-local function write_csv(path, run, chosen)
-  local heads, flows, names = run.heads:slice(nil, chosen.nodes), run.flows:slice(nil, chosen.links), { "time" }
-  for _, part in ipairs { { "head ", heads }, { "flow ", flows } } do
-    for _, id in ipairs(select(2, part[2]:labels())) do
-      names[#names + 1] = part[1] .. id
-    end
-  end
-  local rows = {}
-  for i, time in ipairs(run.times) do
-    local cells, row = heads:row(i), { time = dw.table.format_time(time) }
-    for k, value in ipairs(table.move(flows:row(i), 1, #names - 1 - #cells, #cells + 1, cells)) do
-      row[names[k + 1]] = value == value and value or nil
-    end
-    rows[i] = row
-  end
-  dw.table.write_csv(path, rows, names)
-end
-
 ---The nodes and links that were asked for, or nothing if none were.
 ---@param net dowser.Network
 ---@param args table
@@ -81,13 +48,11 @@ return {
     local chosen, solver = choice(net, args), dw.hydraulics.solver(net)
     local run = solver:simulate { duration = args["until"], every = args.every }
     options.warn(run:messages())
-    local result = { times = run.times, cut_off = run.cut_off, warnings = run.warnings }
-    if args.json or table.concat(args.output, "\n"):lower():find "%.json" then
-      result.heads, result.flows = by_id(run.heads, chosen.nodes), by_id(run.flows, chosen.links)
-    end
+    local as_json = args.json or table.concat(args.output, "\n"):lower():find "%.json"
+    local result = as_json and run:to_table(chosen) or {}
     local writers = #args.output > 0 and command.map_writers(net, solver:state():marks { colour = args.map }, args)
       or {}
-    function writers.csv(path) write_csv(path, run, chosen) end
+    function writers.csv(path) run:write_csv(path, chosen) end
     if not args.map and #run.times > 1 then writers.svg = function(path) run:chart(chosen):save(path) end end
     command.report(args, setmetatable(result, { __tostring = function() return tostring(run) end }), writers)
   end,
