@@ -2,6 +2,7 @@
  * so that rounding shrinks with the step. */
 #include "hydraulics/solver.h"
 
+#include <stdio.h>
 #include <string.h>
 
 /* m²/s. Ties the ends of a regulating valve to their last heads, so that the matrix stays regular where
@@ -224,19 +225,13 @@ static dw_status give_up(dw_task *task, dw_hydraulics *h, int32_t iterations, do
         if (fabs(core->trial[c]) > fabs(core->trial[worst])) worst = c;
     int32_t link = h->restless != DW_NONE ? h->restless : core->layout.chains ? core->layout.last[worst] : 0;
     const dw_element *is = &h->net.links.at[link].is;
+    char cause[80] = "the status still changes in";
+    if (h->restless == DW_NONE)
+        snprintf(cause, sizeof cause, "the flows still change by %.2g of their sum, most in", error);
     long long time = h->counts.time;
-    if (h->restless != DW_NONE)
-        dw_set_message(
-            task,
-            "no solution at %lld:%02lld:%02lld: the status of %s '%s' still changes after %d iterations",
-            time / 3600, time / 60 % 60, time % 60, dw_link_types[is->type], dw_name(&h->net.link_ids, link),
-            iterations);
-    else
-        dw_set_message(
-            task,
-            "no solution at %lld:%02lld:%02lld: the flows still change by %.2g of their sum after %d iterations, most in %s '%s'",
-            time / 3600, time / 60 % 60, time % 60, error, iterations, dw_link_types[is->type],
-            dw_name(&h->net.link_ids, link));
+    dw_set_message(task, "no solution at %lld:%02lld:%02lld: after %d iterations %s %s '%s'", time / 3600,
+                   time / 60 % 60, time % 60, iterations, cause, dw_link_types[is->type],
+                   dw_name(&h->net.link_ids, link));
     h->warm = false;
     return dw_blame_model(task, &h->net, is->line);
 }
@@ -268,7 +263,7 @@ static bool check_statuses(dw_hydraulics *h, int32_t iteration, double error, bo
         return changed;
     *next_check = iteration + (int32_t)fmin(options->check_frequency, MOST_TRIALS);
     if (!changed || !singly) changed |= dw_check_other_links(h, singly);
-    return converged && (dw_apply_pressure_controls(h) || changed || check_drift(h));
+    return converged && (dw_apply_pressure_controls(h) || changed || check_drift(h) || dw_check_dead_ends(h));
 }
 
 dw_status dw_hydraulics_solve(dw_task *task, dw_hydraulics *h) {

@@ -72,6 +72,8 @@ end
 function State:messages() return warnings.lines(self.warnings, networks[self]) end
 Simulation.messages = State.messages
 
+local EXTREMES = { { "lowest pressure", "m at" }, { "highest pressure", "m at" }, { "largest flow", "L/s in" } }
+
 ---@alias dowser.RangeOf fun(what: "heads"|"flows", position: integer, id: string): number|nil, number, integer, integer
 
 ---The extreme pressures and the largest flow, with where and when they were found.
@@ -99,7 +101,7 @@ local function summary(result, heading, range_of)
     local size = low and math.max(-low, high)
     if size then offer("largest flow", size, 1000 * math.abs(size), id, size == high and high_row or low_row) end
   end
-  for _, line in ipairs { { "lowest pressure", "m at" }, { "highest pressure", "m at" }, { "largest flow", "L/s in" } } do
+  for _, line in ipairs(EXTREMES) do
     local best = found[line[1]]
     local time = best and result.times and result.times[2] and result.times[best.row]
     local when = time and ", at " .. tables.format_time(time) or ""

@@ -155,6 +155,7 @@ double dw_starting_flow(const dw_hydraulics *h, int32_t link);
 /* status.c. Each gives true if it changed something. */
 bool dw_check_pressure_valves(dw_hydraulics *h, bool only_one);
 bool dw_check_other_links(dw_hydraulics *h, bool only_one);
+bool dw_check_dead_ends(dw_hydraulics *h);
 bool dw_check_tanks(dw_hydraulics *h);
 bool dw_give_order(dw_hydraulics *h, dw_action action);
 bool dw_would_change(const dw_hydraulics *h, dw_action action);

@@ -90,22 +90,34 @@ static int32_t check_valve_status(const dw_device *d, reading now) {
 /* A pump whose curve starts above zero flow may be too weak while it runs, and strong enough once it
  * has stopped. It then runs on the curve's extension. */
 static int32_t pump_status(const dw_hydraulics *h, const dw_device *d, reading now) {
+    if (dw_has_constant_power(d->is)) return d->stalls > 0 ? d->status : DW_OPEN;
     double shutoff = d->setting * d->setting * d->shutoff;
-    if (d->stalls >= MOST_STALLS && d->is->curve != DW_NONE) shutoff = -dw_device_loss(&h->net, d, 0).y;
+    if (d->stalls >= MOST_STALLS) shutoff = -dw_device_loss(&h->net, d, 0).y;
     bool lifts = now.end - now.start <= shutoff + DW_HEAD_TOLERANCE;
     return lifts && now.flow >= -DW_FLOW_TOLERANCE ? DW_OPEN : DW_CLOSED;
 }
 
-/* A link that keeps shutting at a dead end is left shut: a pump of constant power, which stalls nowhere
- * else, or a check valve against water that an emitter draws in. */
+/* A link that keeps shutting on junctions that it alone feeds is left shut, as is a check valve against
+ * water that an emitter draws in. */
 static bool change_status(dw_hydraulics *h, dw_device *d, int32_t status) {
-    bool dead_end =
-        dw_is_dry(&h->core, d->from) || dw_is_dry(&h->core, d->to) || dw_has_constant_power(d->is);
+    bool dead_end = dw_is_dry(&h->core, d->from) || dw_is_dry(&h->core, d->to);
     if (status == d->status || (d->status == DW_CLOSED && d->stalls >= 2 * MOST_STALLS && dead_end))
         return false;
     d->stalls += status == DW_CLOSED;
     dw_set_status(h, d, status, d->blocked);
     return true;
+}
+
+/* A pump of constant power can lift anything, so it stalls only at a dead end. That is certain only once
+ * all other statuses have settled. It is tried again at the next solve. */
+bool dw_check_dead_ends(dw_hydraulics *h) {
+    bool changed = false;
+    DW_EACH(dw_device, d, h->devices) {
+        if (!dw_has_constant_power(d->is) || !dw_passes(d)) continue;
+        if (h->core.flow[d->chain] < d->setting * d->factor / d->shutoff)
+            changed |= change_status(h, d, DW_CLOSED);
+    }
+    return changed;
 }
 
 /* An open valve among junctions that are cut off has nothing to regulate. */

@@ -36,7 +36,8 @@ local function compare_sensitivity(kit, path)
       solver:set_leak(id, nil)
     end
   end, 7)
-  for peer, seconds in pairs { ["our"] = again, ["epanet-js's"] = epanet_seconds(path, "leaks") } do
+  for _, case in ipairs { { "our", again }, { "epanet-js's", epanet_seconds(path, "leaks") } } do
+    local peer, seconds = table.unpack(case)
     local detail = ("%.1f ms and %.2f ms"):format(1e3 * seconds, 1e3 * direct)
     kit.report(("L-Town, %s solve per leak over sensitivity"):format(peer), seconds / direct, { at_least = 20 }, detail)
   end

@@ -102,6 +102,16 @@ describe("a pump", function()
     near(35, found.heads.J)
   end)
 
+  it("of constant power starts again when the pump after it does", function()
+    local found = state(
+      "[RESERVOIRS]|A 0|B 45|[JUNCTIONS]|J 0|[PUMPS]|U A J POWER 4|V J B POWER 5|"
+        .. "[STATUS]|V CLOSED|[CONTROLS]|LINK V OPEN AT TIME 1",
+      "1:00"
+    )
+    near(9000 / (9802 * 45), found.flows.U)
+    assert.are.equal("U", warning(found, "cannot_lift").id)
+  end)
+
   it("takes its speed from a pattern", function()
     local net =
       network("[RESERVOIRS]|A 0|[JUNCTIONS]|J 0 20|[PUMPS]|U A J HEAD c PATTERN s|[CURVES]|c 20 30|[PATTERNS]|s 1 2 0")
