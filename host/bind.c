@@ -30,7 +30,7 @@ static int protect(lua_State *L) {
     lua_pushcfunction(L, describe_error);
     lua_insert(L, 1);
     bool failed = lua_pcall(L, lua_gettop(L) - 2, LUA_MULTRET, 1) != LUA_OK;
-    bool interrupted = dw_take_interrupt(L);
+    bool interrupted = dw_take_interrupt();
     dw_task task;
     luaL_checkstack(L, 8, NULL);
     dw_lua_finish(L, dw_lua_task(L, &task), DW_OK);

@@ -92,7 +92,7 @@ static int read_line(lua_State *L) {
     int count;
     const char *text = el_gets(e->line, &count);
     bool stopped = !text && count < 0 && errno == EINTR;
-    if (dw_take_interrupt(L) || stopped) {
+    if (dw_take_interrupt() || stopped) {
         lua_pushboolean(L, false);
         return 1;
     }

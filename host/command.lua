@@ -38,6 +38,40 @@ function command.choice(parser, name, choices, description)
   end)
 end
 
+---Add an option that takes a number of 0 or more.
+---@param parser table
+---@param name string
+---@param argname string
+---@param description string
+function command.amount(parser, name, argname, description)
+  parser:option(name, description):argname(argname):convert(function(word)
+    local number = word == "inf" and math.huge or tonumber(word)
+    if number and number >= 0 then return number end
+    return nil, ("%s must be a number, 0 or more, not '%s'"):format(name, word)
+  end)
+end
+
+---Add --costs, --join, --have and --forbid. They all name input files.
+---@param parser table
+function command.cost_options(parser)
+  parser
+    :option("--costs", "A CSV file of kind, id and cost, or a .lua file that returns a function of a site.")
+    :argname "FILE"
+  parser
+    :option("--join", "A file of kind, id and further columns for that function. May be repeated.")
+    :argname("CSV")
+    :count "*"
+  parser:option("--have", "Sensors in place, as kind and id. They are free and kept."):argname "CSV"
+  parser:option("--forbid", "Sites that get no new sensor, as kind and id."):argname "CSV"
+end
+
+---@param args table
+---@return dowser.CostOptions
+function command.costs(args)
+  local join = args.join[1] and args.join
+  return { cost = args.costs, join = join, have = args.have, forbid = args.forbid, encoding = args.encoding }
+end
+
 ---@param args table
 ---@return dowser.Network
 function command.network(args) return dw.network.load(args.network, { encoding = args.encoding, ids = args.ids }) end
@@ -75,6 +109,7 @@ function command.report(args, result, writers)
     return
   end
   print(args.network .. ": " .. tostring(result))
+  if result.failures then print(result.failures) end
   if #args.output > 0 then print("Wrote " .. text.list(args.output, "and") .. ".") end
 end
 

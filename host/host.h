@@ -24,7 +24,7 @@ void dw_install_library(lua_State *L);
 void dw_watch_state(lua_State *L);
 
 /* Whether Ctrl-C has come since the last call. It ends the interruption. */
-bool dw_take_interrupt(lua_State *L);
+bool dw_take_interrupt(void);
 
 int dw_open_host(lua_State *L);
 int dw_open_editor(lua_State *L);

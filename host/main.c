@@ -36,7 +36,7 @@ int main(int argc, char **argv) {
     int status = BAD_INPUT;
     if (lua_pcall(L, 1, 1, 0) == LUA_OK)
         status = (int)lua_tointeger(L, -1);
-    else if (dw_take_interrupt(L))
+    else if (dw_take_interrupt())
         status = INTERRUPTED;
     else
         fprintf(stderr, "dowser: %s\n", lua_tostring(L, -1));

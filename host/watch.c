@@ -26,9 +26,9 @@ static void on_interrupt(int number) {
     lua_sethook(watched, stop_lua, LUA_MASKCOUNT, 1); /* Lua allows this in a signal handler */
 }
 
-bool dw_take_interrupt(lua_State *L) {
+bool dw_take_interrupt(void) {
     if (!interrupted) return false;
-    lua_sethook(L, NULL, 0, 0);
+    lua_sethook(watched, NULL, 0, 0);
     interrupted = false;
     return true;
 }
@@ -63,7 +63,7 @@ static void on_end(void *user) {
 
 void dw_watch_state(lua_State *L) {
     static progress_line line;
-    static const dw_lua_watcher watcher = {on_progress, on_end, &line};
+    static const dw_lua_watcher watcher = {on_progress, on_end, dw_take_interrupt, &line};
     line.terminal = isatty(STDERR_FILENO);
     watched = L;
     dw_lua_watch(L, &watcher);

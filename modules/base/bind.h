@@ -39,9 +39,14 @@ void dw_lua_account(lua_State *L, size_t bytes);
 typedef struct {
     dw_progress_fn *progress;
     void (*end)(void *user);
+    bool (*resume)(void);
     void *user;
 } dw_lua_watcher;
 void dw_lua_watch(lua_State *L, const dw_lua_watcher *watcher);
+
+/* For work that answers a request to stop with its best result so far: say whether there was one,
+ * and let the script go on. */
+bool dw_lua_resume(lua_State *L);
 
 /* Set up `task` for a call into a core. */
 dw_task *dw_lua_task(lua_State *L, dw_task *task);
@@ -63,6 +68,10 @@ int32_t dw_lua_integer(lua_State *L, int index, int32_t low, int32_t high, const
 
 /* Read a list of numbers from 1 to `limit` into a scratch array that counts from 0. */
 int32_t *dw_lua_indices(lua_State *L, int index, int32_t limit, const char *what, int32_t *count);
+
+/* Read the first `count` items of a list into a scratch array. What is no number becomes NaN. */
+double *dw_lua_numbers(lua_State *L, int index, int32_t count);
+void dw_lua_push_numbers(lua_State *L, const double *numbers, int32_t count);
 
 /* Push indices that count from 0 as a list that counts from 1. */
 void dw_lua_push_indices(lua_State *L, const int32_t *indices, int32_t count);

@@ -1,6 +1,7 @@
 #include "base/bind.h"
 #include "base/memory.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
@@ -86,6 +87,11 @@ static const dw_lua_watcher *find_watcher(lua_State *L) {
     return watcher;
 }
 
+bool dw_lua_resume(lua_State *L) {
+    const dw_lua_watcher *watcher = find_watcher(L);
+    return watcher && watcher->resume();
+}
+
 dw_task *dw_lua_task(lua_State *L, dw_task *task) {
     const dw_lua_watcher *watcher = find_watcher(L);
     task->progress = watcher ? watcher->progress : NULL;
@@ -163,6 +169,23 @@ int32_t *dw_lua_indices(lua_State *L, int index, int32_t limit, const char *what
         lua_pop(L, 1);
     }
     return indices;
+}
+
+double *dw_lua_numbers(lua_State *L, int index, int32_t count) {
+    index = lua_absindex(L, index);
+    if (!lua_istable(L, index)) dw_lua_fail(L, "expected a list of numbers, got %s", luaL_typename(L, index));
+    double *numbers = dw_lua_scratch_array(L, (size_t)count, sizeof *numbers);
+    for (int32_t i = 0; i < count; i++, lua_pop(L, 1))
+        numbers[i] = lua_rawgeti(L, index, i + 1) == LUA_TNUMBER ? lua_tonumber(L, -1) : NAN;
+    return numbers;
+}
+
+void dw_lua_push_numbers(lua_State *L, const double *numbers, int32_t count) {
+    lua_createtable(L, count, 0);
+    for (int32_t i = 0; i < count; i++) {
+        lua_pushnumber(L, numbers[i]);
+        lua_rawseti(L, -2, i + 1);
+    }
 }
 
 void dw_lua_push_indices(lua_State *L, const int32_t *indices, int32_t count) {

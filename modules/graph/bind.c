@@ -1,5 +1,6 @@
 #include "graph/bind.h"
 
+#include "graph/measures.h"
 #include "graph/structure.h"
 #include "matrix/bind.h"
 
@@ -168,11 +169,42 @@ static int matrix(lua_State *L) {
     return 1;
 }
 
+/* pagerank(graph, directed, damping) */
+static int pagerank(lua_State *L) {
+    const dw_graph *graph = dw_lua_check(L, 1, &dw_lua_graph);
+    double damping = luaL_checknumber(L, 3),
+           *ranks = dw_lua_scratch_array(L, (size_t)graph->vertices, sizeof *ranks);
+    if (!(damping >= 0 && damping <= 0.9999))
+        dw_lua_fail(L, "damping must be from 0 to 0.9999, not %f", damping);
+    dw_task task;
+    dw_lua_finish(L, &task, dw_pagerank(dw_lua_task(L, &task), graph, lua_toboolean(L, 2), damping, ranks));
+    dw_lua_push_numbers(L, ranks, graph->vertices);
+    return 1;
+}
+
+/* distances(graph, sources, lengths) */
+static int distances(lua_State *L) {
+    const dw_graph *graph = dw_lua_check(L, 1, &dw_lua_graph);
+    lua_settop(L, 3);
+    int32_t count;
+    const int32_t *sources = dw_lua_indices(L, 2, graph->vertices, "a node", &count);
+    const double *lengths = dw_lua_numbers(L, 3, graph->edges);
+    for (int32_t e = 0; e < graph->edges; e++)
+        if (!(lengths[e] >= 0)) dw_lua_fail(L, "the length of link %d must be a number, 0 or more", e + 1);
+    double *found = dw_lua_scratch_array(L, (size_t)graph->vertices, sizeof *found);
+    dw_task task;
+    dw_lua_finish(L, &task, dw_distances(dw_lua_task(L, &task), graph, lengths, sources, count, found));
+    dw_lua_push_numbers(L, found, graph->vertices);
+    return 1;
+}
+
 int dw_open_graph(lua_State *L) {
-    static const luaL_Reg functions[] = {{"new", new_graph},   {"size", size},       {"forest", forest},
-                                         {"summary", summary}, {"degrees", degrees}, {"ends", ends},
-                                         {"bridges", bridges}, {"cycles", cycles},   {"branches", branches},
-                                         {"matrix", matrix},   {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"new", new_graph},   {"size", size},         {"forest", forest},
+        {"summary", summary}, {"degrees", degrees},   {"ends", ends},
+        {"bridges", bridges}, {"cycles", cycles},     {"branches", branches},
+        {"matrix", matrix},   {"pagerank", pagerank}, {"distances", distances},
+        {NULL, NULL}};
     luaL_newlib(L, functions);
     dw_lua_metatable(L, &dw_lua_graph);
     lua_setfield(L, -2, "Graph");

@@ -1,4 +1,4 @@
--- Spanning trees, components, bridges, cycles and branches.
+-- Spanning trees, components, bridges, cycles, branches, PageRank and distances.
 -- Each function takes a network and answers with IDs, or takes a graph or a symmetric pattern and
 -- answers with numbers.
 local core = require "dowser.core.graph"
@@ -163,16 +163,69 @@ function graph.intersections(subject)
   return nodes_by_degree("intersections", subject, function(degree) return degree >= 3 end)
 end
 
+---@param values any[] by node number
+---@param subject dowser.GraphLike
+---@return table<dowser.Name, any>
+local function by_name(values, subject)
+  local nodes, named = names_of(subject), {}
+  for node, value in ipairs(values) do
+    named[nodes[node]] = value
+  end
+  return named
+end
+
 ---The number of links at each node. A self-loop counts twice.
 ---@param subject dowser.GraphLike
 ---@return table<dowser.Name, integer>
-function graph.degrees(subject)
-  local degrees, found = core.degrees(graph_of("degrees", subject)), {}
-  local nodes = names_of(subject)
-  for node, degree in ipairs(degrees) do
-    found[nodes[node]] = degree
+function graph.degrees(subject) return by_name(core.degrees(graph_of("degrees", subject)), subject) end
+
+---@class dowser.PageRankOptions
+---@field damping? number the chance of following a link instead of jumping, 0.85 by default
+
+---The PageRank of each node; the ranks sum to 1. Any square pattern will do here: its entry (i, j) leads
+---from i to j, and from a state with an empty row the walk jumps.
+---@param subject dowser.GraphLike
+---@param opts? dowser.PageRankOptions
+---@return table<dowser.Name, number>
+function graph.pagerank(subject, opts)
+  local damping = options.check("pagerank", opts, { damping = "number" }).damping or 0.85
+  if options.type(subject) ~= "Pattern" then
+    return by_name(core.pagerank(graph_of("pagerank", subject), false, damping), subject)
   end
-  return found
+  local ends, rows, columns = {}, subject:size()
+  if rows ~= columns then options.fail("pagerank: the pattern must be square, not %d by %d", rows, columns) end
+  for i, j in subject:entries() do
+    ends[#ends + 1], ends[#ends + 2] = i, j
+  end
+  return core.pagerank(core.new(rows, ends), true, damping)
+end
+
+---@class dowser.DistanceOptions
+---@field lengths? number[] by link position; by default a network's metres (0 for pumps and valves), else 1
+
+---The length of the shortest path from the nearest source to each node, or math.huge.
+---@param subject dowser.GraphLike
+---@param sources dowser.Name|dowser.Name[]
+---@param opts? dowser.DistanceOptions
+---@return table<dowser.Name, number>
+function graph.distances(subject, sources, opts)
+  local g, lengths = graph_of("distances", subject), options.check("distances", opts, { lengths = "table" }).lengths
+  options.expect("distances", "the sources", sources, "string|integer|table")
+  local net, starts = options.type(subject) == "Network" and subject, {}
+  for i, source in ipairs(type(sources) == "table" and sources or { sources }) do
+    starts[i] = net and net:node_index(net:node(source).id) or source
+  end
+  if not lengths then
+    local types = net and net:link_values "type"
+    lengths = net and net:link_values "length" or {}
+    for link = 1, select(2, g:size()) do
+      lengths[link] = lengths[link]
+        or not net and 1
+        or types[link] ~= "pipe" and 0
+        or options.fail("distances: pipe '%s' has no length", net:link(link).id)
+    end
+  end
+  return by_name(core.distances(g, starts, lengths), subject)
 end
 
 ---@class dowser.Walk

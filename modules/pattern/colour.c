@@ -75,6 +75,20 @@ void dw_observe(dw_observer *observer, const int32_t *states, int32_t count) {
     }
 }
 
+/* A state is observed from the moment that it turns in the later of the runs. */
+int32_t dw_observe_listing(dw_observer *observer, int32_t state, int32_t *gained) {
+    int32_t count = 0;
+    for (int r = 0; r < observer->run_count; r++) {
+        dw_colouring *run = &observer->runs[r];
+        int32_t before = run->count;
+        blacken(run, state, DW_NONE);
+        spread(run, before);
+        for (int32_t i = before; i < run->count; i++)
+            if (dw_is_observed(observer, run->trail[i].state)) gained[count++] = run->trail[i].state;
+    }
+    return count;
+}
+
 void dw_observer_undo(dw_observer *observer, dw_mark mark) {
     for (int r = 0; r < observer->run_count; r++) {
         for (dw_colouring *run = &observer->runs[r]; run->count > mark.counts[r];) {
@@ -83,6 +97,13 @@ void dw_observer_undo(dw_observer *observer, dw_mark mark) {
             tally_state(run, state, 1);
         }
     }
+}
+
+int32_t dw_observed_count(const dw_observer *observer) {
+    int32_t count = observer->runs[0].count;
+    for (int32_t i = count - 1; i >= 0 && observer->run_count == 2; i--)
+        count -= !observer->runs[1].black[observer->runs[0].trail[i].state];
+    return count;
 }
 
 dw_status dw_find_regions(const dw_observer *observer, int32_t *regions, int32_t *count) {

@@ -43,6 +43,9 @@ void dw_observer_free(dw_observer *observer);
 /* Measure these states too. All calls between two undos take O(states + entries) together. */
 void dw_observe(dw_observer *observer, const int32_t *states, int32_t count);
 
+/* Measure one state, and list those that are newly observed, nearest first. Returns their number. */
+int32_t dw_observe_listing(dw_observer *observer, int32_t state, int32_t *gained);
+
 static inline dw_mark dw_observer_mark(const dw_observer *observer) {
     return (dw_mark){{observer->runs[0].count, observer->runs[1].count}};
 }
@@ -58,6 +61,8 @@ static inline bool dw_all_observed(const dw_observer *observer) {
     return observer->runs[0].count == observer->states &&
            observer->runs[observer->run_count - 1].count == observer->states;
 }
+
+int32_t dw_observed_count(const dw_observer *observer);
 
 /* Number the regions from 0, and give each state its region, or DW_NONE if it is observed. Unobserved
  * states that share a row are in one region, so a sensor in one region does nothing for another. */

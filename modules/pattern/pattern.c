@@ -18,16 +18,21 @@ void dw_pattern_free(dw_pattern *pattern) {
     *pattern = (dw_pattern){0};
 }
 
-char dw_pattern_get(const dw_pattern *pattern, int32_t row, int32_t column) {
+int32_t dw_pattern_find(const dw_pattern *pattern, int32_t row, int32_t column) {
     for (int32_t low = pattern->first[row], high = pattern->first[row + 1]; low < high;) {
         int32_t middle = low + (high - low) / 2, found = dw_entry_column(pattern->entries[middle]);
-        if (found == column) return dw_entry_maybe(pattern->entries[middle]) ? '?' : '*';
+        if (found == column) return middle;
         if (found < column)
             low = middle + 1;
         else
             high = middle;
     }
-    return '0';
+    return DW_NONE;
+}
+
+char dw_pattern_get(const dw_pattern *pattern, int32_t row, int32_t column) {
+    int32_t place = dw_pattern_find(pattern, row, column);
+    return place == DW_NONE ? '0' : dw_entry_maybe(pattern->entries[place]) ? '?' : '*';
 }
 
 dw_status dw_pattern_of_matrix(dw_pattern *pattern, const dw_sparse *matrix) {

@@ -26,7 +26,10 @@ static inline int32_t dw_pattern_count(const dw_pattern *pattern) {
 
 void dw_pattern_free(dw_pattern *pattern);
 
-/* '0', '*' or '?'. Time O(log of the row's length). */
+/* The place of an entry, or DW_NONE. Time O(log of the row's length). */
+int32_t dw_pattern_find(const dw_pattern *pattern, int32_t row, int32_t column);
+
+/* '0', '*' or '?'. */
 char dw_pattern_get(const dw_pattern *pattern, int32_t row, int32_t column);
 
 /* NaN gives `?`, and every other entry `*`. */

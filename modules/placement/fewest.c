@@ -10,12 +10,12 @@ typedef struct {
     int32_t outlet, shunned; /* a node to prefer, and one to avoid; either may be DW_NONE */
 } block;
 
-/* Fill `blocks`, each at the place of its first node in the search. Other places get bridges = DW_NONE. */
-static dw_status find_blocks(const dw_graph *graph, const dw_forest *deep, const bool *shunned,
-                             block *blocks) {
+/* Fill `blocks`, each at the place of its first node in the search. Other places get bridges = DW_NONE.
+ * `home` gets the place of each node's block. */
+static dw_status find_blocks(const dw_graph *graph, const dw_forest *deep, const bool *shunned, block *blocks,
+                             int32_t *home) {
     DW_SCRATCH bool *bridges = dw_alloc((size_t)graph->edges, sizeof *bridges);
-    DW_SCRATCH int32_t *home = dw_alloc((size_t)graph->vertices, sizeof *home);
-    if (!bridges || !home) return DW_ENOMEM;
+    if (!bridges) return DW_ENOMEM;
     DW_TRY(dw_find_bridges(graph, deep, bridges));
     for (int32_t i = 0; i < graph->vertices; i++) {
         int32_t v = deep->order[i], parent = deep->parent[v];
@@ -23,7 +23,20 @@ static dw_status find_blocks(const dw_graph *graph, const dw_forest *deep, const
         home[v] = parent == DW_NONE || across ? i : home[parent];
         blocks[i] = (block){home[v] == i ? across : DW_NONE, DW_NONE, DW_NONE};
         if (across) blocks[home[parent]].bridges++;
-        *(shunned[v] ? &blocks[home[v]].shunned : &blocks[home[v]].outlet) = v;
+        *(shunned && shunned[v] ? &blocks[home[v]].shunned : &blocks[home[v]].outlet) = v;
+    }
+    return DW_OK;
+}
+
+dw_status dw_find_leaf_blocks(const dw_graph *graph, int32_t *labels) {
+    DW_CLEANUP(dw_forest_free) dw_forest deep = {0};
+    DW_SCRATCH block *blocks = dw_alloc((size_t)graph->vertices, sizeof *blocks);
+    if (!blocks) return DW_ENOMEM;
+    DW_TRY(dw_depth_first(&(dw_task){0}, graph, NULL, 0, &deep));
+    DW_TRY(find_blocks(graph, &deep, NULL, blocks, labels));
+    for (int32_t v = 0; v < graph->vertices; v++) {
+        int32_t bridges = blocks[labels[v]].bridges;
+        labels[v] = bridges > 1 ? DW_NONE : 2 * labels[v] + (bridges == 0);
     }
     return DW_OK;
 }
@@ -48,9 +61,10 @@ static dw_status find_outlets(dw_task *task, const dw_graph *graph, const bool *
                               dw_ints *roots, int32_t *bound) {
     DW_CLEANUP(dw_forest_free) dw_forest deep = {0};
     DW_SCRATCH block *blocks = dw_alloc((size_t)graph->vertices, sizeof *blocks);
-    if (!blocks) return DW_ENOMEM;
+    DW_SCRATCH int32_t *home = dw_alloc((size_t)graph->vertices, sizeof *home);
+    if (!blocks || !home) return DW_ENOMEM;
     DW_TRY(dw_depth_first(task, graph, NULL, 0, &deep));
-    DW_TRY(find_blocks(graph, &deep, shunned, blocks));
+    DW_TRY(find_blocks(graph, &deep, shunned, blocks, home));
     *bound = graph->edges - graph->vertices + deep.trees;
     for (int32_t first = 0, end = 1; first < graph->vertices; first = end++) {
         while (end < graph->vertices && deep.depth[deep.order[end]] > 0) end++;

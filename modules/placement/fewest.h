@@ -10,4 +10,8 @@
 dw_status dw_place_fewest(dw_task *task, const dw_graph *graph, const bool *shunned, bool *chosen,
                           int32_t *bound);
 
+/* Give each node 2b if it lies in a block that touches one bridge, 2b + 1 if in a block that touches
+ * none, and else DW_NONE. The number b, which is below the number of nodes, tells the blocks apart. */
+dw_status dw_find_leaf_blocks(const dw_graph *graph, int32_t *labels);
+
 #endif

@@ -3,19 +3,29 @@ local core = require "dowser.core.placement"
 local options = require "dowser.base.options"
 local pattern = require "dowser.pattern"
 local plans = require "dowser.placement.plan"
+local systems = require "dowser.placement.system"
 local tables = require "dowser.table"
 
-local placement = {}
+local placement = options.merge(require "dowser.placement.priced", require "dowser.placement.heuristics")
+placement.costs = require("dowser.placement.costs").costs
+placement.sites = require("dowser.placement.sites").sites
+placement.failures = require("dowser.placement.failures").failures
 
 ---@class dowser.Plan
 ---@field sensors (dowser.Site|integer)[] sites for a network, states for a pattern
 ---@field observable boolean
----@field cost number the number of sensors
+---@field cost number of the new sensors; without costs, their number
 ---@field lower_bound number no observable placement costs less
 ---@field optimal boolean whether the cost is proved to be the least
 ---@field method string
 ---@field added? (dowser.Site|integer)[] from `tree`: the sensors that the leaves needed beside them
 ---@field missed? integer from `tree`: the number of states that the leaves alone do not observe
+---@field have? (dowser.Site|integer)[] from the methods with costs: those of `sensors` that were in place
+---@field stopped? "time limit"|"interrupt" what cut the search short
+---@field reason? string why no placement exists; `unobserved` and `regions` are then as in a verdict
+---@field sets? (dowser.Site|integer)[][] from `grouped`, with `threshold`, `smallest` and `complete`
+---@field determined? integer with max_cost: the number of observed states, out of `states`
+---@field curve? { cost: number, determined: integer }[] with max_cost: what other sums would buy
 
 ---Place the fewest sensors that observe every flow and head, in linear time. The plan has a flow
 ---meter per cycle, which is the least possible too.
@@ -26,7 +36,7 @@ function placement.fewest(net, opts)
   options.expect("fewest", "the first argument", net, "Network")
   options.check("fewest", opts, {})
   local states, bound = core.fewest(net, net:graph())
-  return plans.verified(net, states, { method = "fewest", lower_bound = bound })
+  return plans.verified(systems.new(net), states, { method = "fewest", lower_bound = bound })
 end
 
 ---@class dowser.TreePlacementOptions
@@ -34,21 +44,21 @@ end
 
 ---Place sensors on the leaves of a depth-first tree, as the spanning-tree paper does, and add those
 ---that the colour rule still needs.
----@param system dowser.Network|dowser.Pattern|string[] a network or a symmetric pattern
+---@param subject dowser.Network|dowser.Pattern|string[] a network or a symmetric pattern
 ---@param opts? dowser.TreePlacementOptions
 ---@return dowser.Plan
-function placement.tree(system, opts)
-  local net = options.type(system) == "Network" and system
-  opts = options.check("tree", opts, { root = net and "table" or "integer" })
-  local a = pattern.new(system)
-  local states, added, missed = core.tree(a, opts.root and net and net:states({ opts.root })[1] or opts.root or 1)
+function placement.tree(subject, opts)
+  local system = systems.new(subject)
+  opts = options.check("tree", opts, { root = system.net and "table" or "integer" })
+  local states, added, missed = core.tree(system.a, systems.states(system, "root", { opts.root })[1] or 1)
   table.move(added, 1, #added, #states + 1, states)
   table.sort(states)
-  return plans.verified(net or a, states, {
+  return plans.verified(system, states, {
     method = "tree",
-    added = net and net:sites(added) or added,
+    added = systems.sites(system, added),
     missed = missed,
-    lower_bound = net and select(2, core.fewest(net, net:graph())) or #pattern.check(a, {}, { forces = false }).regions,
+    lower_bound = system.net and select(2, core.fewest(subject, subject:graph()))
+      or #pattern.check(system.a, {}).regions,
   })
 end
 
@@ -63,21 +73,8 @@ end
 function placement.read_sensors(path, net, opts)
   options.expect("read_sensors", "the second argument", net, "Network")
   opts = options.check("read_sensors", opts, { encoding = "string" })
-  local sheet = tables.read_csv(path, { columns = { "kind", "id" }, encoding = opts.encoding })
-  local sites, seen = {}, {}
-  for i, row in ipairs(sheet.rows) do
-    local site, line = { kind = row.kind:lower(), id = row.id }, sheet.lines[i]
-    local state, problem = net:state(site)
-    if not state then error(("%s:%d: %s"):format(path, line, problem), 0) end
-    if seen[state] then
-      options.warn {
-        ("%s:%d: warning: '%s' is on line %d already, and counts once"):format(path, line, site.id, seen[state]),
-      }
-    else
-      sites[#sites + 1], seen[state] = site, line
-    end
-  end
-  return sites
+  options.expect("read_sensors", "the path", path, "string")
+  return net:sites(systems.states(systems.new(net), "the sensors", path, opts.encoding))
 end
 
 ---Write sites as a CSV file with the columns kind and id.

@@ -1,6 +1,9 @@
 #include "placement/tree.h"
 
+#include "placement/grow.h"
 #include "placement/prune.h"
+
+#include <math.h>
 
 /* In a depth-first order, a vertex has children if the next one is its child. */
 static void flag_leaves(const dw_graph *graph, const dw_forest *deep, bool *leaves) {
@@ -37,14 +40,12 @@ dw_status dw_place_on_leaves(dw_task *task, const dw_pattern *a, int32_t root, b
     for (int32_t state = 0; state < a->rows; state++) *missed += !dw_is_observed(&observer, state);
 
     dw_mark with_leaves = dw_observer_mark(&observer);
-    int32_t count = 0;
-    for (int32_t i = a->rows - 1; i >= 0; i--) {
-        if (dw_is_observed(&observer, deep.order[i])) continue;
-        extra[count] = deep.order[i];
-        dw_observe(&observer, &extra[count++], 1);
-    }
+    dw_ints repair = {extra, 0, a->rows};
+    int64_t work = 20000000 + 40 * (int64_t)a->rows;
+    dw_grow_plan(&observer, &(dw_growth){NULL, INFINITY, false, work}, &repair);
     dw_observer_undo(&observer, with_leaves);
-    DW_TRY(dw_prune(task, &observer, extra, &count, 20000000 + 40 * (int64_t)a->rows));
-    for (int32_t i = 0; i < count; i++) added[extra[i]] = true;
+    DW_TRY(dw_poll(task, "repairing", 0, 0));
+    dw_prune(&observer, repair.at, &repair.count, observer.work + work);
+    for (int32_t i = 0; i < repair.count; i++) added[repair.at[i]] = true;
     return DW_OK;
 }

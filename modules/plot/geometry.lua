@@ -53,7 +53,9 @@ function geometry.of(net, lay_out)
   if lay_out and not apart then -- some programs write 0, 0 for every node
     xs, ys, invented = {}, {}, nodes
   end
-  if lay_out and invented > 0 then core.lay_out(graph, xs, ys) end
+  if lay_out and invented > 0 then
+    xs, ys = core.lay_out(graph, xs, ys)
+  end
   local from, to = graph:ends()
   local bends, lines = invented < nodes and net:link_values "vertices" or {}, {}
   for link = 1, links do

@@ -5,11 +5,12 @@ local plot = {}
 
 ---@class dowser.MapMarks
 ---@field sensors? dowser.Site[]
+---@field have? dowser.Site[] sensors that were in place, which get a frame
 ---@field added? dowser.Site[] sensors to ring, such as plan.added
 ---@field unobserved? dowser.Site[] from a verdict; an empty list says that all is observable
 ---@field regions? dowser.Region[] from a verdict; the largest ten are numbered
 
-local MARKS = { sensors = "table", added = "table", unobserved = "table", regions = "table" }
+local MARKS = { have = "table", sensors = "table", added = "table", unobserved = "table", regions = "table" }
 
 ---@class dowser.MapValues
 ---@field nodes? table<string, number> by ID; NaN leaves an element uncoloured
@@ -45,6 +46,27 @@ function plot.map(net, opts)
     options.fail("map: width must be from 300 to 100000, not %d", opts.width)
   end
   return require "dowser.plot.map"(net, opts)
+end
+
+---Chart the states determined against the money spent, for a plan that was made with max_cost.
+---@param plan dowser.Plan
+---@return dowser.Figure
+function plot.spending(plan)
+  options.expect("spending", "the first argument", plan, "Plan")
+  local costs, counts = {}, {}
+  for i, point in ipairs(plan.curve or options.fail "spending: the plan was made without max_cost") do
+    costs[i], counts[i] = point.cost, point.determined
+  end
+  return plot.chart {
+    title = "States determined against money spent",
+    subtitle = "Each step is a plan that the colour rule has checked. Better plans may exist.",
+    x = { label = "Cost of the new sensors", min = 0 },
+    y = { label = ("States determined, of %d"):format(plan.states), min = 0 },
+    series = {
+      { kind = "step", x = costs, y = counts, label = "Best plans found" },
+      { kind = "points", x = { plan.cost }, y = { plan.determined }, label = "This plan" },
+    },
+  }
 end
 
 ---@class dowser.GeoJsonOptions: dowser.MapMarks

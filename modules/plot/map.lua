@@ -184,12 +184,12 @@ end
 
 ---@param sheet dowser.Sheet
 local function draw_sensors(sheet)
-  for _, layer in ipairs { "added", "sensors" } do
+  for _, layer in ipairs { "have", "added", "sensors" } do
     local sites = sheet.opts[layer] or {}
     for i, state in ipairs(sheet.net:states(sites)) do
       local at, site = place_of(sheet, state), sites[i]
       at.size, at.angle, at.hint = sheet.size, nil, ("%s at %s"):format(site.kind, site.id)
-      mark(sheet, layer == "added" and layer or site.kind .. (sheet.ramp and "_outline" or ""), at)
+      mark(sheet, layer ~= "sensors" and layer or site.kind .. (sheet.ramp and "_outline" or ""), at)
       if i % 8192 == 0 then base.progress("drawing sensors", i, #sites) end
     end
   end

@@ -12,11 +12,13 @@ return {
   define = function(parser)
     command.network_argument(parser)
     parser:option("--sensors", "A file with the columns kind (pressure or flow) and id."):argname("CSV"):count(1)
+    parser:flag("--failures", "Also report what goes dark when each sensor fails.")
   end,
   run = function(args)
     local net = command.network(args)
     local sensors = dw.placement.read_sensors(args.sensors, net, { encoding = args.encoding })
     local verdict = dw.pattern.check(net, sensors)
+    verdict.failures = args.failures and dw.placement.failures(net, sensors)
     local marks = { sensors = sensors, unobserved = verdict.unobserved, regions = verdict.regions }
     local writers = command.map_writers(net, marks, args)
     function writers.csv(path) dw.placement.write_sensors(path, verdict.unobserved) end

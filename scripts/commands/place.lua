@@ -1,27 +1,66 @@
 local command = require "dowser.host.command"
 local dw = require "dowser"
 
+local WITH_COSTS = { "costs", "have", "forbid", "max_cost" }
+
+---@param args table
+---@return string method
+---@return table|nil options
+local function choose_method(args)
+  local method = args.method
+  for _, key in ipairs(WITH_COSTS) do
+    method = method or args[key] and "cheapest"
+    if args[key] and method ~= "cheapest" and (method ~= "grouped" or key == "max_cost") then
+      error(("--method %s cannot honour --%s; cheapest can"):format(method, key:gsub("_", "-")), 0)
+    end
+  end
+  if args.chart and not args.max_cost then error("--chart needs --max-cost", 0) end
+  if args.max_sets and method ~= "grouped" then error("--max-sets needs --method grouped", 0) end
+  if args.join[1] and not args.costs then error("--join needs --costs FILE.lua", 0) end
+  if method ~= "cheapest" and method ~= "grouped" then return method or "fewest" end
+  local opts = command.costs(args)
+  opts.time_limit, opts.max_cost, opts.max_sets = args.time_limit, args.max_cost, args.max_sets
+  return method, opts
+end
+
 ---@type dowser.Command
 return {
   summary = "Place sensors that observe every flow and head.",
-  description = "Place flow meters and pressure sensors so that every flow and head is observable, and verify it.",
-  example = "dowser place town.inp -o map.svg -o sensors.csv",
+  description = "Place flow meters and pressure sensors so that every flow and head is observable, and verify it. "
+    .. "The status is 1 if no placement exists, or if --max-cost does not reach one.",
+  example = "dowser place town.inp -o map.svg -o sensors.csv\n   dowser place town.inp --costs prices.csv --have meters.csv",
   formats = { ".csv", ".json", ".svg", ".geojson" },
-  inputs = { "network" },
+  inputs = { "network", "costs", "join", "have", "forbid" },
   define = function(parser)
     command.network_argument(parser)
     command.choice(
       parser,
       "--method",
-      { "fewest", "tree" },
-      "fewest (the default) is the proven minimum; tree is the spanning-tree paper's, repaired."
+      { "fewest", "tree", "grouped", "cheapest" },
+      "fewest (the default) is the proven minimum. cheapest (the default with costs, --have or --forbid) has the "
+        .. "least total cost. tree and grouped are the papers' methods."
     )
+    command.cost_options(parser)
+    command.amount(parser, "--time-limit", "S", "Seconds to search; 30 by default. Ctrl-C also ends the search.")
+    command.amount(parser, "--max-cost", "SUM", "Spend no more, and determine as many states as can be found.")
+    command.amount(parser, "--max-sets", "N", "The most sets that grouped lists; 100 by default.")
+    parser:option("--chart", "With --max-cost, chart the states determined against money spent."):argname "SVG"
+    parser:flag("--failures", "Also report what goes dark when each sensor fails.")
   end,
   run = function(args)
+    local method, opts = choose_method(args)
+    if args.chart and not args.chart:lower():find "%.svg$" then
+      error(args.chart .. ": the extension must be .svg", 0)
+    end
     local net = command.network(args)
-    local plan = dw.placement[args.method or "fewest"](net)
-    local writers = command.map_writers(net, { sensors = plan.sensors, added = plan.added, unobserved = {} }, args)
+    local plan = dw.placement[method](net, opts)
+    plan.failures = args.failures and dw.placement.failures(net, plan.sensors)
+    if args.chart then dw.plot.spending(plan):save(args.chart) end
+    local marks = { sensors = plan.sensors, added = plan.added, have = plan.have }
+    marks.unobserved, marks.regions = plan.unobserved or {}, plan.regions
+    local writers = command.map_writers(net, marks, args)
     function writers.csv(path) dw.placement.write_sensors(path, plan.sensors) end
     command.report(args, plan, writers)
+    return plan.observable and 0 or 1
   end,
 }

@@ -129,7 +129,7 @@ describe("the program", function()
   it("evaluates piped lines as the REPL does", function()
     folder:write("in", 'x = {\n 1, k = "v" }\nx, "s"\nerror "oops"\nhelp(dw.placement.tree)\ndw.pattern.new "0*;**"\n')
     local run = folder:shell '"$DOWSER" < in'
-    contains(run.out, '{ 1, k = "v" }\n"s"\n', "placement.tree(system, opts)", "root?", "0 *\n* *")
+    contains(run.out, '{ 1, k = "v" }\n"s"\n', "placement.tree(subject, opts)", "root?", "0 *\n* *")
     fails(run, 2, "stdin:1: oops")
   end)
 

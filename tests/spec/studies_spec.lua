@@ -31,4 +31,24 @@ describe("the studies", function()
       )
     end
   )
+
+  it(
+    "redo the star and the triangle",
+    function()
+      fixtures.assert_contains(
+        run "star-and-triangle",
+        "Grouped search: {2, 3}\n",
+        "Grouped search: {4, 6} {4, 7}\n",
+        "{2, 5} {2, 7} {2, 8} {3, 5} {3, 6} {3, 8} {4, 6} {4, 7}"
+      )
+    end
+  )
+
+  it("compare three heuristics, with a map of each", function()
+    local folder <close> = shell.folder()
+    require("dowser").network.town(20):save(folder:path "small.inp")
+    local out = run("three-heuristics", folder:path "small.inp")
+    fixtures.assert_contains(out, "three-heuristics-3.svg: Cheapest by distance")
+    assert.is_truthy(out:find "\ncentrality %d+ yes 100 " and out:find "\ndistance %d+ yes %S+ %S+ 100\n")
+  end)
 end)

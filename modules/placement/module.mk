@@ -1,0 +1,2 @@
+BUILD_PACKAGES += libglpk-dev
+MODULE_LIBS += -lglpk

@@ -1,0 +1,135 @@
+-- What a cost function gets to know of each site.
+local graph = require "dowser.graph"
+local options = require "dowser.base.options"
+local systems = require "dowser.placement.system"
+local tables = require "dowser.table"
+
+---@class dowser.SiteFacts
+---@field kind "pressure"|"flow"|"state" the last for a pattern, which has only the fields down to pagerank
+---@field id string
+---@field state integer its number in the pattern
+---@field degree integer the number of other states in its equation; for a node, its number of links
+---@field out_degree integer the entries in its row of A that are not 0
+---@field in_degree integer the same for its column
+---@field pagerank number along the edges from each state to those in its row
+---@field type string junction, reservoir, tank, pipe, pump or valve
+---@field diameter? number m; for a node or a pump, that of the widest link that touches it
+---@field length? number m; 0 for all but pipes
+---@field elevation? number m; for a link, the mean of its ends
+---@field demand number m³/s; 0 for all but junctions
+---@field x? number for a link, halfway between its ends
+---@field y? number
+---@field tag? string
+
+local sites = {}
+
+---@param a number|nil
+---@param b number|nil
+---@return number|nil
+local function mean(a, b) return a and b and (a + b) / 2 end
+
+---@param a number|nil
+---@param b number|nil
+---@return number|nil
+local function larger(a, b) return a and b and math.max(a, b) or a or b end
+
+---@param element dowser.Node|dowser.Link
+---@param kind string
+---@return table
+local function site_of(element, kind)
+  local site = options.merge(element.attributes, element)
+  site.kind, site.demand, site.attributes = kind, element.demand or 0, nil
+  if element.type ~= "pipe" then site.length = 0 end
+  return site
+end
+
+---@param net dowser.Network
+---@return table[] by state
+local function network_sites(net)
+  local list, nodes, widest, widest_of_all = {}, {}, {}, nil
+  for link in net:links() do
+    list[#list + 1] = site_of(link, "flow")
+    widest[link.from], widest[link.to] =
+      larger(widest[link.from], link.diameter), larger(widest[link.to], link.diameter)
+    widest_of_all = larger(widest_of_all, link.diameter)
+  end
+  for node in net:nodes() do
+    local site = site_of(node, "pressure")
+    site.diameter = widest[node.id] or widest_of_all
+    list[#list + 1], nodes[node.id] = site, site
+  end
+  for state = 1, select(2, net:size()) do
+    local site = list[state]
+    local from, to = nodes[site.from], nodes[site.to]
+    site.elevation, site.x, site.y = mean(from.elevation, to.elevation), mean(from.x, to.x), mean(from.y, to.y)
+    if site.type == "pump" then site.diameter = larger(widest[site.from], widest[site.to]) or widest_of_all end
+  end
+  return list
+end
+
+---A column is read as numbers if all its filled cells are numbers.
+---@param sheet dowser.Csv
+---@param column string
+---@return (string|number|nil)[]
+local function column_values(sheet, column)
+  local words, numeric = {}, true
+  for i, row in ipairs(sheet.rows) do
+    words[i] = row[column] ~= "" and row[column] or nil
+    numeric = numeric and not (words[i] or ""):find "[%a]%a"
+  end
+  local numbers = numeric and tables.numbers(sheet, column) or {}
+  for i in pairs(words) do
+    if not numbers[i] then return words end
+  end
+  for i in pairs(words) do
+    words[i] = numbers[i]
+  end
+  return words
+end
+
+---@param list table[]
+---@param system dowser.System
+---@param path string
+---@param encoding? string
+local function join(list, system, path, encoding)
+  local sheet = tables.read_csv(path, { columns = { "kind", "id" }, encoding = encoding })
+  local states = systems.row_states(system, sheet)
+  for _, column in ipairs(sheet.columns) do
+    if column ~= "kind" and column ~= "id" and column ~= "state" then
+      for i, value in pairs(column_values(sheet, column)) do
+        list[states[i]][column] = value
+      end
+    end
+  end
+end
+
+---@class dowser.SitesOptions
+---@field join? string|string[] CSV files with the columns kind and id, whose other columns the sites get too
+---@field encoding? string of those files, if it is neither Unicode nor Windows-1252
+
+---Every site, by state, with all that is known of it. A network's sites also have their element's other
+---fields and its attributes, and the list has the network as `network`.
+---@param subject dowser.Network|dowser.Pattern|string[]
+---@param opts? dowser.SitesOptions
+---@return dowser.SiteFacts[]
+function sites.sites(subject, opts)
+  opts = options.check("sites", opts, { join = "string|table", encoding = "string" })
+  local system = systems.new(subject)
+  local list, ranks = system.net and network_sites(system.net) or {}, graph.pagerank(system.a)
+  for state = 1, system.size do
+    local site = list[state] or { kind = "state", id = tostring(state) }
+    site.state, site.pagerank, site.degree, site.in_degree, site.out_degree = state, ranks[state], 0, 0, 0
+    list[state] = site
+  end
+  for i, j in system.a:entries() do
+    list[i].degree = list[i].degree + (i == j and 0 or 1)
+    list[i].out_degree, list[j].in_degree = list[i].out_degree + 1, list[j].in_degree + 1
+  end
+  for _, path in ipairs(type(opts.join) == "table" and opts.join or { opts.join }) do
+    join(list, system, path, opts.encoding)
+  end
+  list.network = system.net
+  return list
+end
+
+return sites
