@@ -57,7 +57,8 @@ local function noises_of(zones, sample, floors)
 end
 
 ---A leak shows in its zone's balance. A meter that reads low shows in its own residual. One that reads high looks
----like a leak, and only the balance upstream can show that it is not.
+---like a leak, and only the balance upstream can show that it is not. A leak is below zero only where it stands for
+---a meter's fault.
 ---@param zones dowser.Zones
 ---@param sample fun(meter: string): number[]
 ---@param floors table<string, number>
@@ -66,13 +67,9 @@ end
 function finding.thresholds(zones, sample, floors, sigmas)
   local noises, thresholds, count = noises_of(zones, sample, floors), {}, #zones.names
   for number, noise in ipairs(noises) do
-    local upstream = graphs.ends(zones, number)[2]
+    local zone, upstream = table.unpack(graphs.ends(zones, number))
     thresholds[number] = { -sigmas * noise, sigmas * math.max(noise, upstream <= count and noises[upstream] or 0) }
-    local zone = math.min(table.unpack(graphs.ends(zones, number)))
-    if number > count and (upstream > count or not zones.meters[number - count].zone) then
-      local leak = thresholds[zone] -- it stands for this meter's fault too
-      thresholds[zone] = { math.min(leak[1], -sigmas * noise), leak[2] }
-    end
+    if zone <= count then thresholds[zone][1] = math.min(thresholds[zone][1], -sigmas * noise) end
   end
   return thresholds
 end
@@ -89,7 +86,7 @@ local function rivals_of(data, found, touching, thresholds)
   local low, high = core.range(data.ranges, found.peak, found.unknown)
   local open = not found.certain or high - low > math.abs(high + low) / 4
   local queue, is_leak = { found.unknown }, found.unknown <= #zones.names
-  for place, reached in ipairs(queue) do
+  for place, reached in ipairs((open or is_leak) and queue or {}) do
     for _, zone in ipairs(graphs.ends(zones, reached)) do
       for _, number in ipairs(touching[zone]) do
         local least, most, standing = core.range(data.ranges, found.peak, number)

@@ -82,7 +82,11 @@ local function build(meters, path)
   local places, outside = zones.index.leak, #zones.names + 1
   for i, meter in ipairs(meters) do
     if meter.upstream and not places[meter.upstream] then
-      zoning.fail(zones, meter, options.unknown("upstream zone", meter.upstream, zones.names))
+      zoning.fail(
+        zones,
+        meter,
+        options.unknown("upstream zone", meter.upstream, zones.names) .. "; it is empty at a source"
+      )
     end
     links[i] = { places[meter.upstream] or outside, places[meter.zone] or outside }
   end
@@ -230,6 +234,7 @@ function zoning.network_zones(net, sites, opts)
       meters[#meters].zone = names[to]
     end
   end
+  if #meters == 0 then options.fail "network_zones: the meters cut no part of the network off from its sources" end
   for _, meter in ipairs(meters) do
     meter.upstream = names[meter.upstream]
   end

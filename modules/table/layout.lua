@@ -34,7 +34,7 @@ end
 
 ---@param cell string
 ---@return string
-local function folded(cell) return (cell:lower():gsub("[%s_]+", " ")) end
+local function folded(cell) return (cell:lower():gsub("\u{a0}", " "):gsub("[%s_]+", " ")) end
 
 ---"North (L/s)", "North [L/s]" and "North L/s" are the name North and the unit L/s.
 ---@param cell string
@@ -202,7 +202,7 @@ local function name_columns(layout, readings, match, opts)
       end
       if seen[name] then fail(("there are two columns for '%s'"):format(name)) end
       unit = unit or (layout.units[column] or ""):match "^[(%[]?(.-)[)%]]?$"
-      names[column], seen[name], readings.units[name] = name, true, unit ~= "" and unit or nil
+      names[column], seen[name], readings.units[name] = name, true, unit:find "[^-]" and unit or nil
       table.insert(readings.columns, name)
     end
   end

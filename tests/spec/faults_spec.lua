@@ -105,6 +105,7 @@ describe("zones", function()
     local zones = dw.faults.network_zones(net, sites, { sources = { "n1" } })
     assert.same({ e1 = { "n2", "n3" }, e3 = { "n4", "n5" }, e5 = { "n6", "n7" } }, zones.nodes)
     assert.same({ true, false, true }, { zones.is_tree, looped.is_tree, zones.meters[2].reversed })
+    fixtures.assert_refused(function() dw.faults.network_zones(net, {}, { sources = { "n1" } }) end, "cut no part")
   end)
 end)
 
