@@ -204,7 +204,7 @@ end
 ---@return integer[]
 function Network:states(sites)
   options.expect("states", "sites", sites, "table")
-  if #sites == 0 and next(sites) then options.fail("expected a list of sites, such as plan.sensors") end
+  if #sites == 0 and next(sites) then options.fail "expected a list of sites, such as plan.sensors" end
   local states = {}
   for i, site in ipairs(sites) do
     local state, problem = self:state(site)

@@ -14,7 +14,7 @@ typedef struct {
     dw_outcome outcome;
     bool proved; /* no plan within the money observes more */
     DW_VECTOR(dw_outcome)
-        curve; /* of plans that were met: by rising cost, each observing more than the last */
+    curve; /* of plans that were met: by rising cost, each observing more than the last */
 } dw_purchase;
 
 /* Fill a zeroed purchase. The search's best plan, if it has one, serves as a guide. */

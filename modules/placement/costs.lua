@@ -147,7 +147,7 @@ local function source_of(system, opts)
 end
 
 ---@class dowser.CostOptions
----@field cost? dowser.Cost a function of a site, a table, a CSV file, or a .lua file that returns a function; 1 by default
+---@field cost? dowser.Cost a function of a site, a table, a CSV file, or a .lua file giving a function; 1 by default
 ---@field have? (dowser.Site|integer)[]|string sensors in place, or a CSV file of them; they are free and kept
 ---@field forbid? (dowser.Site|integer)[]|string sites that get no new sensor
 ---@field join? string|string[] CSV files whose columns a cost function's sites get too

@@ -39,8 +39,8 @@ local function check_axis(given, known)
       options.fail("chart: %s must be finite%s, not %s", key, log and " and above 0 on a log scale" or "", axis[key])
     end
   end
-  if axis.min and axis.max and axis.min >= axis.max then options.fail("chart: min must be below max") end
-  if log and (axis.kind or "number") ~= "number" then options.fail("chart: times cannot have a log scale") end
+  if axis.min and axis.max and axis.min >= axis.max then options.fail "chart: min must be below max" end
+  if log and (axis.kind or "number") ~= "number" then options.fail "chart: times cannot have a log scale" end
   return axis
 end
 

@@ -28,7 +28,8 @@ return {
   summary = "Place sensors that observe every flow and head.",
   description = "Place flow meters and pressure sensors so that every flow and head is observable, and verify it. "
     .. "The status is 1 if no placement exists, or if --max-cost does not reach one.",
-  example = "dowser place town.inp -o map.svg -o sensors.csv\n   dowser place town.inp --costs prices.csv --have meters.csv",
+  example = "dowser place town.inp -o map.svg -o sensors.csv\n"
+    .. "   dowser place town.inp --costs prices.csv --have meters.csv",
   formats = { ".csv", ".json", ".svg", ".geojson" },
   inputs = { "network", "costs", "join", "have", "forbid" },
   define = function(parser)

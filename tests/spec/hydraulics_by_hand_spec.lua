@@ -96,7 +96,7 @@ describe("a pump", function()
 
   it("of constant power stops at a full tank", function()
     local found =
-      state("[RESERVOIRS]|A 0|[TANKS]|T 30 5 0 5 9 0|[JUNCTIONS]|J 0|[PIPES]|P J T 50 200 120|[PUMPS]|U A J POWER 9")
+      state "[RESERVOIRS]|A 0|[TANKS]|T 30 5 0 5 9 0|[JUNCTIONS]|J 0|[PIPES]|P J T 50 200 120|[PUMPS]|U A J POWER 9"
     assert.are.same({ 0, "closed" }, { found.flows.U, found.statuses.U })
     assert.is_near(0, found.flows.P, 1e-7)
     near(35, found.heads.J)
@@ -114,7 +114,7 @@ describe("a pump", function()
 
   it("takes its speed from a pattern", function()
     local net =
-      network("[RESERVOIRS]|A 0|[JUNCTIONS]|J 0 20|[PUMPS]|U A J HEAD c PATTERN s|[CURVES]|c 20 30|[PATTERNS]|s 1 2 0")
+      network "[RESERVOIRS]|A 0|[JUNCTIONS]|J 0 20|[PUMPS]|U A J HEAD c PATTERN s|[CURVES]|c 20 30|[PATTERNS]|s 1 2 0"
     local heads = dw.hydraulics.simulate(net, { duration = "2:00" }).heads:column "J"
     near(30, heads[1])
     near(150, heads[2])
