@@ -13,8 +13,8 @@
 // clang-format off
 #define DW_CBLAS_ROUTINES(X) X(dgemm) X(dgemv) X(dnrm2) X(dsyrk) X(dtrmm) X(dtrsm) X(dtrsv)
 #define DW_LAPACK_ROUTINES(X) \
-    X(dgebal) X(dgecon) X(dgees) X(dgeev) X(dgelsd) X(dgeqp3) X(dgeqrf) X(dgesdd) X(dgesvd) X(dgetrf) \
-    X(dgetrs) X(dorgqr) X(dpotrf) X(dsyevd) X(dtpqrt_work) X(dtrevc) X(dtrtri_work)
+    X(dgebal) X(dgecon) X(dgees) X(dgeev) X(dgelsd) X(dgeqp3) X(dgeqrf) X(dgesdd) X(dgetrf) \
+    X(dgetrs) X(dorgqr) X(dpotrf) X(dpotrf_work) X(dstev) X(dsyevd) X(dtpqrt_work) X(dtrevc) X(dtrsen_work) X(dtrtri_work)
 // clang-format on
 
 /* blas->dgemm is cblas_dgemm, blas->dgesdd is LAPACKE_dgesdd, and so on. */

@@ -57,6 +57,13 @@ void dw_matrix_free(dw_matrix *matrix) {
     *matrix = (dw_matrix){0};
 }
 
+dw_status dw_matrix_weigh_rows(const dw_matrix *from, const double *weights, dw_matrix *to) {
+    DW_TRY(dw_matrix_copy(from, to));
+    for (int32_t j = 0; j < to->columns; j++)
+        for (int32_t i = 0; i < to->rows; i++) DW_AT(to, i, j) *= weights[i];
+    return DW_OK;
+}
+
 dw_status dw_matrix_slice(const dw_matrix *from, const int32_t *rows, int32_t row_count,
                           const int32_t *columns, int32_t column_count, dw_matrix *to) {
     DW_TRY(dw_matrix_create(to, row_count, column_count));

@@ -37,6 +37,9 @@ dw_status dw_matrix_copy(const dw_matrix *from, dw_matrix *to);
 dw_status dw_matrix_transpose(const dw_matrix *from, dw_matrix *to);
 void dw_matrix_free(dw_matrix *matrix);
 
+/* to = diag(weights) from */
+dw_status dw_matrix_weigh_rows(const dw_matrix *from, const double *weights, dw_matrix *to);
+
 /* The listed rows and columns, in the lists' order. A NULL list stands for 0 .. count - 1. */
 dw_status dw_matrix_slice(const dw_matrix *from, const int32_t *rows, int32_t row_count,
                           const int32_t *columns, int32_t column_count, dw_matrix *to);

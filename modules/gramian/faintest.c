@@ -1,0 +1,105 @@
+#include "gramian/faintest.h"
+
+#include "gramian/hammarling.h"
+#include "gramian/least.h"
+#include "gramian/spread.h"
+
+#include <math.h>
+#include <string.h>
+
+static const double TOLERANCE = 0.01; /* any direction gives a bound, so a rough one will do */
+
+typedef struct {
+    const dw_system *system;
+    const dw_sparse *c;
+    dw_matrix lengths, seen; /* of each mode: its squared length unscaled, and its energy in place */
+    dw_matrix t, q, outputs; /* of the leading Schur vectors; the outputs' last row is left for a candidate */
+    dw_matrix *bounds;
+} bounding;
+
+/* Add the energy that one output gets from each unit mode. `work` holds 2n numbers. */
+static void add_energies(const dw_system *system, const dw_sparse *c, int32_t row, double *sums,
+                         double *work) {
+    double *real = work, *imaginary = work + system->size;
+    dw_read_modes(system, c, row, real, imaginary);
+    for (int32_t k = 0; k < system->size; k++)
+        sums[k] += (real[k] * real[k] + imaginary[k] * imaginary[k]) / (-2 * system->values.at[k]);
+}
+
+static double unscaled_square(const dw_system *system, const double *scaled) {
+    double sum = 0;
+    for (int32_t i = 0; i < system->size; i++) sum += pow(system->scale.at[i] * scaled[i], 2);
+    return sum;
+}
+
+/* The leading block of a factor is the factor of the leading block. */
+static int try_real_modes(const dw_blas *blas, const bounding *job, int32_t row, const double *energies,
+                          double *result, double *work) {
+    const dw_system *system = job->system;
+    int32_t n = system->size, k = job->t.rows;
+    dw_matrix r = {k, k, work}, c = {job->outputs.rows, k, work + dw_matrix_count(&r)};
+    double *noise = c.at + dw_matrix_count(&c), *direction = noise + k, *rest = direction + k;
+    memcpy(c.at, job->outputs.at, dw_matrix_count(&c) * sizeof *c.at);
+    dw_read_basis(system, &job->q, job->c, row, c.at + c.rows - 1, c.rows);
+    dw_hammarling(blas, &job->t, &c, &r, rest);
+    for (int32_t mode = 0; mode < n; mode++)
+        if (system->places[mode] < k) noise[system->places[mode]] = dw_mode_noise(system, energies, mode);
+    dw_least least;
+    int info =
+        dw_least_singular(blas, &(dw_weighted_factor){&r, NULL, noise}, TOLERANCE, &least, direction, rest);
+    result[1] = least.value > 0 ? fmax(result[1], 1 / least.value) : INFINITY;
+    if (info != 0 || least.value == 0) return info;
+    for (int32_t i = 0; i < k; i++) direction[i] /= noise[i];
+    memset(rest, 0, (size_t)n * sizeof *rest);
+    blas->dgemv(CblasColMajor, CblasNoTrans, n, k, 1, job->q.at, n, direction, 1, 0, rest, 1);
+    result[0] = fmin(result[0], least.value * least.value / unscaled_square(system, rest));
+    return 0;
+}
+
+static int bound_candidate(const dw_blas *blas, const void *context, int32_t row, double *work) {
+    const bounding *job = context;
+    int32_t n = job->system->size, least = 0;
+    double *energies = work, *result = dw_matrix_column(job->bounds, row);
+    memcpy(energies, job->seen.at, (size_t)n * sizeof *energies);
+    add_energies(job->system, job->c, row, energies, work + n);
+    result[0] = INFINITY;
+    for (int32_t k = 0; k < n; k++) {
+        result[0] = fmin(result[0], energies[k] / job->lengths.at[k]);
+        if (energies[k] < energies[least]) least = k;
+    }
+    result[1] =
+        energies[least] > 0 ? dw_mode_noise(job->system, energies, least) / sqrt(energies[least]) : INFINITY;
+    return job->t.rows > 1 ? try_real_modes(blas, job, row, energies, result, work + n) : 0;
+}
+
+static void free_bounding(bounding *job) {
+    dw_matrix *owned[] = {&job->lengths, &job->seen, &job->t, &job->outputs};
+    for (int32_t i = 0; i < DW_COUNT(owned); i++) dw_matrix_free(owned[i]);
+}
+
+dw_status dw_faintest_bounds(dw_task *task, const dw_system *system, const dw_outputs *in_place,
+                             dw_matrix *bounds) {
+    int32_t n = system->size, k = 0, p = in_place->count + 1;
+    while (k < n / 3 && DW_AT(&system->t, k + 1, k) == 0) k++; /* more would not be cheap */
+    DW_CLEANUP(free_bounding)
+    bounding job = {system, in_place->matrix, .q = {n, k, system->q.at}, .bounds = bounds};
+    DW_SCRATCH double *work = dw_alloc(2 * (size_t)n, sizeof *work);
+    if (!work) return DW_ENOMEM;
+    DW_TRY(dw_matrix_create(&job.lengths, n, 1));
+    DW_TRY(dw_matrix_create(&job.seen, n, 1));
+    DW_TRY(dw_matrix_create(&job.outputs, p, k));
+    DW_TRY(dw_matrix_slice(&system->t, NULL, k, NULL, k, &job.t));
+    DW_TRY(dw_matrix_create(bounds, 2, job.c->rows));
+    for (int32_t mode = 0; mode < n; mode++) {
+        double square = unscaled_square(system, dw_matrix_column(&system->modes, mode));
+        job.lengths.at[mode] += square;
+        if (dw_mode_partner(system, mode) != mode) job.lengths.at[dw_mode_partner(system, mode)] += square;
+    }
+    for (int32_t i = 0; i < in_place->count; i++) {
+        add_energies(system, job.c, in_place->rows[i], job.seen.at, work);
+        dw_read_basis(system, &job.q, job.c, in_place->rows[i], job.outputs.at + i, p);
+    }
+    size_t room =
+        3 * (size_t)n + (size_t)k * (size_t)(k + p + 2) + dw_hammarling_room(k, p) + dw_least_room(k);
+    return dw_spread(task, bound_candidate, &job, job.c->rows, room);
+}
