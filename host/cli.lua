@@ -2,6 +2,7 @@
 -- returns the exit status.
 local host = require "dowser.core.host"
 local options = require "dowser.base.options"
+local repeatable = require "dowser.host.repeatable"
 
 local BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -13,10 +14,15 @@ end
 table.sort(COMMANDS)
 
 local RUN_HELP = [[
-Usage: dowser run STUDY.lua [ARG...]
+Usage: dowser run STUDY.lua [--set NAME=VALUE] [--seed N] [ARG...]
 
 Run a Lua script. Its arguments arrive in `arg`. `dowser STUDY.lua` does the same,
 and `-` reads the script from standard input.
+
+Options:
+   --set NAME=VALUE  Set a parameter that the script declares. May be repeated.
+   --seed N          Seed all that is random; 1 by default.
+   --                Pass the rest to the script as it is.
 
 Example:
    dowser run scripts/studies/table-one.lua Hanoi.inp Net3.inp
@@ -58,6 +64,25 @@ local function run_chunk(argv, at, chunk, problem)
   if not chunk then error(problem, 0) end
   _G.arg = table.move(argv, 0, #argv, -at, {})
   chunk(table.unpack(argv, at + 1))
+  repeatable.finish()
+end
+
+---Take the options of a script's run out of the arguments, wherever they stand before `--`.
+---@param argv string[]
+---@return string[] rest
+---@return { set: string[], seed: string[] } given
+local function take_run_options(argv)
+  local rest, given, at = { [0] = argv[0] }, { set = {}, seed = {} }, 1
+  while argv[at] and argv[at] ~= "--" do
+    local name, value = argv[at]:match "^%-%-(%l+)=(.*)$"
+    local list = given[name or argv[at]:match "^%-%-(%l+)$"]
+    if list and not value then
+      at, value = at + 1, argv[at + 1] or error(argv[at] .. " needs a value", 0)
+    end
+    table.insert(list or rest, list and value or argv[at])
+    at = at + 1
+  end
+  return table.move(argv, at + 1, #argv, #rest + 1, rest), given
 end
 
 ---@param argv string[]
@@ -74,6 +99,32 @@ local function run_file(argv, at)
   run_chunk(argv, at, load(text:gsub("^#[^\n]*", ""), path == "-" and "=stdin" or "@" .. path, "t"))
 end
 
+---Run the REPL, code or a script.
+---@param argv string[] without the options of the run
+---@return integer|nil status
+local function run_lua(argv)
+  local first = argv[1]
+  if not first then
+    return require("dowser.host.repl").run()
+  elseif first == "-e" then
+    if not argv[2] then error("-e needs the code to run", 0) end
+    _G.dw = require "dowser"
+    run_chunk(argv, 2, load(argv[2], "=(command line)", "t"))
+  elseif first == "run" then
+    run_file(argv, 2)
+  elseif options.contains(COMMANDS, first) then
+    error(("the command must come before its options, as in 'dowser %s ...'"):format(first), 0)
+  elseif first:find "^%-." then
+    error(options.unknown("option", first, { "-e", "--help", "--version", "--seed", "--set" }), 0)
+  elseif first:lower():find "%.inp$" or first:lower():find "%.graphml$" then
+    error(("a command must come first, as in 'dowser info %s'"):format(first), 0)
+  elseif first == "-" or first:find "[./]" then
+    run_file(argv, 1)
+  else
+    error(options.unknown("command", first, { "run", table.unpack(COMMANDS) }), 0)
+  end
+end
+
 ---@param argv string[]
 ---@return integer|nil status
 local function dispatch(argv)
@@ -85,22 +136,13 @@ local function dispatch(argv)
     io.write(overview())
   elseif first == "--version" then
     print(("dowser %s (%s)"):format(require("dowser").version, _VERSION))
-  elseif first == "-e" then
-    if not argv[2] then error("-e needs the code to run", 0) end
-    _G.dw = require "dowser"
-    run_chunk(argv, 2, load(argv[2], "=(command line)", "t"))
-  elseif first == "run" then
-    run_file(argv, 2)
   elseif options.contains(COMMANDS, first) then
     return require("dowser.host.command").run(first, table.move(argv, 2, #argv, 1, {}))
-  elseif first:find "^%-." then
-    error(options.unknown("option", first, { "-e", "--help", "--version" }), 0)
-  elseif first:lower():find "%.inp$" or first:lower():find "%.graphml$" then
-    error(("a command must come first, as in 'dowser info %s'"):format(first), 0)
-  elseif first == "-" or first:find "[./]" then
-    run_file(argv, 1)
   else
-    error(options.unknown("command", first, { "run", table.unpack(COMMANDS) }), 0)
+    local rest, given = take_run_options(argv)
+    local seed, problem = repeatable.parse_seed(given.seed[#given.seed] or "1")
+    repeatable.start(seed or error(problem, 0), repeatable.parse_settings(given.set))
+    return run_lua(rest)
   end
 end
 
@@ -119,7 +161,6 @@ end
 ---@param argv string[]
 ---@return integer status
 return function(argv)
-  if not argv[1] then return require("dowser.host.repl").run() end
   local ok, outcome, interrupted = host.protect(dispatch, argv)
   if ok then return outcome or 0 end
   io.stdout:flush()

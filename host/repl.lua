@@ -5,26 +5,26 @@ local host = require "dowser.core.host"
 
 local repl = {}
 
+---@param session dowser.Session
 ---@return fun(prompt: string): string|false|nil reader gives false after Ctrl-C and nil at the end
-local function terminal_reader()
+local function terminal_reader(session)
   local core = require "dowser.core.editor"
   local history = os.getenv "DOWSER_HISTORY" or (os.getenv "HOME" and os.getenv "HOME" .. "/.dowser_history")
   local editor = core.open(history)
-  local function complete(line) return help.complete(line, _G) end
+  local function complete(line) return help.complete(line, session:variables()) end
   return function(prompt) return core.read(editor, prompt, complete, history) end
 end
 
 ---Read lines until they make an expression or a statement.
+---@param session dowser.Session
 ---@param read fun(prompt: string): string|false|nil
 ---@return function|false|nil chunk false if there is nothing to run, nil at the end
 ---@return string|nil problem
-local function read_chunk(read)
+local function read_chunk(session, read)
   local code = read "dowser> "
   while code do
-    local chunk = load("return " .. code, "=stdin")
+    local chunk, problem = session:load(code, "=stdin")
     if chunk then return chunk end
-    local statement, problem = load(code, "=stdin")
-    if statement then return statement end
     local more = problem:find "<eof>$" and read "   ...> "
     if more == nil then return false, problem end
     code = more and code .. "\n" .. more
@@ -46,12 +46,13 @@ end
 ---@return integer status
 function repl.run()
   local interactive, status = host.is_terminal(0) and host.is_terminal(1), 0
-  local read = interactive and terminal_reader() or function() return io.read() end
+  local session = dw.notebook.session()
+  local read = interactive and terminal_reader(session) or function() return io.read() end
   _G.dw = dw
   _G.help = function(value) print(help.describe(value)) end
   if interactive then print(("Dowser %s. Type help() for a start, and Ctrl-D to leave."):format(dw.version)) end
   while true do
-    local chunk, problem = read_chunk(read)
+    local chunk, problem = read_chunk(session, read)
     if chunk then
       local _, interrupted
       _, problem, interrupted = host.protect(evaluate, chunk)

@@ -1,4 +1,5 @@
 -- The library. Its modules load on first use.
+local context = require "dowser.base.context"
 local inspect = require "dowser.base.inspect"
 
 ---@class dowser
@@ -16,16 +17,35 @@ end
 function dw.inspect(value) return inspect.value(value) end
 
 ---Show a value. A list of records prints as a table. A figure is saved in the current folder, as
----STUDY-1.svg, STUDY-2.svg and so on, and its name is printed.
+---STUDY-1.svg, STUDY-2.svg and so on, and its name is printed. In a notebook, both go on the page.
 ---@param value any
 function dw.show(value)
   local meta = getmetatable(value)
-  if type(meta) == "table" and meta.__show then
+  if context.sink and context.sink.show then
+    context.sink.show(value)
+  elseif type(meta) == "table" and meta.__show then
     meta.__show(value)
   else
-    print(type(value) == "string" and value or inspect.records(value) or inspect.value(value))
+    print(inspect.shown(value))
   end
 end
+
+---@class dowser.Parameter
+---@field default? number|string|boolean without one, the value is nil unless it is set
+---@field type? "integer"|"number"|"string"|"boolean"|"time" that of the default; a time such as "8:00" becomes seconds
+---@field choices? any[] the only values allowed
+---@field min? number
+---@field max? number
+---@field help? string what it means
+
+---Declare the study's parameters, all in one call, and get their values. `--set name=value` overrides a default.
+---@param declarations table<string, number|string|boolean|dowser.Parameter> by name: a default, or a description
+---@return table<string, any> values
+function dw.parameters(declarations) return require("dowser.base.parameters").declare(declarations) end
+
+---The run's seed: that of `--seed`, or 1. It seeds math.random, and is the default of every `seed` option.
+---@return integer
+function dw.seed() return context.seed end
 
 return setmetatable(dw, {
   __index = function(_, name)

@@ -25,7 +25,7 @@ static int read_text(lua_State *L) {
     dw_buffer *text = dw_lua_scratch_buffer(L);
     dw_task task;
     bool guessed = false;
-    dw_status status = dw_read_file(dw_lua_task(L, &task), path, text);
+    dw_status status = dw_read_file(dw_lua_task(L, &task), dw_lua_file(L, path, false), text);
     if (status == DW_OK) status = dw_decode_text(&task, path, encoding, text, &guessed);
     dw_lua_finish(L, &task, status);
     dw_lua_push_buffer(L, text);
@@ -37,7 +37,7 @@ static int write_file(lua_State *L) {
     size_t length;
     const char *path = dw_lua_text(L, 1, "a path"), *bytes = luaL_checklstring(L, 2, &length);
     dw_task task;
-    dw_lua_finish(L, &task, dw_write_file(dw_lua_task(L, &task), path, bytes, length));
+    dw_lua_finish(L, &task, dw_write_file(dw_lua_task(L, &task), dw_lua_file(L, path, true), bytes, length));
     return 0;
 }
 

@@ -63,6 +63,13 @@ void dw_lua_need(lua_State *L, dw_status status);
 /* A string without NUL bytes, which C would cut short. `what` names it in the error. */
 const char *dw_lua_text(lua_State *L, int index, const char *what);
 
+/* The file to open when the user has named `path`. Every binding that reads or writes a file asks, so
+ * that a manifest can list it and a check can divert it. The answer stays valid until the next call. */
+const char *dw_lua_file(lua_State *L, const char *path, bool writing);
+
+/* The registry's key of the function(path, writing) -> path that dw_lua_file consults, if it is set. */
+#define DW_FILE_HOOK "dowser.file_hook"
+
 /* A whole number from `low` to `high`. */
 int32_t dw_lua_integer(lua_State *L, int index, int32_t low, int32_t high, const char *what);
 

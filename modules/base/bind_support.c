@@ -147,6 +147,19 @@ const char *dw_lua_text(lua_State *L, int index, const char *what) {
     return text;
 }
 
+const char *dw_lua_file(lua_State *L, const char *path, bool writing) {
+    if (lua_getfield(L, LUA_REGISTRYINDEX, DW_FILE_HOOK) != LUA_TFUNCTION) {
+        lua_pop(L, 1);
+        return path;
+    }
+    lua_pushstring(L, path);
+    lua_pushboolean(L, writing);
+    lua_call(L, 2, 1);
+    const char *answer = dw_lua_text(L, -1, "a path");
+    lua_setfield(L, LUA_REGISTRYINDEX, "dowser.last_file");
+    return answer;
+}
+
 int32_t dw_lua_integer(lua_State *L, int index, int32_t low, int32_t high, const char *what) {
     int whole = 0;
     bool number = lua_type(L, index) == LUA_TNUMBER;

@@ -44,6 +44,8 @@ local function describe(value, indent, open)
   return "{\n" .. inner .. table.concat(parts, ",\n" .. inner) .. "\n" .. indent .. "}"
 end
 
+inspect.plain = plain
+
 ---@param value any
 ---@return string
 function inspect.value(value) return describe(value, "", {}) end
@@ -65,12 +67,20 @@ local function record_keys(rows)
   return rows.columns or text.sorted_keys(keys)
 end
 
+---The columns of a list of flat records, or nil for any other value.
+---@param rows any
+---@return string[]|nil
+function inspect.columns(rows)
+  local columns = not prints_itself(rows) and #rows > 0 and record_keys(rows)
+  return columns and #columns > 0 and columns or nil
+end
+
 ---A list of flat records as aligned columns, or nil for any other value. `rows.columns` may give their order.
 ---@param rows any
 ---@return string|nil
 function inspect.records(rows)
-  local columns = not prints_itself(rows) and #rows > 0 and record_keys(rows)
-  if not columns or #columns == 0 then return nil end
+  local columns = inspect.columns(rows)
+  if not columns then return nil end
   local shown, lines = math.min(#rows, 200), {}
   for _, column in ipairs(columns) do
     local cells, width, numeric = { [0] = column }, text.width(column), true
@@ -87,6 +97,13 @@ function inspect.records(rows)
   end
   if shown < #rows then lines[#lines + 1] = ("... %s more"):format(text.grouped(#rows - shown)) end
   return (table.concat(lines, "\n"):gsub(" +\n", "\n"):gsub(" +$", ""))
+end
+
+---A value as dw.show prints it.
+---@param value any
+---@return string
+function inspect.shown(value)
+  return type(value) == "string" and value or inspect.records(value) or inspect.value(value)
 end
 
 return inspect

@@ -1,4 +1,5 @@
 -- Making, reading, slicing and printing dense matrices.
+local context = require "dowser.base.context"
 local core = require("dowser.core.matrix").dense
 local labels = require "dowser.matrix.labels"
 local options = require "dowser.base.options"
@@ -72,12 +73,12 @@ end
 ---A matrix of numbers drawn evenly from -1 to 1. A seed gives the same ones on every machine.
 ---@param rows integer
 ---@param columns integer
----@param seed? integer 1 by default
+---@param seed? integer dw.seed() by default
 ---@return dowser.Matrix
 function matrix.random(rows, columns, seed)
   options.expect("random", "the seed", seed or 1, "integer")
   local m = core.zeros(rows, columns)
-  core.randomise(m, seed or 1)
+  core.randomise(m, seed or context.seed)
   return m
 end
 

@@ -48,7 +48,8 @@ static int read_network(lua_State *L) {
     dw_task task;
     dw_lua_task(L, &task);
     if (given) dw_put_bytes(text, given, length);
-    dw_status status = given ? dw_buffer_status(text) : dw_read_file(&task, source.path, text);
+    dw_status status =
+        given ? dw_buffer_status(text) : dw_read_file(&task, dw_lua_file(L, source.path, false), text);
     if (status == DW_OK) status = dw_read_network(&task, &source, text, net);
     dw_lua_finish(L, &task, status);
     account(L, net);
@@ -68,7 +69,8 @@ static int write_network(lua_State *L) {
     dw_status status = format == 0   ? dw_write_inp(&task, net, out)
                        : format == 1 ? dw_write_graphml(&task, net, out)
                                      : dw_write_operations(&task, format == 3, net, out);
-    if (status == DW_OK && path) status = dw_write_file(&task, path, out->bytes, out->length);
+    if (status == DW_OK && path)
+        status = dw_write_file(&task, dw_lua_file(L, path, true), out->bytes, out->length);
     dw_lua_finish(L, &task, status);
     if (path)
         lua_pushnil(L);

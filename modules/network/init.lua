@@ -1,5 +1,6 @@
 -- Water networks: read, write, build and generate them.
 local Network = require "dowser.network.model"
+local context = require "dowser.base.context"
 local core = require "dowser.core.network"
 local options = require "dowser.base.options"
 
@@ -69,7 +70,7 @@ function network.new(parts)
 end
 
 ---@class dowser.GeneratorOptions
----@field seed? integer 1 by default
+---@field seed? integer dw.seed() by default
 ---@field spacing? number metres between neighbours, 100 by default
 ---@field loops? number for a town: the share of a full grid's loops that it keeps, 0.25 by default
 
@@ -86,7 +87,7 @@ local function generate(where, nodes, shape, opts)
   if math.min(math.max(spacing, 1), 1e6) ~= spacing then options.fail("%s: spacing must be from 1 to 1e6", where) end
   if math.min(math.max(loops, 0), 1) ~= loops then options.fail("%s: loops must be from 0 to 1", where) end
   local columns = shape.columns or math.ceil(math.sqrt(1.4 * math.max(nodes, 1)))
-  return core.generate(nodes, columns, spacing, loops, shape.wander, opts.seed or 1)
+  return core.generate(nodes, columns, spacing, loops, shape.wander, opts.seed or context.seed)
 end
 
 ---Generate a square grid of pipes, fed by a reservoir at one corner.

@@ -1,4 +1,5 @@
 -- The methods that take costs.
+local context = require "dowser.base.context"
 local core = require "dowser.core.placement"
 local costs = require "dowser.placement.costs"
 local graph = require "dowser.graph"
@@ -43,7 +44,11 @@ end
 ---@param ... any its own arguments
 ---@return table
 local function run(job, search, seconds, ...)
-  return search(job.a, job.net and job.net:graph(), job.prices, job.have, seconds, ...)
+  local found = search(job.a, job.net and job.net:graph(), job.prices, job.have, seconds, ...)
+  if found.stopped then
+    context.doubt("a search was stopped by " .. (found.stopped == "interrupt" and "Ctrl-C" or "its time limit"))
+  end
+  return found
 end
 
 ---@param job dowser.Job

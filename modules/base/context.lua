@@ -1,0 +1,28 @@
+-- What belongs to the run as a whole. The host sets it; a stock interpreter leaves it as it is here.
+
+---@class dowser.Context
+---@field seed integer
+---@field settings table<string, string> the words given to --set, by name
+---@field parameters table<string, any>|nil the values, once the study has declared them
+---@field doubts string[] why the run may not repeat
+---@field sink dowser.Sink|nil takes what is printed and shown
+local context = { seed = 1, settings = {}, doubts = {} }
+
+---Note why the run may not give the same result again.
+---@param reason string
+function context.doubt(reason)
+  for _, known in ipairs(context.doubts) do
+    if known == reason then return end
+  end
+  table.insert(context.doubts, reason)
+end
+
+---Whether the function at this level of the caller's stack is part of Dowser.
+---@param level integer
+---@return boolean
+function context.is_own(level)
+  local frame = debug.getinfo(level + 1, "S")
+  return frame ~= nil and frame.source:find "^@dowser:" ~= nil
+end
+
+return context

@@ -1,0 +1,73 @@
+local fixtures = require "tests.support.fixtures"
+local shell = require "tests.support.shell"
+
+describe("a study", function()
+  local folder
+  before_each(function() folder = shell.folder() end)
+  after_each(function() folder:__close() end)
+
+  it("draws the same numbers for the same seed, as stock Lua does for it", function()
+    local draw = "print(math.random(1 << 40))"
+    assert.are.equal(folder:shell("lua5.4 -e 'math.randomseed(1) " .. draw .. "'").out, folder:run("-e", draw).out)
+    assert.are.equal(
+      folder:shell("lua5.4 -e 'math.randomseed(7) " .. draw .. "'").out,
+      folder:run("-e", draw, "--seed", "7").out
+    )
+    local town = "print(dw.network.town(30, %s):node(5).x, dw.matrix.random(1, 1, %s))"
+    local seeded = folder:run("--seed=7", "-e", town:format("nil", "nil")).out
+    assert.are.equal(folder:run("-e", town:format("{ seed = 7 }", "7")).out, seeded)
+    assert.are_not.equal(folder:run("-e", town:format("nil", "nil")).out, seeded)
+  end)
+
+  it("meets a table's keys in order, and may clear them on the way", function()
+    local code = "local t = { 5, 6, z = 1, b = 1, a = false, y = 1, [-1] = 1, [true] = 1 }"
+      .. "for k in pairs(t) do t.y = nil; io.write(tostring(k), ' ') end"
+    assert.are.equal("-1 1 2 a b z true ", folder:run("-e", code).out)
+  end)
+
+  describe("with parameters", function()
+    before_each(
+      function()
+        folder:write(
+          "s.lua",
+          [[local p = require("dowser").parameters {
+            count = { default = 3, min = 1, max = 9 }, share = 0.5, loud = false, file = { type = "string" },
+            at = { type = "time", default = "8:00" }, kind = { default = "flow", choices = { "flow", "pressure" } } }
+          print(p.count, p.share, p.loud, p.file, p.at, p.kind, ...)]]
+        )
+      end
+    )
+
+    it("takes their defaults, or what --set gives", function()
+      assert.are.equal("3\t0.5\tfalse\tnil\t28800\tflow\n", folder:run("s.lua").out)
+      local run = folder:shell [["$DOWSER" run --set count=4 s.lua a --set=share=1e-3 --set loud=yes \
+        --set file=a=1.inp --set at=15min --set kind=pressure -- --set b]]
+      assert.are.equal("4\t0.001\ttrue\ta=1.inp\t900\tpressure\ta\t--set\tb\n", run.out)
+    end)
+
+    it("refuses a wrong name or value before any work", function()
+      for setting, message in pairs {
+        ["cuont=2"] = "unknown parameter 'cuont' (did you mean 'count'?)",
+        ["count=2.5"] = "count must be a whole number, not '2.5'",
+        ["count=0"] = "count must be 1 or more",
+        ["count=10"] = "count must be 9 or less",
+        ["share=half"] = "share must be a number",
+        ["loud=2"] = "true or false",
+        ["at=noon"] = "a time such as",
+        ["kind=head"] = "must be flow or pressure, not 'head'",
+        ["count"] = "NAME=VALUE",
+      } do
+        local run = folder:run("s.lua", "--set", setting)
+        assert.are.same({ 2, "" }, { run.status, run.out })
+        fixtures.assert_contains(run.err, message)
+      end
+    end)
+  end)
+
+  it("is told of a setting without effect, a wrong seed, a wrong default and a misspelt name", function()
+    fixtures.assert_contains(folder:run("-e", "", "--set", "a=1").err, "declares no parameters")
+    fixtures.assert_contains(folder:run("-e", "", "--seed", "x").err, "--seed must be a whole number")
+    fixtures.assert_contains(folder:run("-e", "dw.parameters { n = { default = 0, min = 1 } }").err, "default of n")
+    fixtures.assert_contains(folder:run("-e", "print(dw.parameters({ size = 1 }).sise)").err, "did you mean 'size'")
+  end)
+end)
