@@ -1,6 +1,7 @@
 # make          build/dowser            make test       the specs (SPECS=file... runs some)
 # make demo     a placement and a map   make sanitize   the specs under ASan and UBSan
 # make bench    speed, against peers    make lint       warnings, static checks and format
+# packaging/rules.mk has install, uninstall, deb and reference; tests/rules.mk has the longer tests.
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
@@ -11,6 +12,7 @@ BUILD_PACKAGES := gcc libc6-dev pkgconf lua5.4 liblua5.4-dev lua-argparse libxml
 TEST_PACKAGES := lua-busted lua-cjson
 LINT_PACKAGES := clang-format clang-tidy lua-check
 BENCH_PACKAGES := time
+RUN_PACKAGES := # of the libraries that are opened on first use, which the .deb cannot find by itself
 
 LIBRARIES := lua5.4 libxml-2.0 libedit
 
@@ -25,7 +27,7 @@ LDLIBS = $(shell pkg-config --libs $(LIBRARIES)) $(MODULE_LIBS) -lm
 
 SOURCES := $(sort $(shell find host modules -name '*.c'))
 HEADERS := $(sort $(shell find host modules -name '*.h'))
-EMBEDDED := $(sort $(shell find host modules scripts/commands -name '*.lua') $(wildcard modules/*/bind.c)) \
+EMBEDDED := $(sort $(shell find host modules scripts/commands scripts/templates -name '*.lua') $(wildcard modules/*/bind.c)) \
 	scripts/data/town.inp
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/embedded.o
 
@@ -48,8 +50,9 @@ $(BUILD)/dowser: $(OBJECTS)
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(OBJECTS) $(LDLIBS)
 	@echo "Built $@"
 
-# No fused multiply-add, so that seeded results are the same on every machine.
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -ffp-contract=off -fno-math-errno $(CFLAGS) -MMD -MP -c -o $@ $<
+# No fused multiply-add, so that seeded results are the same on every machine. The objects serve dowser.so too.
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -ffp-contract=off -fno-math-errno -fPIC -fvisibility=hidden $(CFLAGS) \
+	-MMD -MP -c -o $@ $<
 
 $(BUILD)/%.o: %.c Makefile | build-packages
 	@mkdir -p $(@D)
@@ -78,7 +81,7 @@ $(BUILD)/tidy/%.ok: %.c $(BUILD)/%.o .clang-tidy | lint-packages
 lint: $(SOURCES:%.c=$(BUILD)/tidy/%.ok)
 	@$(MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror'
 	@clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
-	@luacheck --quiet --no-color host modules scripts tests tools
+	@luacheck --quiet --no-color host modules packaging scripts tests tools
 
 format: lint-packages
 	@clang-format -i $(SOURCES) $(HEADERS)
@@ -90,4 +93,5 @@ bench: $(BUILD)/dowser
 clean:
 	rm -rf $(BUILD)
 
+include packaging/rules.mk tests/rules.mk
 -include $(OBJECTS:.o=.d)

@@ -9,8 +9,8 @@ local text = require "dowser.base.text"
 ---@field summary string one line for the list of commands
 ---@field description string
 ---@field example string
----@field formats string[] the extensions that -o takes
----@field inputs string[] the arguments that name files to be read
+---@field formats? string[] the extensions that -o takes; without them there is no -o and no --json
+---@field inputs? string[] the arguments that name files to be read
 ---@field define fun(parser: table) adds the command's own arguments
 ---@field run fun(args: table): integer|nil gives the exit status
 
@@ -116,10 +116,11 @@ end
 ---@param name string
 ---@param spec dowser.Command
 ---@return table parser
-local function build_parser(name, spec)
+function command.parser(name, spec)
   local parser = argparse("dowser " .. name, spec.description, "Example:\n   " .. spec.example)
   parser:help_max_width(100):usage_max_width(100)
   spec.define(parser)
+  if not spec.formats then return parser end
   parser:flag("--json", "Print the result as JSON.")
   local formats = text.list(spec.formats, "or")
   parser:option("-o --output", "Write a " .. formats .. " file. May be repeated."):argname("FILE"):count "*"
@@ -164,10 +165,10 @@ end
 ---@return integer|nil status
 function command.run(name, argv)
   local spec = require("dowser.commands." .. name)
-  local parser = build_parser(name, spec)
+  local parser = command.parser(name, spec)
   local ok, args = parser:pparse(argv)
   if not ok then error(("%s\nSee 'dowser %s --help'."):format(reword(parser, args), name), 0) end
-  check_outputs(spec, args)
+  if spec.formats then check_outputs(spec, args) end
   return spec.run(args)
 end
 

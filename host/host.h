@@ -28,5 +28,6 @@ bool dw_take_interrupt(void);
 
 int dw_open_host(lua_State *L);
 int dw_open_editor(lua_State *L);
+int dw_open_paths(lua_State *L);
 
 #endif

@@ -15,8 +15,10 @@ static int load_embedded(lua_State *L) {
 }
 
 void dw_install_library(lua_State *L) {
-    static const luaL_Reg cores[] = {
-        {"dowser.core.host", dw_open_host}, {"dowser.core.editor", dw_open_editor}, {NULL, NULL}};
+    static const luaL_Reg cores[] = {{"dowser.core.host", dw_open_host},
+                                     {"dowser.core.editor", dw_open_editor},
+                                     {"dowser.core.paths", dw_open_paths},
+                                     {NULL, NULL}};
     luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
     luaL_setfuncs(L, cores, 0);
     luaL_setfuncs(L, dw_cores, 0);
@@ -26,4 +28,14 @@ void dw_install_library(lua_State *L) {
         lua_setfield(L, -2, file->name);
     }
     lua_pop(L, 1);
+}
+
+/* `require "dowser"` in another Lua, which finds this in dowser.so. */
+__attribute__((visibility("default"))) int luaopen_dowser(lua_State *L) {
+    luaL_checkversion(L);
+    dw_install_library(L);
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+    lua_getfield(L, -1, "dowser");
+    lua_call(L, 0, 1);
+    return 1;
 }

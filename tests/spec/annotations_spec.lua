@@ -1,5 +1,5 @@
+local api = require "dowser.host.api"
 local dw = require "dowser"
-local help = require "dowser.host.help"
 local shell = require "tests.support.shell"
 local text = require "dowser.base.text"
 
@@ -23,7 +23,7 @@ local function fault(lines, at)
 end
 
 describe("LuaLS annotations", function()
-  for path in shell.capture("find host modules scripts tools -name '*.lua' | sort"):gmatch "[^\n]+" do
+  for path in shell.capture("find host modules packaging scripts tools -name '*.lua' | sort"):gmatch "[^\n]+" do
     it("cover every top-level function of " .. path, function()
       local lines, faults = text.lines(shell.read(path)), {}
       for at, line in ipairs(lines) do
@@ -47,8 +47,8 @@ describe("LuaLS annotations", function()
     for owner, members in pairs(owners) do
       for name, member in pairs(members) do
         if type(member) == "function" and not name:find "^__" then
-          local signature, comment = help.documentation(member)
-          assert(signature and comment[1] and comment[1]:find "^[^@]", owner .. "." .. name .. " has no description")
+          local notes = api.notes(member)
+          assert(notes and notes.about ~= "", owner .. "." .. name .. " has no description")
           count = count + 1
         end
       end
