@@ -107,6 +107,7 @@ end
 ---@param settings dowser.ScorerSettings
 function criteria.logdet(scorer, settings)
   local parts, gains, base = scorer.parts, {}, 0
+  local resolved = false -- of the sensors in place; only the first verdict is reported, so a good one is kept
   local weights = (parts.net and parts.scale * 0 + 1 or parts.scale) * math.sqrt(settings.ridge)
   scorer.factor = core.ridge(parts.schur, weights)
   local empty, screen = logdet(scorer.factor), not settings.exhaustive and core.screen(parts.schur, weights)
@@ -142,7 +143,8 @@ function criteria.logdet(scorer, settings)
   table.insert(scorer.stages, { batch = core.threads(), run = exact })
   function scorer.restart(added)
     base = logdet(factor_in_place(scorer)) - empty
-    scorer.scores[scorer.nothing] = { value = base, resolved = true }
+    resolved = resolved or evaluate(scorer, { scorer.nothing }, "logdet"):get(2, 1) < systems.DOUBT
+    scorer.scores[scorer.nothing] = { value = base, resolved = resolved }
     if screen then core.screen_add(parts.schur, scorer.c, added, screen) end
     for row, gain in pairs(gains) do
       bound(row, gain)

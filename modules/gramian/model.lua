@@ -233,7 +233,10 @@ function models.model(net, opts)
   local layout = lay_out(net, point.statuses)
   local sites, states, cut_off = number_states(net, layout)
   if #cut_off > 0 and not opts.drop_cut_off then refuse_cut_off(net, point, cut_off) end
-  if #sites == 0 then error(("%s: the model has no states, as no pipe is open"):format(net:path() or "network"), 0) end
+  if #sites == 0 then
+    local message = "%s: the model has no states, as no open pipe is connected to a tank or reservoir"
+    error(message:format(net:path() or "network"), 0)
+  end
   local entries, pipes, scale = {}, {}, matrix.zeros(#sites, 1) + 1
   for _, pipe in ipairs(layout.links) do
     local flow = states.flow[pipe.id]

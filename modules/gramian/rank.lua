@@ -168,7 +168,6 @@ local function pose(list, candidates, have, opts)
     systems = list,
     readings = {},
     candidates = #candidates,
-
     criterion = opts.criterion or "min-eig",
     settings = {
       exhaustive = opts.exhaustive,
@@ -236,6 +235,7 @@ function ranks.rank(subject, opts)
     assumed = net and not opts.have or false,
     candidates = #candidates,
     evaluations = problem.evaluations,
+    top = opts.top,
     sensors = opts.budget and {},
   }
   for i, item in ipairs(found) do

@@ -25,6 +25,7 @@ local rankings = {}
 ---@field idle? dowser.Site[] those of them that read no state, such as a sensor at a tank
 ---@field dropped? dowser.Site[] cut off, and left out
 ---@field times? integer[] of the models, in seconds
+---@field top? integer how many were asked for
 ---@field sensors? dowser.Site[] with a budget: the chosen ones
 ---@field cost? number their cost, at 1 each by default
 ---@field candidates integer
@@ -72,12 +73,19 @@ local function when(result)
 end
 
 ---@param result dowser.Ranking
----@return string|nil
-local function unresolved_note(result)
-  local count, total = 0, #result.ranking
+---@return integer
+local function count_unresolved(result)
+  local count = 0
   for _, entry in ipairs(result.ranking) do
     count = count + (entry.resolved and not entry.by and 0 or 1)
   end
+  return count
+end
+
+---@param result dowser.Ranking
+---@return string|nil
+local function unresolved_note(result)
+  local count, total = count_unresolved(result), #result.ranking
   if count == 0 then return nil end
   local small = "too small for double precision to resolve"
   if result.sensors and result.criterion == "min-eig" then
@@ -90,7 +98,8 @@ local function unresolved_note(result)
   local advice = result.criterion == "logdet" and "Use a larger ridge, or the criterion trace."
     or result.criterion == "trace" and "A's slowest mode decays too slowly beside its fastest."
     or "The criterion logdet still works."
-  return ("Every score is %s, so this order means nothing. %s"):format(small, advice)
+  local which = total < result.candidates and "Even the best score" or "Every score"
+  return ("%s is %s, so the order of the sites means nothing. %s"):format(which, small, advice)
 end
 
 ---What a reader must know to trust the ranking, as sentences: assumptions, and what was not resolved.
@@ -117,7 +126,8 @@ end
 ---@param result dowser.Ranking
 ---@return string[]
 local function table_lines(result)
-  local shown, rows, width = result.sensors and #result.ranking or math.min(LISTED, #result.ranking), {}, 4
+  if not result.sensors and count_unresolved(result) == #result.ranking then return {} end -- it would list noise
+  local shown, rows, width = math.min(result.top or result.sensors and math.huge or LISTED, #result.ranking), {}, 4
   for i = 1, shown do
     rows[i] = labels.text(result.ranking[i].state or result.ranking[i])
     width = math.max(width, text.width(rows[i]))

@@ -76,8 +76,8 @@ local function blame_pipe(system)
     local rate = math.max(-pipe.z, math.sqrt(pipe.x * pipe.y))
     if not worst or rate > worst.rate then worst = { id = id, rate = rate } end
   end
-  local hint =
-    ". Its decay is lost in rounding beside the rate of pipe '%s' (%.3g /s); check that pipe's diameter and length"
+  local hint = ". Its decay is lost in rounding beside the rate of pipe '%s' (%.3g /s); "
+    .. "check that pipe's diameter and length, and any epsilon or wave speed that you gave"
   return worst and hint:format(worst.id, worst.rate) or ""
 end
 
@@ -91,14 +91,16 @@ function systems.stable(system)
     names[i] = system.parts.labels and labels.text(state) or "state " .. state
   end
   local turn = verdict.imaginary ~= 0 and (" ± %.3gi"):format(verdict.imaginary) or ""
-  options.fail(
-    "A is %s, so it has no Gramian: the mode with the eigenvalue %.3g%s lives on %s%s",
+  local message = ("A is %s, so it has no Gramian: the mode with the eigenvalue %.3g%s lives on %s%s"):format(
     verdict.marginal and "only marginally stable" or "unstable",
     verdict.marginal and 0 or verdict.real,
     turn,
     text.list(names, "and", 8),
     blame_pipe(system)
   )
+  local path = system.parts.net and system.parts.net:path()
+  if path then error(path .. ": " .. message, 0) end
+  options.fail("%s", message)
 end
 
 ---@param readings dowser.Reading[]

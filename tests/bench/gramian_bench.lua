@@ -1,7 +1,8 @@
 local dw = require "dowser"
 local shell = require "tests.support.shell"
 
--- SciPy's least time for the first `count` of a network's junctions.
+-- SciPy's least wall and CPU time a candidate, over the first `count` of a network's junctions.
+-- It runs on one thread and on all, since threads slow it down on small models and on a busy machine.
 local function peer_seconds(folder, net, count, repeats)
   local model, junctions = dw.gramian.model(net), {}
   for node in net:nodes() do
@@ -13,30 +14,51 @@ local function peer_seconds(folder, net, count, repeats)
   for name, m in pairs { a = model:matrix(), have = model:outputs(have), new = model:outputs(junctions) } do
     dw.matrix.blocks({ { m } }):write_csv(folder:path(name .. ".csv"))
   end
-  local script, least = shell.quote(shell.capture "realpath tests/bench/gramian_peer.py"), math.huge
-  for _ = 1, repeats do
-    local run = folder:shell("/usr/bin/python3 " .. script .. " a.csv have.csv new.csv")
-    least = math.min(least, (assert(tonumber(run.out), run.err)))
+  local script = shell.quote(shell.capture "realpath tests/bench/gramian_peer.py")
+  local wall, cpu = math.huge, math.huge
+  for _, threads in ipairs { "OPENBLAS_NUM_THREADS=1", "" } do
+    for _ = 1, repeats do
+      local run = folder:shell(("%s /usr/bin/python3 %s a.csv have.csv new.csv"):format(threads, script))
+      assert(run.status == 0, run.err)
+      local elapsed, used = run.out:match "(%S+) (%S+)"
+      wall, cpu = math.min(wall, tonumber(elapsed)), math.min(cpu, tonumber(used))
+    end
   end
-  return least
+  return wall / count, cpu / count
+end
+
+local function net3(kit, folder, path)
+  local net, cpu = dw.network.load(path), math.huge
+  local wall = kit.time(function()
+    local start = os.clock()
+    dw.gramian.rank(net, { kind = "pressure", exhaustive = true })
+    cpu = math.min(cpu, os.clock() - start)
+  end, 10)
+  local peer_wall, peer_cpu = peer_seconds(folder, net, 92, 2)
+  local function report(what, ours, theirs)
+    kit.report(what, theirs / ours, { at_least = 10 }, ("%.3f s and %.2f s"):format(ours, theirs))
+  end
+  report("Net3, every junction by min-eig, times SciPy's speed", wall, 92 * peer_wall)
+  report("the same in CPU time", cpu, 92 * peer_cpu)
+end
+
+local function l_town(kit, folder, path)
+  local line = 'env time -o usage -f "%%U %%S %%M" "$DOWSER" rank %s --criterion logdet --budget 33'
+  local wall = kit.time_command(folder, line:format(shell.quote(path)), 1)
+  local user, system, memory = folder:read("usage"):match "(%S+) (%S+) (%S+)"
+  local peer_wall, peer_cpu = peer_seconds(folder, dw.network.load(path), 2, 1)
+  local function report(what, ours, each)
+    kit.report(what, ours / each, { at_most = 20 }, ("%.1f s; SciPy %.1f s each, over two"):format(ours, each))
+  end
+  report("L-Town, 33 sensors by logdet, in SciPy's candidates", wall, peer_wall)
+  report("the same in CPU time", tonumber(user) + tonumber(system), peer_cpu)
+  kit.report("its peak memory in MiB", tonumber(memory) / 1024, { at_most = 2048 })
 end
 
 return function(kit)
   local folder <close> = shell.folder()
-  local path = kit.network "Net3"
-  if path then
-    local net = dw.network.load(path)
-    local ours = kit.time(function() dw.gramian.rank(net, { kind = "pressure", exhaustive = true }) end, 10)
-    local theirs = peer_seconds(folder, net, 92, 3)
-    local detail = ("%.3f s and %.2f s"):format(ours, theirs)
-    kit.report("Net3, every junction by min-eig, times SciPy's speed", theirs / ours, { at_least = 10 }, detail)
+  for _, case in ipairs { { "Net3", net3 }, { "L-Town", l_town } } do
+    local path = kit.network(case[1])
+    if path then case[2](kit, folder, path) end
   end
-
-  path = kit.network "L-Town"
-  if not path then return end
-  local line = ('env time -o memory -f %%M "$DOWSER" rank %s --criterion logdet --budget 33'):format(shell.quote(path))
-  local ours, each = kit.time_command(folder, line, 1), peer_seconds(folder, dw.network.load(path), 2, 1) / 2
-  local detail = ("%.1f s; SciPy %.1f s each, over two"):format(ours, each)
-  kit.report("L-Town, 33 sensors by logdet, in SciPy's candidates", ours / each, { at_most = 20 }, detail)
-  kit.report("its peak memory in MiB", tonumber(folder:read "memory") / 1024, { at_most = 2048 })
 end

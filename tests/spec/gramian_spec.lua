@@ -152,6 +152,10 @@ describe("a network's model", function()
     net:set_link("r", { status = "closed" })
     refused(function() dw.gramian.model(net, { flows = flows }) end, "marginally stable", "'e'")
     assert.are.same({ pressure "e" }, dw.gramian.model(net, { flows = flows, drop_cut_off = true }).dropped)
+    net:set_link("pump", { status = "closed" })
+    net:set_link("fill", { status = "closed" })
+    local stopped = { pump = 0, p = 0, valve = 0, q = 0, r = 0, s = 0, fill = 0, shut = 0 }
+    refused(function() dw.gramian.model(net, { flows = stopped, drop_cut_off = true }) end, "no open pipe is connected")
   end)
 
   it("names a pipe whose rate drowns the others", function()

@@ -123,9 +123,25 @@ describe("ranking", function()
     local result = rank(model, { kind = "pressure" })
     assert.are.same({ false, 0 }, { result.ranking[1].resolved, result.evaluations })
     fixtures.assert_contains(table.concat(result:notes()), "Every score is too small", "logdet still works")
+    assert.is_nil(tostring(result):find "pressure")
     local chosen = rank(model, { kind = "pressure", budget = 2 })
     assert.are.same(rank(model, { kind = "pressure", budget = 2, criterion = "logdet" }).sensors, chosen.sensors)
     assert.are.same({ "logdet", false }, { chosen.ranking[2].by, chosen.ranking[2].resolved })
+  end)
+
+  it("does not trust a log-determinant whose ridge lies under the rounding", function()
+    local turn = matrix.random(3, 3, 1):qr().q
+    local system = dw.gramian.system(turn * matrix.diagonal { -1, -2, -3 } * turn:transpose())
+    local opts = { criterion = "logdet", have = turn:transpose():slice(1) } -- it sees one mode of the three
+    assert.is_true(rank(system, opts).before.resolved)
+    opts.ridge = 1e-60
+    assert.is_false(rank(system, opts).before.resolved)
+  end)
+
+  it("prints ten sites, or as many as were asked for", function()
+    local system = oscillators(15, 1)
+    fixtures.assert_contains(tostring(rank(system)), "and 5 more")
+    fixtures.assert_contains(tostring(rank(system, { top = 12 })), "\n  12  ")
   end)
 
   it("refuses what makes no sense", function()
@@ -233,6 +249,18 @@ describe("dowser rank", function()
       assert.are.equal(2, run.status)
       fixtures.assert_contains(run.err, message)
     end
+  end)
+
+  it("names the file and the pipe when a mode's decay is lost in rounding", function()
+    local folder <close> = town(6)
+    local net = dw.network.load(folder:path "town.inp")
+    local twin = net:link(3)
+    twin.id, twin.diameter = "hair", 1e-9
+    net:add_link(twin)
+    net:save(folder:path "town.inp")
+    local run = folder:run("rank", "town.inp")
+    assert.are.equal(2, run.status)
+    fixtures.assert_contains(run.err, "town.inp: A is only marginally stable", "pipe 'hair'")
   end)
 
   it("comes with a study in which junction 2 or 3 wins for every flow gradient", function()
