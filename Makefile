@@ -94,4 +94,5 @@ clean:
 	rm -rf $(BUILD)
 
 include packaging/rules.mk tests/rules.mk
+include tests/fuzz/fuzz.mk
 -include $(OBJECTS:.o=.d)

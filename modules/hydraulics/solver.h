@@ -129,7 +129,7 @@ static inline dw_source *dw_source_at(const dw_hydraulics *h, int32_t place) {
 }
 
 #define DW_EACH(type, item, vector)                                                                          \
-    for (type *item = (vector).at; item != (vector).at + (vector).count; item++) /* NOLINT */
+    for (type *item = (vector).at; item && item != (vector).at + (vector).count; item++) /* NOLINT */
 
 /* check.c: refuse a model that cannot be solved. */
 dw_status dw_check_model(dw_task *task, const dw_network *net);

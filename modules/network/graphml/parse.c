@@ -41,7 +41,8 @@ static void settle(parser *p, dw_status status) {
 
 /* Valid until the next call. */
 static const char *attribute(parser *p, const char *name) {
-    for (const xmlChar **at = p->attributes; at < p->attributes + 5 * (size_t)p->attribute_count; at += 5) {
+    for (size_t i = 0; i < (size_t)p->attribute_count; i++) {
+        const xmlChar **at = p->attributes + 5 * i;
         if (!dw_same_word((const char *)at[0], name)) continue;
         p->word.length = 0;
         dw_put_bytes(&p->word, at[3], (size_t)(at[4] - at[3]));
