@@ -6,6 +6,21 @@ local repeatable = require "dowser.host.repeatable"
 
 local BAD_INPUT, INTERRUPTED = 2, 130
 
+-- A script may choose a locale for dates and sorting. Numbers and letter case stay those of C, since the
+-- library formats and compares with the same functions.
+local setlocale = os.setlocale
+
+---@param locale? string
+---@param category? string
+---@return string|nil
+function os.setlocale(locale, category) -- luacheck: ignore 122
+  local letters = setlocale(nil, "ctype")
+  local chosen = setlocale(locale, category)
+  setlocale("C", "numeric")
+  setlocale(letters, "ctype")
+  return chosen and setlocale(nil, category)
+end
+
 ---The names of the scripts in scripts/commands.
 local COMMANDS = {}
 for name in pairs(package.preload) do

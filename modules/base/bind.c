@@ -5,6 +5,10 @@
 #include "base/text.h"
 #include "base/words.h"
 
+#include <stdlib.h>
+#include <unicase.h>
+#include <uninorm.h>
+
 static int fail(lua_State *L) { dw_lua_fail(L, "%s", luaL_checkstring(L, 1)); }
 
 static int distance(lua_State *L) {
@@ -15,6 +19,22 @@ static int distance(lua_State *L) {
 static int format_number(lua_State *L) {
     char text[DW_NUMBER_SIZE];
     lua_pushstring(L, dw_format_number(luaL_checknumber(L, 1), text));
+    return 1;
+}
+
+/* respell(text, form) -> the text with its accents composed or decomposed, or composed and without case */
+static int respell(lua_State *L) {
+    static const char *const forms[] = {"composed", "decomposed", "folded", NULL};
+    size_t length, made = 0;
+    const uint8_t *text = (const uint8_t *)luaL_checklstring(L, 1, &length);
+    int form = luaL_checkoption(L, 2, NULL, forms);
+    dw_buffer *out = dw_lua_scratch_buffer(L);
+    uint8_t *result = form == 2 ? u8_casefold(text, length, NULL, UNINORM_NFC, NULL, &made)
+                                : u8_normalize(form ? UNINORM_NFD : UNINORM_NFC, text, length, NULL, &made);
+    if (!result) dw_lua_fail(L, "not enough memory");
+    dw_put_bytes(out, result, made);
+    free(result);
+    dw_lua_push_buffer(L, out);
     return 1;
 }
 
@@ -59,14 +79,10 @@ static int progress(lua_State *L) {
 }
 
 int dw_open_base(lua_State *L) {
-    static const luaL_Reg functions[] = {{"fail", fail},
-                                         {"distance", distance},
-                                         {"format_number", format_number},
-                                         {"read_text", read_text},
-                                         {"write_file", write_file},
-                                         {"same_file", same_file},
-                                         {"progress", progress},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"fail", fail},           {"distance", distance},   {"format_number", format_number},
+        {"respell", respell},     {"read_text", read_text}, {"write_file", write_file},
+        {"same_file", same_file}, {"progress", progress},   {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }

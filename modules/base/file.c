@@ -1,5 +1,6 @@
 #include "base/file.h"
 
+#include "base/limits.h"
 #include "base/memory.h"
 
 #include <errno.h>
@@ -17,10 +18,17 @@ dw_status dw_file_error(dw_task *task, const char *path, const char *verb) {
     return DW_FAIL_AT(task, path, 0, "cannot %s: %s", verb, strerror(cause));
 }
 
+static dw_status check_size(dw_task *task, const char *path, size_t size) {
+    if (size <= DW_LARGEST_FILE) return DW_OK;
+    return DW_FAIL_AT(task, path, 0, "the file is larger than the limit of %d GB",
+                      DW_LARGEST_FILE / 1000000000);
+}
+
 static dw_status read_all(dw_task *task, const char *path, int file, dw_buffer *out) {
     struct stat about;
     if (fstat(file, &about) != 0) return dw_file_error(task, path, "read");
     size_t size = S_ISREG(about.st_mode) ? (size_t)about.st_size : 0;
+    DW_TRY(check_size(task, path, size));
     if (!dw_buffer_reserve(out, size + 64)) return DW_ENOMEM;
     for (;;) {
         if (!dw_buffer_reserve(out, 32)) return DW_ENOMEM;
@@ -29,6 +37,7 @@ static dw_status read_all(dw_task *task, const char *path, int file, dw_buffer *
         if (got == 0) return DW_OK;
         if (got < 0 && errno != EINTR) return dw_file_error(task, path, "read");
         if (got > 0) out->length += (size_t)got;
+        DW_TRY(check_size(task, path, out->length));
         DW_TRY(dw_poll(task, "reading", (int64_t)out->length, (int64_t)size));
     }
 }
@@ -38,58 +47,86 @@ dw_status dw_read_file(dw_task *task, const char *path, dw_buffer *out) {
     if (file < 0) return dw_file_error(task, path, "read");
     dw_status status = read_all(task, path, file, out);
     close(file);
-    return status;
+    return status == DW_ENOMEM ? DW_FAIL_AT(task, path, 0, "not enough memory to read the file") : status;
 }
 
-/* Takes `file` over, and closes it. */
 static dw_status write_all(dw_task *task, const char *path, int file, const char *bytes, size_t length) {
-    dw_status status = DW_OK;
-    for (size_t done = 0; done < length && status == DW_OK;) {
+    for (size_t done = 0; done < length;) {
         ssize_t put = write(file, bytes + done, length - done < CHUNK ? length - done : CHUNK);
+        if (put < 0 && errno != EINTR) return dw_file_error(task, path, "write");
         if (put > 0) done += (size_t)put;
-        status = put < 0 && errno != EINTR ? dw_file_error(task, path, "write")
-                                           : dw_poll(task, "writing", (int64_t)done, (int64_t)length);
+        DW_TRY(dw_poll(task, "writing", (int64_t)done, (int64_t)length));
     }
-    if (status == DW_OK && fsync(file) != 0 && errno != EINVAL && errno != EROFS)
-        status = dw_file_error(task, path, "write");
-    if (close(file) != 0 && status == DW_OK) status = dw_file_error(task, path, "write");
-    return status;
+    bool stored = fsync(file) == 0 || errno == EINVAL || errno == EROFS;
+    return stored ? DW_OK : dw_file_error(task, path, "write");
 }
 
-/* mkstemp would ignore the umask. */
-static int create_beside(const char *target, dw_buffer *name) {
-    const char *slash = strrchr(target, '/');
-    int file = -1;
+/* A new file in the target's folder. Where the file system allows, it has no name until it is whole, so
+ * that a kill leaves nothing behind. */
+typedef struct {
+    int file;
+    bool named;
+    size_t folder_length;
+    dw_buffer name;
+} draft;
+
+static void discard(draft *part) {
+    if (part->file >= 0) close(part->file);
+    if (part->named) unlink(dw_buffer_text(&part->name));
+    dw_buffer_free(&part->name);
+}
+
+/* Link the open draft under a free name, or create it there. mkstemp would ignore the umask. */
+static bool give_name(draft *part) {
+    char link[40];
+    snprintf(link, sizeof link, "/proc/self/fd/%d", part->file);
     errno = EEXIST;
-    for (int attempt = 0; attempt < 100 && file < 0 && errno == EEXIST; attempt++) {
-        name->length = 0;
-        dw_put_bytes(name, target, slash ? (size_t)(slash + 1 - target) : 0);
-        dw_put_format(name, ".dowser-%ld-%d.part", (long)getpid(), attempt);
-        if (name->failed) return -1;
-        file = open(dw_buffer_text(name), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    for (int attempt = 0; attempt < 100 && !part->named && errno == EEXIST; attempt++) {
+        part->name.length = part->folder_length;
+        dw_put_format(&part->name, ".dowser-%ld-%d.part", (long)getpid(), attempt);
+        if (part->name.failed) return false;
+        const char *name = dw_buffer_text(&part->name);
+        if (part->file >= 0) {
+            part->named = linkat(AT_FDCWD, link, AT_FDCWD, name, AT_SYMLINK_FOLLOW) == 0;
+        } else {
+            part->file = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+            part->named = part->file >= 0;
+        }
     }
-    return file;
+    return part->named;
+}
+
+static bool start_draft(draft *part, const char *target) {
+    const char *slash = strrchr(target, '/');
+    part->folder_length = slash ? (size_t)(slash + 1 - target) : 0;
+    dw_put_bytes(&part->name, target, part->folder_length);
+    dw_put_char(&part->name, '.');
+    if (part->name.failed) return false;
+    if (access("/proc/self/fd", X_OK) == 0)
+        part->file = open(dw_buffer_text(&part->name), O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+    return part->file >= 0 || give_name(part);
 }
 
 dw_status dw_write_file(dw_task *task, const char *path, const char *bytes, size_t length) {
     struct stat about;
     bool exists = stat(path, &about) == 0;
+    DW_CLEANUP(discard) draft part = {.file = -1};
     if (exists && !S_ISREG(about.st_mode)) {
-        int device = open(path, O_WRONLY | O_CLOEXEC);
-        return device < 0 ? dw_file_error(task, path, "write") : write_all(task, path, device, bytes, length);
+        part.file = open(path, O_WRONLY | O_CLOEXEC);
+        return part.file < 0 ? dw_file_error(task, path, "write")
+                             : write_all(task, path, part.file, bytes, length);
     }
     if (exists && access(path, W_OK) != 0) return dw_file_error(task, path, "write");
     DW_SCRATCH char *resolved = exists ? realpath(path, NULL) : NULL;
+    if (exists && !resolved && errno == ENOMEM) return DW_ENOMEM;
     const char *target = resolved ? resolved : path;
-    DW_CLEANUP(dw_buffer_free) dw_buffer part = {0};
-    int file = create_beside(target, &part);
-    if (file < 0) return part.failed ? DW_ENOMEM : dw_file_error(task, path, "write");
-    if (exists) fchmod(file, about.st_mode & 0777);
-    dw_status status = write_all(task, path, file, bytes, length);
-    if (status == DW_OK && rename(dw_buffer_text(&part), target) != 0)
-        status = dw_file_error(task, path, "write");
-    if (status != DW_OK) unlink(dw_buffer_text(&part));
-    return status;
+    if (!start_draft(&part, target)) return part.name.failed ? DW_ENOMEM : dw_file_error(task, path, "write");
+    if (exists) fchmod(part.file, about.st_mode & 0777);
+    DW_TRY(write_all(task, path, part.file, bytes, length));
+    if (!give_name(&part) || rename(dw_buffer_text(&part.name), target) != 0)
+        return part.name.failed ? DW_ENOMEM : dw_file_error(task, path, "write");
+    part.named = false;
+    return DW_OK;
 }
 
 bool dw_same_file(const char *path, const char *other) {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_DIGITS = 400, EXACT_POWERS = 23 };
+enum { MOST_DIGITS = 400, EXACT_POWERS = 23, WORD_SIZE = 64 };
 
 static const double powers_of_ten[EXACT_POWERS] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                                    1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
@@ -135,16 +135,14 @@ static void note_mark(dw_mark_use *use, const char *word, ptrdiff_t fraction, in
 }
 
 /* Copy `word` without `separator`, which must stand between groups of three digits. */
-static bool ungroup(const char *word, const char *separator, char *plain, size_t size) {
+static bool ungroup(const char *word, char separator, char plain[WORD_SIZE]) {
     size_t sign = *word == '-' || *word == '+', length = sign + strspn(word + sign, "0123456789");
-    size_t gap = strlen(separator);
-    if (length == sign || length > sign + 3 || word[sign] == '0' || strlen(word) >= size) return false;
-    memcpy(plain, word, length);
     const char *at = word + length;
-    if (strncmp(at, separator, gap) != 0) return false;
-    for (; strncmp(at, separator, gap) == 0; at += gap + 3, length += 3) {
-        if (strspn(at + gap, "0123456789") != 3) return false;
-        memcpy(plain + length, at + gap, 3);
+    if (length == sign || length > sign + 3 || word[sign] == '0' || *at != separator) return false;
+    memcpy(plain, word, length);
+    for (; *at == separator; at += 4, length += 3) {
+        if (strspn(at + 1, "0123456789") != 3) return false;
+        memcpy(plain + length, at + 1, 3);
     }
     memcpy(plain + length, at, strlen(at) + 1);
     return true;
@@ -161,16 +159,64 @@ static bool parse_either(dw_number_style *style, const char *word, int64_t line,
     return true;
 }
 
-bool dw_parse_written_number(dw_number_style *style, const char *word, int64_t line, double *value) {
-    static const char *const separators[] = {",", ".", " ", "'", "\xc2\xa0", "\xe2\x80\xaf"};
-    if (parse_either(style, word, line, value)) return true;
-    for (int32_t i = 0; i < DW_COUNT(separators); i++) {
-        char plain[64];
-        if (!ungroup(word, separators[i], plain, sizeof plain) || strstr(plain, separators[i])) continue;
-        if (i < 2) (i == 0 ? &style->point : &style->comma)->sure = true;
-        return parse_either(style, plain, line, value);
+/* What word processors, East Asian keyboards and number formats put in place of ASCII. */
+static char plain_character(const char **at) {
+    static const char *const twins[] = {"-\u2212", "-\u2013", " \u00a0", " \u202f", " \u2009", "'\u2019"};
+    const unsigned char *byte = (const unsigned char *)*at;
+    if (byte[0] == 0xef && byte[1] == 0xbc && byte[2] >= 0x8b && byte[2] <= 0x99) { /* full width, + to 9 */
+        *at += 3;
+        return (char)(byte[2] - 0x60);
     }
+    for (int32_t i = 0; byte[0] >= 0x80 && i < DW_COUNT(twins); i++) {
+        size_t length = strlen(twins[i] + 1);
+        if (strncmp(*at, twins[i] + 1, length) != 0) continue;
+        *at += length;
+        return twins[i][0];
+    }
+    return *(*at)++;
+}
+
+/* Copy `word` in ASCII, with a minus sign that trails moved to the front. */
+static bool respell(const char *word, char plain[WORD_SIZE]) {
+    size_t length = 0;
+    while (*word && length < WORD_SIZE - 1) plain[length++] = plain_character(&word);
+    plain[length] = '\0';
+    if (length > 1 && plain[length - 1] == '-' && is_digit(plain[0])) {
+        memmove(plain + 1, plain, length - 1);
+        plain[0] = '-';
+    }
+    return !*word;
+}
+
+static bool parse_grouped(dw_number_style *style, const char *word, char separator, int64_t line,
+                          double *value) {
+    char plain[WORD_SIZE];
+    if (!ungroup(word, separator, plain) || strchr(plain, separator) ||
+        !parse_either(style, plain, line, value))
+        return false;
+    if (separator == ',') style->comma.groups = style->point.sure = true;
+    if (separator == '.') style->point.groups = style->comma.sure = true;
+    return true;
+}
+
+bool dw_parse_written_number(dw_number_style *style, const char *word, int64_t line, double *value) {
+    char plain[WORD_SIZE];
+    if (!style->grouping && parse_either(style, word, line, value)) return true;
+    if (!respell(word, plain)) return style->grouping && parse_either(style, word, line, value);
+    if (style->grouping && parse_grouped(style, plain, style->grouping, line, value)) return true;
+    if (parse_either(style, plain, line, value)) return true;
+    for (const char *separator = ",. '"; *separator; separator++)
+        if (parse_grouped(style, plain, *separator, line, value)) return true;
     return false;
+}
+
+static bool only_groups(const dw_mark_use *use) { return use->line && use->groups && !use->sure; }
+
+bool dw_settle_number_style(dw_number_style *style) {
+    char grouping = only_groups(&style->comma) ? ',' : only_groups(&style->point) ? '.' : '\0';
+    if (!grouping || style->grouping) return false;
+    *style = (dw_number_style){.grouping = grouping};
+    return true;
 }
 
 dw_status dw_check_number_style(dw_task *task, const dw_number_style *style, const char *path) {
@@ -184,4 +230,12 @@ dw_status dw_check_number_style(dw_task *task, const dw_number_style *style, con
                       "'%s' could hold a decimal mark or a thousands separator; write the file's numbers "
                       "with decimal points and without separators",
                       doubt->word);
+}
+
+void dw_warn_of_points(dw_task *task, const dw_number_style *style, const char *path) {
+    if (style->point.line && !style->point.sure)
+        dw_warn(task, path, style->point.line,
+                "the point in '%s' is taken as a decimal mark; if it groups thousands, save the file without "
+                "separators",
+                style->point.word);
 }

@@ -19,16 +19,26 @@ double dw_round_digits(double value, int digits);
  * can say which, so readers note what they meet and ask at the end. Start from zero. */
 typedef struct {
     bool sure;    /* this mark was seen where it can only be a decimal mark */
+    bool groups;  /* or where it can only group thousands */
     int64_t line; /* the first number in which it might have grouped thousands */
     char word[16];
 } dw_mark_use;
 
 typedef struct {
     dw_mark_use point, comma;
+    char grouping; /* the mark that is known to group thousands, or NUL */
 } dw_number_style;
 
-/* As dw_parse_number, but also with a decimal comma, or grouped as in 1,234.5, 1.234,5 or 1 234. */
+/* As dw_parse_number, but also with a decimal comma, grouped as in 1,234.5, 1.234,5 or 1 234, with a
+ * typographic or trailing minus sign, or in full-width digits. */
 bool dw_parse_written_number(dw_number_style *style, const char *word, int64_t line, double *value);
+
+/* True if "1,250" and its like were read as fractions, but others such as "1,200.5" show them to be
+ * thousands. All numbers must then be read again with this style. */
+bool dw_settle_number_style(dw_number_style *style);
+
+/* Warn if every point could have grouped thousands. It suits files that may have decimal commas. */
+void dw_warn_of_points(dw_task *task, const dw_number_style *style, const char *path);
 
 /* Fail, naming the line and the word, if a number could have meant something else. */
 dw_status dw_check_number_style(dw_task *task, const dw_number_style *style, const char *path);

@@ -1,6 +1,8 @@
 #include "base/text.h"
 
+#include "base/limits.h"
 #include "base/memory.h"
+#include "base/words.h"
 
 #include <errno.h>
 #include <iconv.h>
@@ -46,6 +48,17 @@ int64_t dw_count_lines(const char *from, const char *to) {
     }
     for (; from < to; from++) count += *from == '\n';
     return count;
+}
+
+dw_status dw_check_lines(dw_task *task, const char *path, const char *text, size_t length) {
+    for (const char *at = text; (size_t)(text + length - at) > DW_LONGEST_LINE;) {
+        const char *last = memrchr(at, '\n', DW_LONGEST_LINE + 1);
+        if (!last)
+            return DW_FAIL_AT(task, path, 1 + dw_count_lines(text, at),
+                              "the line is longer than the limit of %d MB", DW_LONGEST_LINE / 1000000);
+        at = last + 1;
+    }
+    return DW_OK;
 }
 
 char *dw_trim(char *text) {
@@ -97,47 +110,127 @@ static dw_status refuse_binary(dw_task *task, const char *path, const dw_buffer 
     return DW_OK;
 }
 
-/* With `lenient`, a byte that the code page leaves undefined stands for itself, as on Windows. */
-static dw_status convert(dw_task *task, const char *path, const char *encoding, bool lenient,
-                         dw_buffer *text) {
+/* Python and editors spell some names with a hyphen that iconv lacks, as in latin-1. */
+static iconv_t open_converter(const char *encoding) {
     iconv_t converter = iconv_open("UTF-8", encoding);
+    char joined[32] = "";
+    for (size_t length = 0; *encoding && length < sizeof joined - 1; encoding++)
+        if (*encoding != '-' && *encoding != '_') joined[length++] = *encoding;
+    return (intptr_t)converter == -1 && *joined ? iconv_open("UTF-8", joined) : converter;
+}
+
+/* Append as much as is valid, and give the number of bytes that are left. */
+static size_t convert_run(iconv_t converter, char *in, size_t left, dw_buffer *out) {
+    while (dw_buffer_reserve(out, left + 16) && left > 0) {
+        char *to = out->bytes + out->length;
+        size_t room = out->capacity - out->length - 1, done = iconv(converter, &in, &left, &to, &room);
+        out->length = (size_t)(to - out->bytes);
+        if (done == (size_t)-1 && errno != E2BIG) break;
+    }
+    return left;
+}
+
+typedef struct {
+    size_t characters, foreign, wide, strays; /* `foreign` ones take two bytes or more, `wide` ones three */
+} census;
+
+static census count_utf8(const dw_buffer *text) {
+    census count = {0};
+    for (size_t at = 0, step; at < text->length; at += step ? step : 1, count.characters++) {
+        step = dw_utf8_length(text->bytes + at, text->bytes + text->length);
+        count.strays += step == 0;
+        count.foreign += step > 1;
+        count.wide += step > 2;
+    }
+    return count;
+}
+
+static void swap(dw_buffer *a, dw_buffer *b) {
+    dw_buffer old = *a;
+    *a = *b;
+    *b = old;
+}
+
+/* One --encoding serves all of a command's files, and those that Dowser wrote are UTF-8. Other text passes
+ * for UTF-8 by chance only in a code page of two-byte characters, and then seldom with wide ones. */
+static bool is_plainly_utf8(const dw_buffer *text, const dw_buffer *converted, size_t left) {
+    if (dw_utf8_prefix(text->bytes, text->length) < text->length || memchr(text->bytes, 0, text->length))
+        return false;
+    census count = count_utf8(text);
+    return count.foreign > 0 &&
+           (left > 0 || count.wide > 0 || count_utf8(converted).characters == text->length);
+}
+
+static dw_status convert(dw_task *task, const char *path, const char *encoding, dw_buffer *text) {
+    iconv_t converter = open_converter(encoding);
     if ((intptr_t)converter == -1) return DW_FAIL(task, DW_EARGUMENT, "unknown encoding '%s'", encoding);
     DW_CLEANUP(dw_buffer_free) dw_buffer out = {0};
-    char *in = text->bytes;
-    size_t left = text->length;
-    bool valid = true;
-    while (valid && dw_buffer_reserve(&out, left + 16) && left > 0) {
-        char *to = out.bytes + out.length;
-        size_t room = out.capacity - out.length - 1, done = iconv(converter, &in, &left, &to, &room);
-        out.length = (size_t)(to - out.bytes);
-        if (done != (size_t)-1 || errno == E2BIG) continue;
-        valid = lenient;
-        dw_put_bytes(&out, (char[]){'\xc2', *in++}, 2);
-        left--;
-    }
+    size_t left = convert_run(converter, text->bytes, text->length, &out);
     iconv_close(converter);
     DW_TRY(dw_buffer_status(&out));
-    if (!valid)
-        return DW_FAIL_AT(task, path, 1 + dw_count_lines(out.bytes, out.bytes + out.length),
+    if (!dw_has_stem(encoding, "UTF") && is_plainly_utf8(text, &out, left)) return DW_OK;
+    size_t valid = dw_utf8_prefix(out.bytes, out.length); /* iconv lets code points past Unicode through */
+    if (left > 0 || valid < out.length)
+        return DW_FAIL_AT(task, path, 1 + dw_count_lines(out.bytes, out.bytes + valid),
                           "this line is not valid %s", encoding);
-    dw_buffer old = *text;
-    *text = out;
-    out = old;
+    swap(text, &out);
     return DW_OK;
 }
 
-static void replace_all(dw_buffer *text, char from, char to) {
+/* A file that two editors have touched keeps the parts that are UTF-8. A byte that Windows-1252 leaves
+ * undefined stands for itself, as on Windows. */
+static dw_status convert_guessed(dw_task *task, dw_buffer *text) {
+    iconv_t converter = open_converter("WINDOWS-1252");
+    if ((intptr_t)converter == -1) return DW_FAIL(task, DW_EARGUMENT, "iconv lacks Windows-1252");
+    DW_CLEANUP(dw_buffer_free) dw_buffer out = {0};
+    census count = count_utf8(text);
+    bool mixed = count.foreign >= count.strays;
+    for (char *at = text->bytes, *end = at + text->length; at < end && !out.failed;) {
+        size_t kept = mixed ? dw_utf8_prefix(at, (size_t)(end - at)) : 0;
+        dw_put_bytes(&out, at, kept);
+        at += kept;
+        size_t run = mixed ? at < end : (size_t)(end - at), left = convert_run(converter, at, run, &out);
+        at += run - left;
+        if (left > 0) dw_put_bytes(&out, (char[]){'\xc2', *at++}, 2);
+    }
+    iconv_close(converter);
+    DW_TRY(dw_buffer_status(&out));
+    swap(text, &out);
+    return DW_OK;
+}
+
+/* Files that were joined have a byte order mark at the start of each part. */
+static void drop_inner_marks(dw_buffer *text, size_t from) {
     char *end = text->bytes + text->length;
-    for (char *at = text->bytes; (at = memchr(at, from, (size_t)(end - at)));) *at = to;
+    char *to = memmem(text->bytes + from, text->length - from, "\xef\xbb\xbf", 3);
+    if (!to) return;
+    for (const char *at = to; at < end;) {
+        bool starts = to == text->bytes || to[-1] == '\n' || to[-1] == '\r';
+        if (starts && end - at >= 3 && memcmp(at, "\xef\xbb\xbf", 3) == 0)
+            at += 3;
+        else
+            *to++ = *at++;
+    }
+    text->length = (size_t)(to - text->bytes);
 }
 
 /* Drop the padding and the Ctrl-Z that old programs leave, and make lone CRs end lines. */
 static void tidy(dw_buffer *text) {
     while (text->length > 0 && strchr("\x1a", text->bytes[text->length - 1])) text->length--;
-    replace_all(text, '\0', ' ');
-    const char *lf = memchr(text->bytes, '\n', text->length);
-    if (!lf || lf == text->bytes + text->length - 1) replace_all(text, '\r', '\n');
-    text->bytes[text->length] = '\0';
+    char *end = text->bytes + text->length;
+    *end = '\0';
+    for (char *at = text->bytes; (at = strchrnul(at, '\r')) < end;) {
+        size_t run = *at == '\0' ? 0 : at[1] == '\n' ? 1 : strspn(at, "\r");
+        if (run == 0) *at = ' ';
+        if (at[run] != '\n') memset(at, '\n', run);
+        at += run;
+    }
+}
+
+static size_t ascii_blocks(const dw_buffer *text) {
+    size_t length = 0;
+    while (text->length - length >= BLOCK && dw_is_ascii(text->bytes + length, BLOCK)) length += BLOCK;
+    return length;
 }
 
 dw_status dw_decode_text(dw_task *task, const char *path, const char *encoding, dw_buffer *text,
@@ -153,11 +246,11 @@ dw_status dw_decode_text(dw_task *task, const char *path, const char *encoding, 
         memmove(text->bytes, text->bytes + mark, text->length);
     }
     if (!encoding) encoding = unmarked_utf16(text->bytes, text->length);
-    if (!encoding && dw_utf8_prefix(text->bytes, text->length) < text->length) {
-        encoding = "WINDOWS-1252";
-        *guessed = true;
-    }
-    if (encoding) DW_TRY(convert(task, path, encoding, *guessed, text));
+    size_t plain = encoding ? 0 : ascii_blocks(text), rest = text->length - plain;
+    *guessed = !encoding && dw_utf8_prefix(text->bytes + plain, rest) < rest;
+    if (encoding) DW_TRY(convert(task, path, encoding, text));
+    if (*guessed) DW_TRY(convert_guessed(task, text));
+    drop_inner_marks(text, plain);
     tidy(text);
     return DW_OK;
 }

@@ -73,6 +73,14 @@ static int step(lua_State *L) {
     return 1;
 }
 
+/* shortest_step(solver) -> the seconds between solves, or between tests of the rules */
+static int shortest_step(lua_State *L) {
+    const dw_network *net = dw_hydraulics_network(check_solver(L));
+    lua_pushinteger(
+        L, (lua_Integer)(net->rules.count > 0 ? net->options.rule_step : net->options.hydraulic_step));
+    return 1;
+}
+
 /* counts(solver) -> time, solves, iterations, factorisations, layouts */
 static int counts(lua_State *L) {
     dw_hydraulic_counts all = dw_hydraulics_counts(check_solver(L));
@@ -233,6 +241,7 @@ int dw_open_hydraulics(lua_State *L) {
                                          {"restart", restart},
                                          {"solve", solve},
                                          {"step", step},
+                                         {"shortest_step", shortest_step},
                                          {"counts", counts},
                                          {"value", value},
                                          {"by_id", by_id},

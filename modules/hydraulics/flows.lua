@@ -105,6 +105,11 @@ local function find_columns(sheet, asked)
   if not (id and flow) then
     error(("%s:1: expected the columns id and flow, not '%s'"):format(sheet.path, table.concat(sheet.columns, ",")), 0)
   end
+  if sheet.rows[1] and sheet.rows[1][id] == "" and not unit then -- a row of units
+    unit = table.remove(sheet.rows, 1)[flow]:lower():match "^[(%[]?(.-)[)%]]?$"
+    unit = unit:find "[^-]" and unit or nil
+    table.remove(sheet.lines, 1)
+  end
   if unit and not UNITS[unit] and not asked then
     error(("%s:1: %s"):format(sheet.path, options.unknown("flow unit", unit, text.sorted_keys(UNITS))), 0)
   end

@@ -25,7 +25,7 @@ for i, kind in ipairs(results.KINDS) do
   RECORDABLE[i], OF_NODES[kind.name] = kind.name, kind.of == "nodes"
 end
 
-local MOST_TIMES = 1e8
+local MOST_STEPS = 1e8
 local ORIFICE = 0.6 * math.sqrt(2 * 32.2 * 0.3048) -- as in EPANET's [LEAKAGE]
 
 ---@param self dowser.Solver
@@ -70,6 +70,21 @@ local function junction(self, where, id)
   return node
 end
 
+---@param self dowser.Solver
+---@param time integer
+local function check_steps(self, time)
+  local step, path = core.shortest_step(self.core), self.net:path()
+  if time / step <= MOST_STEPS then return end
+  local message = ("reaching %s takes %s steps of %s, more than the limit of %s"):format(
+    tables.format_time(time),
+    text.grouped(time // step),
+    tables.format_time(step),
+    text.grouped(MOST_STEPS)
+  )
+  if path then error(path .. ": " .. message, 0) end
+  options.fail("%s", message)
+end
+
 ---The time that the solver stands at, in seconds.
 ---@return integer
 function Solver:time() return (core.counts(self.core)) end
@@ -87,6 +102,7 @@ end
 function Solver:go_to(time)
   time = arguments.seconds("go_to", "the time", time)
   if self.running then options.fail "go_to: the solver is in the middle of a simulation" end
+  check_steps(self, time)
   if time < self:time() then core.restart(self.core) end
   local steps = 0
   while core.step(self.core, time) < time do
@@ -279,9 +295,10 @@ local function schedule(self, opts)
   local every = arguments.seconds("simulate", "every", opts.every or usual)
   if every == 0 then options.fail("simulate: every must be a second or more, not '%s'", opts.every) end
   local duration = arguments.seconds("simulate", "duration", opts.duration or own.duration)
-  if duration / every > MOST_TIMES then
+  if duration / every > MOST_STEPS then
     options.fail("simulate: %s times are too many to report; choose a longer 'every'", text.grouped(duration // every))
   end
+  check_steps(self, duration)
   return duration, every
 end
 

@@ -5,6 +5,7 @@ local dense = require "dowser.matrix.dense"
 local labels = require "dowser.matrix.labels"
 local options = require "dowser.base.options"
 local sheets = require "dowser.core.table"
+local sources = require "dowser.table.source"
 
 local matrix = {}
 
@@ -13,17 +14,38 @@ local Matrix = core.Matrix.__index
 
 local SEPARATORS = { "\t", ";", "|", "," } -- the comma last, as it may be a decimal mark
 local NAN = math.abs(0 / 0)
-local SPECIAL = { [""] = NAN, nan = NAN, ["-nan"] = NAN, inf = math.huge, ["-inf"] = -math.huge }
+local INFINITIES = { inf = math.huge, infinity = math.huge, ["-inf"] = -math.huge, ["-infinity"] = -math.huge }
+
+---@param cell string
+---@return boolean
+local function is_word(cell) return not (sources.is_number(cell) or sheets.is_gap(cell) or INFINITIES[cell:lower()]) end
+
+---@param row { used: integer }
+---@param width integer
+---@return boolean
+local function is_title(row, width) return row.used == 1 and (width > 2 or #row < width) and is_word(row[1]) end
+
+---A row of units has no label and no number.
+---@param row string[]|nil
+---@return boolean
+local function is_units(row)
+  for _, cell in ipairs(row or {}) do
+    if sources.is_number(cell) or INFINITIES[cell:lower()] or cell:lower() == "nan" then return false end
+  end
+  return row ~= nil and row[1] == ""
+end
 
 ---Split by the first separator that the last row holds, and drop title rows and empty last columns.
 ---@param source string
 ---@param path string
 ---@return string[][] cells
 ---@return integer[] lines
+---@return string separator
 local function split(source, path)
-  local cells, lines
-  for _, separator in ipairs(SEPARATORS) do
+  local cells, lines, separator
+  for _, candidate in ipairs(SEPARATORS) do
     local ok
+    separator = candidate
     ok, cells, lines = pcall(sheets.split, source, separator, path)
     if not ok and separator == "," then error(cells, 0) end
     if ok and #cells > 0 and #cells[#cells] > 1 then break end
@@ -37,22 +59,17 @@ local function split(source, path)
     end
     width = math.max(width, row.used)
   end
-  while width > 2 and cells[1].used == 1 and not tonumber(cells[1][1]) and cells[2] do
-    table.remove(cells, 1)
-    table.remove(lines, 1)
+  sheets.check_size(source, path, width)
+  local top = 1
+  while cells[top + 1] and is_title(cells[top], width) do
+    top = top + 1
   end
+  cells, lines = table.move(cells, top, #cells, 1, {}), table.move(lines, top, #lines, 1, {})
   for i, row in ipairs(cells) do
     if #row < width then error(("%s:%d: expected %d cells, not %d"):format(path, lines[i], width, #row), 0) end
     cells[i] = table.move(row, 1, width, 1, {})
   end
-  return cells, lines
-end
-
----@param cell string
----@return boolean
-local function is_word(cell)
-  local ok, values = pcall(sheets.numbers, { cell }, { 1 }, "") -- fails on a number that reads two ways
-  return ok and not values[1] and not SPECIAL[cell:lower()]
+  return cells, lines, separator
 end
 
 ---@class dowser.MatrixCsvOptions
@@ -66,11 +83,11 @@ end
 ---@return dowser.Matrix
 function matrix.read_csv(path, opts)
   opts = options.check("read_csv", opts, { header = "boolean", row_labels = "boolean", encoding = "string" })
-  local cells, lines = split(base.read_text(path, opts.encoding), path)
+  local cells, lines, separator = split(sources.read(path, opts.encoding), path)
   local first, header, named = cells[1], opts.header, opts.row_labels
   if header == nil then header = first[1] == "" or is_word(first[#first]) end
   if named == nil then named = header and first[1] == "" or #first > 1 and is_word(cells[#cells][1]) end
-  local top, left = header and 1 or 0, named and 1 or 0
+  local top, left = header and (named and is_units(cells[2]) and 2 or 1) or 0, named and 1 or 0
   local words, places, rows, width = {}, {}, {}, #first - left
   for i = top + 1, #cells do
     rows[i - top] = cells[i][1]
@@ -79,9 +96,12 @@ function matrix.read_csv(path, opts)
     end
   end
   local m = dense.zeros(#rows, width)
-  for k, value in ipairs(sheets.numbers(words, places, path)) do
+  local numbers, warnings = sheets.numbers(words, places, path, separator)
+  options.warn(warnings)
+  for k, value in ipairs(numbers) do
     value = value
-      or SPECIAL[words[k]:lower()]
+      or sheets.is_gap(words[k]) and NAN
+      or INFINITIES[words[k]:lower()]
       or error(("%s:%d: '%s' is not a number"):format(path, places[k], words[k]), 0)
     core.set(m, (k - 1) // width + 1, (k - 1) % width + 1, value)
   end

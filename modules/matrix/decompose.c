@@ -1,5 +1,6 @@
 #include "matrix/decompose.h"
 
+#include "base/limits.h"
 #include "matrix/blas.h"
 
 #include <float.h>
@@ -12,6 +13,9 @@ static int32_t shorter_side(const dw_matrix *a) { return a->rows < a->columns ? 
 /* Check `a`, and make the copy that LAPACK overwrites. */
 static dw_status begin(dw_task *task, const dw_matrix *a, dw_matrix *copy, const dw_blas **blas) {
     double entries = (double)dw_matrix_count(a);
+    if (shorter_side(a) > DW_LARGEST_FACTORISATION)
+        return DW_FAIL(task, DW_EARGUMENT, "a matrix of %d by %d is past the limit of %d for factorising",
+                       a->rows, a->columns, DW_LARGEST_FACTORISATION);
     DW_TRY(dw_matrix_afford(task, MOST_COPIES * entries * sizeof(double), "factorising this matrix"));
     DW_TRY(dw_matrix_check_finite(task, a));
     DW_TRY(dw_blas_open(task, 4 * entries * shorter_side(a), blas));

@@ -2,6 +2,7 @@
 #include "network/bind.h"
 
 #include "base/file.h"
+#include "base/limits.h"
 #include "graph/bind.h"
 #include "network/formats.h"
 #include "network/generate.h"
@@ -95,8 +96,8 @@ static int set_operations(lua_State *L) {
 
 /* generate(nodes, columns, spacing, loops, wander, seed) */
 static int generate(lua_State *L) {
-    dw_blueprint plan = {dw_lua_integer(L, 1, 1, 1 << 26, "the number of nodes"),
-                         dw_lua_integer(L, 2, 1, 1 << 26, "the number of columns"),
+    dw_blueprint plan = {dw_lua_integer(L, 1, 1, DW_MOST_NODES, "the number of nodes"),
+                         dw_lua_integer(L, 2, 1, DW_MOST_NODES, "the number of columns"),
                          luaL_checknumber(L, 3),
                          luaL_checknumber(L, 4),
                          luaL_checknumber(L, 5),

@@ -1,4 +1,5 @@
 -- The methods that read a network. All quantities are in SI units, and pressures are metres of head.
+local base = require "dowser.core.base"
 local core = require "dowser.core.network"
 local graph = require "dowser.graph"
 local options = require "dowser.base.options"
@@ -192,6 +193,8 @@ function Network:state(site)
   local noun = NOUNS[site.kind]
   if not noun then return nil, ("the kind must be pressure or flow, not '%s'"):format(site.kind) end
   local index = core.find(self, noun, site.id)
+    or core.find(self, noun, base.respell(site.id, "composed"))
+    or core.find(self, noun, base.respell(site.id, "decomposed"))
   if index then return noun == "link" and index or index + select(2, core.size(self)) end
   local other = site.kind == "flow" and "pressure" or "flow"
   local hint = core.find(self, NOUNS[other], site.id)

@@ -1,5 +1,7 @@
 #include "network/network.h"
 
+#include "base/limits.h"
+#include "base/text.h"
 #include "base/words.h"
 
 #include <math.h>
@@ -94,8 +96,23 @@ static dw_status refuse_id(dw_task *task, const char *id, const char *type, cons
                    holder->line);
 }
 
+dw_status dw_check_count(dw_task *task, bool links, int64_t count) {
+    int32_t most = links ? DW_MOST_LINKS : DW_MOST_NODES;
+    if (count <= most) return DW_OK;
+    return DW_FAIL(task, DW_EARGUMENT, "the network has more than the limit of %d million %s", most / 1000000,
+                   links ? "links" : "nodes");
+}
+
+static dw_status check_id(dw_task *task, const char *noun, const char *id) {
+    if (!*id) return DW_FAIL(task, DW_EARGUMENT, "a %s's ID must not be empty", noun);
+    if (strnlen(id, DW_LONGEST_ID + 1) <= DW_LONGEST_ID) return DW_OK;
+    return DW_FAIL(task, DW_EARGUMENT, "the ID '%.*s...' is longer than the limit of %d bytes",
+                   (int)dw_utf8_prefix(id, 40), id, DW_LONGEST_ID);
+}
+
 dw_status dw_add_node(dw_task *task, dw_network *net, const char *id, const dw_node *node) {
-    if (!*id) return DW_FAIL(task, DW_EARGUMENT, "a node's ID must not be empty");
+    DW_TRY(check_id(task, "node", id));
+    DW_TRY(dw_check_count(task, false, net->nodes.count + 1));
     int32_t index;
     DW_TRY(DW_RESERVE(net->nodes, 1));
     DW_TRY(dw_names_add(&net->node_ids, id, &index));
@@ -106,7 +123,8 @@ dw_status dw_add_node(dw_task *task, dw_network *net, const char *id, const dw_n
 }
 
 dw_status dw_add_link(dw_task *task, dw_network *net, const char *id, const dw_link *link) {
-    if (!*id) return DW_FAIL(task, DW_EARGUMENT, "a link's ID must not be empty");
+    DW_TRY(check_id(task, "link", id));
+    DW_TRY(dw_check_count(task, true, net->links.count + 1));
     int32_t index;
     DW_TRY(DW_RESERVE(net->links, 1));
     DW_TRY(dw_names_add(&net->link_ids, id, &index));

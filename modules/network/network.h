@@ -179,7 +179,10 @@ dw_status dw_network_copy(dw_network *to, const dw_network *from);
 dw_node dw_blank_node(int32_t type);
 dw_link dw_blank_link(int32_t type);
 
-/* Append an element. An empty or used ID fails with DW_EARGUMENT. */
+/* Fail with DW_EARGUMENT if a network may not have that many nodes or links. */
+dw_status dw_check_count(dw_task *task, bool links, int64_t count);
+
+/* Append an element. An empty, overlong or used ID fails with DW_EARGUMENT. */
 dw_status dw_add_node(dw_task *task, dw_network *net, const char *id, const dw_node *node);
 dw_status dw_add_link(dw_task *task, dw_network *net, const char *id, const dw_link *link);
 

@@ -48,7 +48,8 @@ local function from_csv(system, path, encoding)
   for i, row in ipairs(sheet.rows) do
     words[i] = row.cost
     for _, sign in ipairs(CURRENCIES) do
-      row.cost = row.cost:gsub("\u{a0}", " "):gsub("^" .. sign .. " *", ""):gsub(" *" .. sign .. "$", "")
+      row.cost =
+        row.cost:gsub("\u{a0}", " "):gsub(" +", " "):gsub("^" .. sign .. " ?", ""):gsub(" ?" .. sign .. "$", "")
     end
   end
   for i, number in ipairs(tables.numbers(sheet, "cost")) do

@@ -1,6 +1,8 @@
 -- What a cost function gets to know of each site.
+local cells = require "dowser.core.table"
 local graph = require "dowser.graph"
 local options = require "dowser.base.options"
+local sources = require "dowser.table.source"
 local systems = require "dowser.placement.system"
 local tables = require "dowser.table"
 
@@ -22,6 +24,8 @@ local tables = require "dowser.table"
 ---@field tag? string
 
 local sites = {}
+
+local FLAGS = { ["true"] = true, ["false"] = false }
 
 ---@param a number|nil
 ---@param b number|nil
@@ -70,19 +74,25 @@ end
 ---A column is read as numbers if all its filled cells are numbers.
 ---@param sheet dowser.Csv
 ---@param column string
----@return (string|number|nil)[]
+---@return (string|number|boolean|nil)[]
 local function column_values(sheet, column)
-  local words, numeric = {}, true
+  local words, flags, counts, misfit = {}, {}, { number = 0, flag = 0, text = 0 }, nil
   for i, row in ipairs(sheet.rows) do
-    words[i] = row[column] ~= "" and row[column] or nil
-    numeric = numeric and not (words[i] or ""):find "[%a]%a"
+    local word = row[column]
+    words[i], flags[i] = word ~= "" and word or nil, FLAGS[word:lower()]
+    local kind = sources.is_number(word) and "number" or flags[i] ~= nil and "flag" or not cells.is_gap(word) and "text"
+    if kind then
+      counts[kind], misfit = counts[kind] + 1, misfit or kind ~= "number" and i
+    end
   end
-  local numbers = numeric and tables.numbers(sheet, column) or {}
-  for i in pairs(words) do
-    if not numbers[i] then return words end
+  if counts.flag > 0 and counts.number + counts.text == 0 then return flags end
+  if misfit and counts.number > counts.flag + counts.text then
+    local warning = "%s:%d: warning: '%s' is not a number, so the whole column '%s' is taken as text"
+    options.warn { warning:format(sheet.path, sheet.lines[misfit], words[misfit], column) }
   end
-  for i in pairs(words) do
-    words[i] = numbers[i]
+  if misfit or counts.number == 0 then return words end
+  for i, number in ipairs(tables.numbers(sheet, column)) do
+    words[i] = number or nil
   end
   return words
 end

@@ -23,7 +23,7 @@ local ESCAPES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quo
 ---@return string
 function svg.escape(words)
   if not utf8.len(words) then words = words:gsub("[\x80-\xff]", "?") end
-  return (words:gsub('[&<>"]', ESCAPES):gsub("[\0-\31]", " "))
+  return (words:gsub('[&<>"]', ESCAPES):gsub("[\0-\31]", " "):gsub("\xef\xbf[\xbe\xbf]", "\u{fffd}"))
 end
 
 ---@param x number
@@ -87,6 +87,7 @@ end
 ---@param parts string[]
 ---@return dowser.Figure
 function svg.figure(title, width, height, parts)
+  if tostring(0.5) ~= "0.5" then options.fail 'figures need decimal points; call os.setlocale("C", "numeric")' end
   local head = ('<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %d %d" role="img"'):format(
     width // 1,
     height // 1,

@@ -4,6 +4,8 @@
 #include "table/csv.h"
 #include "table/times.h"
 
+#include <math.h>
+
 /* split(text, separator, path, most_rows) -> rows, lines. Rows without any text are left out. */
 static int split(lua_State *L) {
     size_t length;
@@ -17,6 +19,7 @@ static int split(lua_State *L) {
     lua_newtable(L);
     dw_status status = DW_OK;
     while (reader.at < reader.end && rows < most && status == DW_OK) {
+        dw_csv_skip_remarks(&reader);
         int64_t line = reader.line;
         bool last = false, empty = true;
         lua_newtable(L);
@@ -42,6 +45,8 @@ static int split(lua_State *L) {
 static void put_cell(lua_State *L, dw_buffer *out) {
     if (lua_isinteger(L, -1))
         dw_put_format(out, LUA_INTEGER_FMT, lua_tointeger(L, -1));
+    else if (lua_type(L, -1) == LUA_TNUMBER && !isfinite(lua_tonumber(L, -1))) /* -inf would be a formula */
+        dw_put_csv_text(out, isnan(lua_tonumber(L, -1)) ? "nan" : lua_tonumber(L, -1) < 0 ? "-inf" : "inf");
     else if (lua_type(L, -1) == LUA_TNUMBER)
         dw_put_number(out, lua_tonumber(L, -1));
     else if (lua_isboolean(L, -1))
@@ -72,26 +77,59 @@ static int csv(lua_State *L) {
     return 1;
 }
 
-/* numbers(words, lines, path) -> a number for each word, or false where it is none. The words are
- * judged together, so that "1,250" is read as the others show. */
-static int numbers(lua_State *L) {
-    luaL_checktype(L, 1, LUA_TTABLE);
-    luaL_checktype(L, 2, LUA_TTABLE);
-    const char *path = luaL_checkstring(L, 3);
-    dw_number_style style = {0};
-    lua_newtable(L);
+/* check_size(text, path, columns) */
+static int check_size(lua_State *L) {
+    size_t length;
+    const char *text = luaL_checklstring(L, 1, &length);
+    dw_csv_reader reader = {text, text + length, luaL_checkstring(L, 2), 1, ','};
+    dw_task task;
+    dw_lua_finish(L, &task, dw_csv_check_size(dw_lua_task(L, &task), &reader, luaL_checkinteger(L, 3)));
+    return 0;
+}
+
+static void fill_numbers(lua_State *L, dw_number_style *style) {
     for (lua_Integer i = 1; i <= (lua_Integer)lua_rawlen(L, 1); i++, lua_pop(L, 2)) {
         double value;
         lua_rawgeti(L, 1, i);
         lua_rawgeti(L, 2, i);
-        if (dw_parse_written_number(&style, dw_lua_text(L, -2, "a cell"), lua_tointeger(L, -1), &value))
+        if (dw_parse_written_number(style, dw_lua_text(L, -2, "a cell"), lua_tointeger(L, -1), &value))
             lua_pushnumber(L, value);
         else
             lua_pushboolean(L, false);
         lua_rawseti(L, -4, i);
     }
+}
+
+/* numbers(words, lines, path, separator) -> a number for each word, or false where it is none; warnings.
+ * The words are judged together, so that "1,250" is read as the others show. */
+static int numbers(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    const char *path = luaL_checkstring(L, 3), *separator = luaL_optstring(L, 4, ",");
+    dw_number_style style = {0};
+    lua_newtable(L);
+    do fill_numbers(L, &style);
+    while (dw_settle_number_style(&style));
     dw_task task;
     dw_lua_finish(L, &task, dw_check_number_style(dw_lua_task(L, &task), &style, path));
+    if (*separator == ';') dw_warn_of_points(&task, &style, path);
+    dw_lua_push_warnings(L, &task);
+    return 2;
+}
+
+/* number(word) -> one reading of a word on its own, or nil */
+static int number(lua_State *L) {
+    dw_number_style ignored = {0};
+    double value;
+    if (dw_parse_written_number(&ignored, luaL_checkstring(L, 1), 1, &value))
+        lua_pushnumber(L, value);
+    else
+        lua_pushnil(L);
+    return 1;
+}
+
+static int is_gap(lua_State *L) {
+    lua_pushboolean(L, dw_is_gap(luaL_checkstring(L, 1)));
     return 1;
 }
 
@@ -107,7 +145,10 @@ int dw_open_table(lua_State *L) {
     static const luaL_Reg functions[] = {{"split", split},
                                          {"csv", csv},
                                          {"json", dw_lua_json},
+                                         {"check_size", check_size},
                                          {"numbers", numbers},
+                                         {"number", number},
+                                         {"is_gap", is_gap},
                                          {"parse_time", parse_time},
                                          {"parse_date", dw_lua_parse_date},
                                          {"read_series", dw_lua_read_series},

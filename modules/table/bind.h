@@ -10,7 +10,7 @@ int dw_lua_json(lua_State *L);
 int dw_lua_parse_date(lua_State *L);
 
 /* read_series(text, separator, path, first_line, names, time_column, clock_column or 0, form, unit)
- * -> { times, lines, offsets, values }, form */
+ * -> { times, lines, offsets, values }, form, warnings */
 int dw_lua_read_series(lua_State *L);
 
 #endif

@@ -73,5 +73,6 @@ int dw_lua_read_series(lua_State *L) {
     set_rows(L, series);
     set_values(L, series, &layout);
     lua_pushstring(L, forms[series->form]);
-    return 2;
+    dw_lua_push_warnings(L, &task);
+    return 3;
 }

@@ -1,6 +1,13 @@
 #include "table/csv.h"
 
+#include "base/limits.h"
 #include "base/number.h"
+#include "base/text.h"
+#include "base/words.h"
+
+/* A spreadsheet that expects another separator ignores our quotes, and starts a new cell after any of these.
+ */
+#define CELL_BREAKS ";\t\r\n"
 
 /* The length of the blank at `at`, or 0. Text pasted from web pages brings no-break spaces. */
 static size_t blank_length(const dw_csv_reader *reader, const char *at) {
@@ -11,9 +18,59 @@ static size_t blank_length(const dw_csv_reader *reader, const char *at) {
 
 /* Apostrophes before a formula count too, so that adding one can always be undone. */
 static bool needs_guard(const char *text) {
-    const char *first = text + strspn(text, "'");
+    static const char *const signs[] = {"=",      "+",      "-",      "@",      "\t", "\r",
+                                        "\uff1d", "\uff0b", "\uff0d", "\uff20", NULL};
     double number;
-    return *first && strchr("=+-@\t\r", *first) && !dw_parse_number(text, &number);
+    return dw_find_stem(text + strspn(text, "' \""), signs) != DW_NONE && !dw_parse_number(text, &number);
+}
+
+static void drop_guards(dw_buffer *cell) {
+    char *to = cell->bytes;
+    bool starts = true;
+    for (const char *at = dw_buffer_text(cell); *at; at++) {
+        if (starts && *at == '\'' && needs_guard(at + 1)) at++;
+        starts = strchr(CELL_BREAKS, *at);
+        *to++ = *at;
+    }
+    cell->length = (size_t)(to - cell->bytes);
+}
+
+/* A code fence, or a comment that has no separator and so cannot be a row. */
+static bool is_remark(const char *at, const char *end, char separator) {
+    if (end - at < 3 || (memcmp(at, "```", 3) != 0 && memcmp(at, "# ", 2) != 0)) return false;
+    return !memchr(at, separator, (size_t)(end - at));
+}
+
+void dw_csv_skip_remarks(dw_csv_reader *reader) {
+    while (reader->at < reader->end && (*reader->at == '`' || *reader->at == '#')) {
+        const char *stop = memchr(reader->at, '\n', (size_t)(reader->end - reader->at));
+        if (!stop) stop = reader->end;
+        if (!is_remark(reader->at, stop, reader->separator)) return;
+        reader->at = stop + (stop < reader->end);
+        reader->line++;
+    }
+}
+
+bool dw_is_gap(const char *word) {
+    static const char *const gaps[] = {"",     "NAN", "-NAN", "NA",     "N/A",    "#N/A", "NULL",
+                                       "NONE", "-",   "--",   "\u2013", "\u2014", NULL};
+    return dw_find_word(word, gaps) != DW_NONE;
+}
+
+dw_status dw_csv_check_size(dw_task *task, const dw_csv_reader *reader, int64_t columns) {
+    size_t length = (size_t)(reader->end - reader->at);
+    DW_TRY(dw_check_lines(task, reader->path, reader->at, length));
+    int64_t most = columns > DW_MOST_CELLS / DW_MOST_ROWS ? DW_MOST_CELLS / columns : DW_MOST_ROWS, rows = 0;
+    if (length / 2 < (size_t)most || dw_count_lines(reader->at, reader->end) < most) return DW_OK;
+    for (const char *at = reader->at; at < reader->end; at++) {
+        rows += (at == reader->at || at[-1] == '\n') && *at != '\n' && *at != '\r';
+        if (rows <= most) continue;
+        bool cells = most < DW_MOST_ROWS;
+        return DW_FAIL_AT(task, reader->path, 1 + dw_count_lines(reader->at, at),
+                          "the file has more than the limit of %d million %s",
+                          (cells ? DW_MOST_CELLS : DW_MOST_ROWS) / 1000000, cells ? "cells" : "rows");
+    }
+    return DW_OK;
 }
 
 static dw_status read_quoted(dw_task *task, dw_csv_reader *reader, dw_buffer *cell) {
@@ -34,7 +91,8 @@ static dw_status read_quoted(dw_task *task, dw_csv_reader *reader, dw_buffer *ce
 dw_status dw_csv_next(dw_task *task, dw_csv_reader *reader, dw_buffer *cell, bool *last) {
     cell->length = 0;
     for (size_t blank; (blank = blank_length(reader, reader->at));) reader->at += blank;
-    if (reader->at < reader->end && *reader->at == '"') DW_TRY(read_quoted(task, reader, cell));
+    bool quoted = reader->at < reader->end && *reader->at == '"';
+    if (quoted) DW_TRY(read_quoted(task, reader, cell));
     const char *at = reader->at, *text_end = at;
     while (at < reader->end && *at != reader->separator && *at != '\n') {
         size_t blank = blank_length(reader, at);
@@ -45,20 +103,20 @@ dw_status dw_csv_next(dw_task *task, dw_csv_reader *reader, dw_buffer *cell, boo
     *last = at == reader->end || *at == '\n';
     reader->line += *last;
     reader->at = at + (at < reader->end);
-    const char *text = dw_buffer_text(cell);
-    if (*text == '\'' && needs_guard(text + 1)) memmove(cell->bytes, text + 1, --cell->length);
+    if (cell->length > 0 && (quoted || *cell->bytes == '\'')) drop_guards(cell);
     return dw_buffer_status(cell);
 }
 
 void dw_put_csv_text(dw_buffer *out, const char *text) {
     size_t length = strlen(text);
     bool padded = length > 0 && (strchr(" \xc2", text[0]) || strchr(" \xa0", text[length - 1]));
-    bool quoted = padded || text[strcspn(text, ",;\"\t\r\n")];
+    bool quoted = padded || text[strcspn(text, ",|\"" CELL_BREAKS)] || is_remark(text, text + length, '\0');
     if (quoted) dw_put_char(out, '"');
-    if (needs_guard(text)) dw_put_char(out, '\'');
-    for (; *text; text++) {
-        if (*text == '"') dw_put_char(out, '"');
-        dw_put_char(out, *text);
+    for (const char *at = text; *at; at++) {
+        if ((at == text || (quoted && strchr(CELL_BREAKS, at[-1]))) && needs_guard(at))
+            dw_put_char(out, '\'');
+        if (*at == '"') dw_put_char(out, '"');
+        dw_put_char(out, *at);
     }
     if (quoted) dw_put_char(out, '"');
 }

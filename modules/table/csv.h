@@ -15,6 +15,15 @@ typedef struct {
  * dw_put_csv_text adds. `last` says whether it ends its row. Fails on a quote that never closes. */
 dw_status dw_csv_next(dw_task *task, dw_csv_reader *reader, dw_buffer *cell, bool *last);
 
+/* At the start of a row, pass over code fences and "# comments" that hold no separator. */
+void dw_csv_skip_remarks(dw_csv_reader *reader);
+
+/* Whether a cell says that there is no value: empty, NaN, N/A, a dash and the like. */
+bool dw_is_gap(const char *word);
+
+/* Fail if the rest of the text, with that many columns, is past the limits on lines, rows or cells. */
+dw_status dw_csv_check_size(dw_task *task, const dw_csv_reader *reader, int64_t columns);
+
 /* Append a text cell, quoted where needed. Text that a spreadsheet would run as a formula gets an
  * apostrophe before it. */
 void dw_put_csv_text(dw_buffer *out, const char *text);

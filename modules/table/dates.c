@@ -35,7 +35,9 @@ static bool read_part(const char **at, part *out) {
     static const char *const months[] = {"JANUARY",   "FEBRUARY", "MARCH",    "APRIL",
                                          "MAY",       "JUNE",     "JULY",     "AUGUST",
                                          "SEPTEMBER", "OCTOBER",  "NOVEMBER", "DECEMBER"};
+    static const char *const ordinals[] = {"ST", "ND", "RD", "TH", NULL};
     *out = read_digits(at, 4);
+    if (out->digits > 0 && is_letter(**at) && dw_find_stem(*at, ordinals) != DW_NONE) *at += 2;
     if (out->digits > 0) return !is_digit(**at);
     char name[NAME_SIZE] = {0};
     for (int i = 0; i < NAME_SIZE - 1 && is_letter(**at); i++) name[i] = dw_upper(*(*at)++);
@@ -56,7 +58,37 @@ static double midnight(part year, part month, part day) {
     return (double)DAY * (365 * (y - 1970) + leap_days + before[m - 1] + day.value - 1);
 }
 
+/* 20240131, in this century or the last. */
+static bool read_compact_day(const char **at, dw_date *date) {
+    part year = read_digits(at, 4), month = read_digits(at, 2), day = read_digits(at, 2);
+    date->clock[0] = date->clock[1] = midnight(year, month, day);
+    return year.value >= 1900 && year.value < 2100 && !isnan(date->clock[0]);
+}
+
+/* 2024年1月31日 */
+static bool read_marked_day(const char **at, dw_date *date) {
+    static const char *const marks[][2] = {{"年", "년"}, {"月", "월"}, {"日", "일"}};
+    part parts[3];
+    for (int i = 0; i < 3; i++) {
+        skip_blanks(at);
+        parts[i] = read_digits(at, 4);
+        if (parts[i].digits == 0 || !(skip(at, marks[i][0]) || skip(at, marks[i][1]))) return false;
+    }
+    date->clock[0] = date->clock[1] = midnight(parts[0], parts[1], parts[2]);
+    return !isnan(date->clock[0]);
+}
+
+static void skip_weekday(const char **at) {
+    static const char *const days[] = {"MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN", NULL};
+    if (!is_letter(**at) || dw_find_stem(*at, days) == DW_NONE) return;
+    while (is_letter(**at)) ++*at;
+    *at += strspn(*at, "., ");
+}
+
 static bool read_day(const char **at, dw_date *date) {
+    size_t digits = strspn(*at, "0123456789");
+    if (digits >= 8) return read_compact_day(at, date);
+    if (digits == 4 && (unsigned char)(*at)[4] >= 0xe0) return read_marked_day(at, date);
     part parts[3];
     for (int i = 0; i < 3; i++) {
         size_t gap = i == 0 ? 0 : strspn(*at, "-/., ");
@@ -79,15 +111,16 @@ static double read_time_of_day(const char **at) {
     part hour = read_digits(at, 2), minute = {0, 2}, second = {0, 2};
     const char mark[] = {**at == '.' ? '.' : ':', '\0'};
     bool rounds_up = false;
-    if (skip(at, mark)) minute = read_digits(at, 2);
-    if (skip(at, mark)) {
+    bool compact = is_digit(**at);
+    if (compact || skip(at, mark)) minute = read_digits(at, 2);
+    if (compact ? is_digit(**at) : skip(at, mark)) {
         second = read_digits(at, 2);
         if (skip(at, ".") || skip(at, ",")) rounds_up = is_digit(**at) && **at >= '5';
         while (is_digit(**at)) ++*at;
     }
     skip_blanks(at);
-    bool afternoon = skip(at, "PM");
-    if (afternoon || skip(at, "AM")) {
+    bool afternoon = skip(at, "PM") || skip(at, "P.M.");
+    if (afternoon || skip(at, "AM") || skip(at, "A.M.")) {
         if (hour.value > 12) return NAN;
         hour.value = hour.value % 12 + 12 * afternoon;
     }
@@ -113,6 +146,7 @@ static bool read_offset(const char **at, dw_date *date) {
 bool dw_parse_date(const char *word, dw_date *date) {
     *date = (dw_date){0};
     const char *at = word + strspn(word, " ");
+    skip_weekday(&at);
     if (!read_day(&at, date)) return false;
     if (!skip(&at, "T")) skip(&at, ",");
     skip_blanks(&at);

@@ -13,8 +13,8 @@ typedef struct {
     int32_t offset; /* seconds ahead of UTC */
 } dw_date;
 
-/* Read 2024-01-31, 2024/01/31, 31/01/2024, 1/31/24, 31.01.2024, 31 Jan 2024 or Jan 31, 2024. A time of day
- * may follow, with AM or PM and a UTC offset. Seconds are rounded. */
+/* Read 2024-01-31, 2024/01/31, 31/01/2024, 1/31/24, 31.01.2024, 31 Jan 2024, Jan 31, 2024, 20240131 or
+ * 2024年1月31日. A time of day may follow, with AM or PM and a UTC offset. Seconds are rounded. */
 bool dw_parse_date(const char *word, dw_date *date);
 
 #endif

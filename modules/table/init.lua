@@ -2,6 +2,7 @@
 local base = require "dowser.core.base"
 local core = require "dowser.core.table"
 local options = require "dowser.base.options"
+local sources = require "dowser.table.source"
 local text = require "dowser.base.text"
 
 local tables = {}
@@ -19,7 +20,7 @@ local TITLE_ROWS = 50
 
 ---@param cell string
 ---@return string
-local function column_name(cell) return (cell:lower():gsub("%s+", " ")) end
+local function column_name(cell) return (cell:lower():gsub("\u{a0}", " "):gsub("%s+", " ")) end
 
 ---How well a row would serve as the header: the number of its names, or 0 if it lacks a wanted one.
 ---@param row string[]
@@ -54,20 +55,21 @@ end
 ---@param wanted string[]
 ---@return string|nil separator
 ---@return integer row
+---@return integer width
 local function find_header(source, path, wanted)
-  local best, separator, place = 0, nil, 0
+  local best, separator, place, width = 0, nil, 0, 0
   for _, candidate in ipairs(SEPARATORS) do
     local ok, rows = pcall(core.split, source, candidate, path, TITLE_ROWS)
     for i, row in ipairs(ok and (#wanted > 0 or candidate == "," or mostly_split(rows)) and rows or {}) do
       local score = header_score(row, wanted)
       if score > best or (score == best and score > 0 and #wanted > 0) then
-        best, separator, place = score, candidate, i
+        best, separator, place, width = score, candidate, i, #row
       end
       if score > 0 and #wanted > 0 then break end
     end
     if separator and #wanted == 0 then break end
   end
-  return separator, place
+  return separator, place, width
 end
 
 ---@param source string
@@ -80,6 +82,12 @@ local function refuse_headerless(source, path, wanted)
   error(("%s:%d: expected %s, not '%s'"):format(path, lines[1], need, table.concat(rows[1], ","):sub(1, 80)), 0)
 end
 
+---Whether a cell may be what an unquoted comma has cut off the number before it.
+---@param cells string[]
+---@param k integer
+---@return boolean
+local function is_cut_number(cells, k) return cells[k]:find "^%d[%d.]*$" ~= nil and cells[k - 1]:find "%d$" ~= nil end
+
 ---@class dowser.CsvOptions
 ---@field columns? string[] names, in lower case, that the header must have
 ---@field encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
@@ -89,6 +97,7 @@ end
 ---@field rows table<string, string>[] the text of each cell, by column
 ---@field lines integer[] the line on which each row starts
 ---@field path string
+---@field separator string
 
 ---Read a CSV file as spreadsheets save it. The encoding and the separator are found out, and title
 ---rows and empty rows are passed over.
@@ -97,28 +106,28 @@ end
 ---@return dowser.Csv
 function tables.read_csv(path, opts)
   opts = options.check("read_csv", opts, { columns = "table", encoding = "string" })
-  local source, wanted = base.read_text(path, opts.encoding), opts.columns or {}
-  local separator, header = find_header(source, path, wanted)
+  local source, wanted = sources.read(path, opts.encoding), opts.columns or {}
+  local separator, header, width = find_header(source, path, wanted)
   if not separator then refuse_headerless(source, path, wanted) end
+  core.check_size(source, path, width)
   local cells, lines = core.split(source, separator, path)
-  local names, sheet =
-    {}, { path = path, columns = {}, rows = {}, lines = table.move(lines, header + 1, #lines, 1, {}) }
+  local sheet = { path = path, separator = separator, columns = {}, rows = {} }
+  local names, seen = {}, {}
   for k, cell in ipairs(cells[header]) do
+    local name = column_name(cell)
+    if seen[name] then error(("%s:%d: there are two columns named '%s'"):format(path, lines[header], cell), 0) end
     if cell ~= "" then
-      names[k] = column_name(cell)
-      if options.contains(sheet.columns, names[k]) then
-        error(("%s:%d: there are two columns named '%s'"):format(path, lines[header], cell), 0)
-      end
-      sheet.columns[#sheet.columns + 1] = names[k]
+      names[k], seen[name], sheet.columns[#sheet.columns + 1] = name, true, name
     end
   end
+  sheet.lines = table.move(lines, header + 1, #lines, 1, {})
   for i = header + 1, #cells do
     local row = {}
-    for k = 1, math.max(#cells[i], #cells[header]) do
+    for k = 1, math.max(#cells[i], width) do
       local cell = cells[i][k] or ""
       if names[k] then
         row[names[k]] = cell
-      elseif k > #cells[header] and cell ~= "" then
+      elseif cell ~= "" and (k > width or separator == "," and names[k - 1] and is_cut_number(cells[i], k)) then
         error(("%s:%d: '%s' lies beyond the last column"):format(path, lines[i], cell), 0)
       end
     end
@@ -139,7 +148,9 @@ function tables.numbers(sheet, column)
   for i, row in ipairs(sheet.rows) do
     words[i] = row[column]
   end
-  return core.numbers(words, sheet.lines, sheet.path)
+  local numbers, warnings = core.numbers(words, sheet.lines, sheet.path, sheet.separator)
+  options.warn(warnings)
+  return numbers
 end
 
 ---The seconds in an elapsed time such as "8:00", "1:30:15", "1.5" (hours) or "90 min"; else nil.
@@ -147,7 +158,7 @@ end
 ---@return integer|nil
 function tables.parse_time(word)
   options.expect("parse_time", "the time", word, "string")
-  local number, unit = word:match "^%s*(%S+)%s*(%a*)%s*$"
+  local number, unit = word:gsub("%s+", " "):match "^ ?(%S+)%f[ \0] ?(%a*) ?$"
   return number and core.parse_time(number, unit ~= "" and unit or nil)
 end
 

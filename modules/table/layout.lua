@@ -1,9 +1,13 @@
 -- Where a file of readings has its header, its times and its first row, and what its columns are called.
+local base = require "dowser.core.base"
 local core = require "dowser.core.table"
 local options = require "dowser.base.options"
+local is_number = require("dowser.table.source").is_number
 
 local SEPARATORS, SAMPLE = { ",", ";", "\t", "|" }, 100
 local LARGEST_BARE_HOURS = 20000 -- beyond it, a bare first time is more likely a date held as a number
+local LONGEST_WITH_UNIT = 300 -- the patterns that split a unit off are slow on long cells
+local OTHER_TIME_UNITS = " ms millisecond week month year "
 local PLAIN_UNITS = " m ft bar kpa psi lps lpm mld cmh cmd cms cfs gpm mgd imgd afd "
 
 ---@class dowser.Layout
@@ -14,10 +18,6 @@ local PLAIN_UNITS = " m ft bar kpa psi lps lpm mld cmh cmd cms cfs gpm mgd imgd 
 ---@field first integer the first row of readings
 ---@field time integer a column
 ---@field score number how sure the header is
-
----@param cell string
----@return boolean
-local function is_number(cell) return tonumber((cell:gsub(",", "."))) ~= nil end
 
 ---@param cell string
 ---@return boolean
@@ -34,13 +34,14 @@ end
 
 ---@param cell string
 ---@return string
-local function folded(cell) return (cell:lower():gsub("\u{a0}", " "):gsub("[%s_]+", " ")) end
+local function folded(cell) return (base.respell(cell, "folded"):gsub("\u{a0}", " "):gsub("[%s_]+", " ")) end
 
 ---"North (L/s)", "North [L/s]" and "North L/s" are the name North and the unit L/s.
 ---@param cell string
 ---@return string name
 ---@return string|nil unit
 local function split_unit(cell)
+  if #cell > LONGEST_WITH_UNIT then return cell end
   local name, unit = cell:match "^(.-)[%s_]*[(%[]%s*([^()%[%]]-)%s*[)%]]$"
   if not name then
     name, unit = cell:match "^(.-)[%s,_]*%f[^%s,_\0]([^%s,_]+)$"
@@ -72,7 +73,7 @@ end
 ---@return integer|nil
 local function time_column(row)
   for column, cell in ipairs(row) do
-    if is_date(cell) or cell:find ":" and is_elapsed(cell) then return column end
+    if is_date(cell) and not is_number(cell) or cell:find ":" and is_elapsed(cell) then return column end
   end
   return is_elapsed(row[1]) and 1 or nil
 end
@@ -161,6 +162,18 @@ local function units_row(layout)
   return layout.rows[layout.header + 2] and row
 end
 
+---Whether the last word of the time's heading is a unit, so that bare numbers are not hours.
+---@param heading string
+---@param word string|nil
+---@return boolean
+local function is_other_unit(heading, word)
+  if not word then return false end
+  local lower = " " .. word:lower() .. " "
+  return heading:find "[(%[]%s*%a+%s*[)%]]%s*$" ~= nil
+    or OTHER_TIME_UNITS:find(lower, 1, true) ~= nil
+    or OTHER_TIME_UNITS:find((lower:gsub("s $", " ")), 1, true) ~= nil
+end
+
 ---@param layout dowser.Layout
 ---@param path string
 ---@param dates string|nil the user's choice
@@ -171,9 +184,15 @@ local function time_form(layout, path, dates, unit)
   local word = layout.rows[layout.first][layout.time] or ""
   if dates == "spreadsheet" or dates == "unix" then return dates end
   if not is_elapsed(word) then return dates or "dates" end
-  unit = ((layout.rows[layout.header][layout.time] or "") .. " " .. (unit or "")):match "(%a+)%A*$"
+  local heading = ((layout.rows[layout.header][layout.time] or "") .. " " .. (unit or "")):sub(-LONGEST_WITH_UNIT)
+  unit = heading:match "(%a+)%A*$"
   if unit and not unit:find "^[AaPp][Mm]$" and core.parse_time("1", unit) then return "elapsed", unit end
-  if is_number(word) and tonumber((word:gsub(",", "."))) > LARGEST_BARE_HOURS then
+  if is_date(word) then return dates or "dates" end
+  if is_number(word) and core.number(word) <= LARGEST_BARE_HOURS and is_other_unit(heading, unit) then
+    local message = "%s:%d: times in '%s' cannot be read; the unit must be s, min, h or d"
+    error(message:format(path, layout.lines[layout.header], unit), 0)
+  end
+  if is_number(word) and core.number(word) > LARGEST_BARE_HOURS then
     local advice = "give --dates spreadsheet or --dates unix (in Lua, the option dates), or a header such as 'time (h)'"
     error(
       ("%s:%d: '%s' could be a date held as a number; %s"):format(path, layout.lines[layout.first], word, advice),
@@ -183,7 +202,21 @@ local function time_form(layout, path, dates, unit)
   return "elapsed"
 end
 
----Name the columns of readings. `names` has false for the time's columns and for a row number before them.
+---Whether a column holds text and nothing like a number, as far as the first rows show.
+---@param layout dowser.Layout
+---@param column integer
+---@return boolean
+local function holds_remarks(layout, column)
+  local found = false
+  for i = layout.first, #layout.rows do
+    local cell = layout.rows[i][column] or ""
+    if is_number(cell) or cell:find "^%p?%d" then return false end
+    found = found or not core.is_gap(cell)
+  end
+  return found
+end
+
+---Name the columns of readings. `names` has false for the time's columns, a row number before them, and remarks.
 ---@param layout dowser.Layout
 ---@param readings dowser.Readings gets its columns and units
 ---@param match fun(cell: string): string|nil, string|nil
@@ -195,8 +228,12 @@ local function name_columns(layout, readings, match, opts)
   for column = 1, math.max(#header, layout.time, layout.clock) do
     local cell = header[column] or ""
     names[column] = column ~= layout.time and column ~= layout.clock and (cell ~= "" or column > layout.time) and ""
-    if names[column] and cell ~= "" then
-      local name, unit = match(cell)
+    local name, unit = match(cell)
+    if names[column] and cell ~= "" and not (name and opts.names) and holds_remarks(layout, column) then
+      local warning = "%s:%d: warning: skipped the column '%s', which holds text"
+      options.warn { warning:format(readings.path, readings.header_line, cell) }
+      names[column] = false
+    elseif names[column] and cell ~= "" then
       if not name then
         fail(("column %d: %s"):format(column, options.unknown(opts.noun or "name", cell, opts.names)))
       end
@@ -216,6 +253,7 @@ end
 return function(source, path, opts)
   local match = matcher(opts.names)
   local layout = find_layout(source, path, opts.names and match)
+  core.check_size(source, path, #layout.rows[layout.header])
   local units = units_row(layout)
   layout.units, layout.first = units or {}, layout.header + (units and 2 or 1)
   local form, unit = time_form(layout, path, opts.dates, layout.units[layout.time])
@@ -223,8 +261,9 @@ return function(source, path, opts)
   layout.clock = day and clock and clock:find ":" and is_date(day .. " " .. clock) and layout.time + 1 or 0
   local readings = { path = path, header_line = layout.lines[layout.header], columns = {}, units = {} }
   local names, line = name_columns(layout, readings, match, opts), layout.lines[layout.first]
-  local rows, found =
+  local rows, found, warnings =
     core.read_series(source, layout.separator, path, line, names, layout.time, layout.clock, form, unit)
+  options.warn(warnings)
   readings.kind, readings.dates = form == "elapsed" and "elapsed" or "date", found:match "^.*%-first$"
   return options.merge(readings, rows)
 end

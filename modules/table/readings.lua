@@ -3,6 +3,7 @@ local base = require "dowser.core.base"
 local core = require "dowser.core.table"
 local dates = require "dowser.table.dates"
 local options = require "dowser.base.options"
+local sources = require "dowser.table.source"
 local text = require "dowser.base.text"
 
 local series = {}
@@ -130,7 +131,7 @@ end
 function series.read_readings(path, opts)
   local forms = { "day-first", "month-first", "spreadsheet", "unix" }
   opts = options.check("read_readings", opts, { names = "table", noun = "string", dates = forms, encoding = "string" })
-  return setmetatable(require "dowser.table.layout"(base.read_text(path, opts.encoding), path, opts), meta)
+  return setmetatable(require "dowser.table.layout"(sources.read(path, opts.encoding), path, opts), meta)
 end
 
 return series

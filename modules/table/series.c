@@ -27,6 +27,8 @@ typedef struct {
     witness against[2]; /* each order */
     witness open;       /* a date that reads both ways */
     bool open_undotted;
+    char last_day[9];   /* the start of the last date, if it has the shape 24-01-31 */
+    witness year_first; /* a date of that shape that differs from the last in its third part alone */
 } reading;
 
 #define FAIL_AT(r, line, ...) DW_FAIL_AT((r)->task, (r)->reader->path, line, __VA_ARGS__)
@@ -35,6 +37,16 @@ static void note(witness *first, int64_t line, const char *word) {
     if (first->line) return;
     first->line = line;
     snprintf(first->word, sizeof first->word, "%s", word);
+}
+
+static void watch_short_years(reading *r, const char *word, int64_t line) {
+    char day[sizeof r->last_day] = "";
+    if (strspn(word, "0123456789") == 2 && strspn(word, "0123456789-/.") == sizeof day - 1 &&
+        word[2] == word[5])
+        memcpy(day, word, sizeof day - 1);
+    if (*day && memcmp(day, r->last_day, 6) == 0 && strcmp(day, r->last_day) != 0)
+        note(&r->year_first, line, word);
+    memcpy(r->last_day, day, sizeof day);
 }
 
 static dw_status read_date(reading *r, const char *word, dw_series_row *row) {
@@ -53,6 +65,7 @@ static dw_status read_date(reading *r, const char *word, dw_series_row *row) {
         r->open_undotted |= !date.dotted;
     }
     row->offset = date.offset;
+    watch_short_years(r, word, row->line);
     return DW_OK;
 }
 
@@ -85,12 +98,10 @@ static dw_status read_time(reading *r, dw_series_row *row) {
 }
 
 static dw_status read_value(reading *r, const char *name, int64_t line) {
-    static const char *const gaps[] = {"", "NAN", "NA", "N/A", "#N/A", "NULL", "NONE", "-", "--", NULL};
     const char *word = dw_buffer_text(&r->cell);
     double value;
     if (!dw_parse_written_number(&r->style, word, line, &value)) {
-        if (dw_find_word(word, gaps) == DW_NONE)
-            return FAIL_AT(r, line, "'%.60s' in column '%s' is not a number", word, name);
+        if (!dw_is_gap(word)) return FAIL_AT(r, line, "'%.60s' in column '%s' is not a number", word, name);
         value = NAN;
     }
     return DW_PUSH(r->series->values, value);
@@ -99,6 +110,7 @@ static dw_status read_value(reading *r, const char *name, int64_t line) {
 /* A row that ends early has gaps in its last columns. */
 static dw_status read_row(reading *r) {
     const dw_series_layout *layout = r->layout;
+    dw_csv_skip_remarks(r->reader);
     dw_series_row row = {.line = (int32_t)r->reader->line, .first = r->series->values.count};
     bool wanted = row.line >= layout->first_line, last = false, empty = true;
     for (int32_t column = 0; !last || column < layout->width; column++) {
@@ -107,6 +119,7 @@ static dw_status read_row(reading *r) {
         if (!last) DW_TRY(dw_csv_next(r->task, r->reader, cell, &last));
         const char *name = column < layout->width ? layout->names[column] : "";
         empty = empty && cell->length == 0;
+        if (last && (!wanted || empty)) break;
         if (!wanted || !name) continue;
         if (*name)
             DW_TRY(read_value(r, name, row.line));
@@ -130,6 +143,10 @@ static dw_status decide_order(reading *r) {
         return FAIL_AT(r, against[*form].line, "'%s' is not a date with the %s first", against[*form].word,
                        first[*form]);
     if (*form != DW_TIMES_DATES) return DW_OK;
+    if (r->year_first.line)
+        return FAIL_AT(r, r->year_first.line,
+                       "'%s' seems to have the year first; write the years with four digits",
+                       r->year_first.word);
     if (against[0].line && against[1].line) {
         int late = against[1].line > against[0].line;
         return FAIL_AT(r, against[late].line, "'%s' has the %s first, but '%s' on line %lld has the %s first",
@@ -144,6 +161,30 @@ static dw_status decide_order(reading *r) {
             r->open.word);
     if (against[0].line || against[1].line || r->open.line)
         *form = against[DW_DAY_FIRST].line ? DW_TIMES_MONTH_FIRST : DW_TIMES_DAY_FIRST;
+    return DW_OK;
+}
+
+/* Times of day without dates rise until midnight and start again. Sorting them would shuffle the days. */
+static dw_status refuse_clock_times(const reading *r) {
+    const dw_series_row *rows = r->series->rows.at;
+    int32_t restart = 0;
+    for (int32_t i = 1; i < r->series->rows.count; i++) {
+        double fall = rows[i - 1].time[0] - rows[i].time[0];
+        if (rows[i - 1].time[0] > DAY || rows[i].time[0] > DAY || (fall > 0 && 2 * fall < DAY)) return DW_OK;
+        if (fall > 0 && !restart) restart = i;
+    }
+    if (!restart) return DW_OK;
+    return FAIL_AT(r, rows[restart].line,
+                   "the times start again here, as a clock's do; add the dates, or count on past 24:00");
+}
+
+static dw_status read_rows(reading *r, dw_csv_reader start) {
+    *r->reader = start;
+    r->series->rows.count = r->series->values.count = 0;
+    for (int64_t done = 0; r->reader->at < r->reader->end; done++) {
+        DW_TRY(read_row(r));
+        if (done % 256 == 255) DW_TRY(dw_poll(r->task, "reading rows", done, 0));
+    }
     return DW_OK;
 }
 
@@ -163,14 +204,15 @@ dw_status dw_read_series(dw_task *task, dw_csv_reader *reader, const dw_series_l
                          dw_series *series) {
     DW_CLEANUP(release) reading r = {.task = task, .reader = reader, .layout = layout, .series = series};
     series->form = layout->form;
-    for (int64_t done = 0; reader->at < reader->end; done++) {
-        DW_TRY(read_row(&r));
-        if (done % 256 == 255) DW_TRY(dw_poll(task, "reading rows", done, 0));
-    }
+    DW_TRY(dw_csv_check_size(task, reader, layout->width));
+    dw_csv_reader start = *reader;
+    DW_TRY(read_rows(&r, start));
+    if (dw_settle_number_style(&r.style)) DW_TRY(read_rows(&r, start));
     /* Spreadsheets separate by semicolons where the comma is the decimal mark. */
     if (reader->separator == ';' && r.style.comma.line) r.style.comma.sure = true;
     DW_TRY(dw_check_number_style(task, &r.style, reader->path));
-    DW_TRY(decide_order(&r));
+    if (reader->separator == ';') dw_warn_of_points(task, &r.style, reader->path);
+    DW_TRY(layout->form == DW_TIMES_ELAPSED ? refuse_clock_times(&r) : decide_order(&r));
     dw_series_row *rows = series->rows.at;
     for (int32_t i = 0; i < series->rows.count && series->form == DW_TIMES_MONTH_FIRST; i++)
         rows[i].time[0] = rows[i].time[DW_MONTH_FIRST];

@@ -3,7 +3,7 @@
 
 FUZZ_CC ?= clang
 FUZZ_PACKAGES := clang libclang-rt-14-dev
-FUZZ_FLAGS := -O1 -g -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all
+FUZZ_FLAGS := -O1 -g -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -Wno-pass-failed
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard tests/fuzz/targets/*.lua)))
 
 .PHONY: fuzz fuzzer

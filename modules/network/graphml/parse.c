@@ -1,3 +1,4 @@
+#include "base/limits.h"
 #include "base/number.h"
 #include "base/text.h"
 #include "base/words.h"
@@ -68,6 +69,8 @@ static const char *key_name(parser *p, int32_t domain, const char *id) {
 static dw_status add_key(parser *p, const char *id, dw_graphml_key key, int32_t *index) {
     DW_TRY(dw_names_add(&p->key_ids, key_name(p, key.domain, id), index));
     if (*index < p->doc->keys.count) return FAIL(p, "the key '%s' is declared twice", id);
+    if (*index >= DW_MOST_ATTRIBUTES)
+        return FAIL(p, "the file has more than the limit of %d keys", DW_MOST_ATTRIBUTES);
     if (!key.name) key.name = store(p, id);
     key.line = line_of(p);
     return DW_PUSH(p->doc->keys, key);
@@ -179,16 +182,28 @@ static dw_status start(parser *p, const char *name, frame parent, frame *opened)
     }
 }
 
+static dw_status refuse_attributes(parser *p) {
+    return FAIL(p, "a tag has more than the limit of %d attributes", DW_MOST_XML_ATTRIBUTES);
+}
+
 static void on_start(void *user, const xmlChar *local, const xmlChar *prefix, const xmlChar *uri,
                      int namespace_count, const xmlChar **namespaces, int attribute_count, int defaulted,
                      const xmlChar **attributes) {
     (void)prefix, (void)uri, (void)namespace_count, (void)namespaces, (void)defaulted;
     parser *p = user;
+    if (p->status != DW_OK) {
+        xmlStopParser(p->context);
+        return;
+    }
     const char *name = (const char *)local;
     p->attributes = attributes;
     p->attribute_count = attribute_count;
     frame opened = {ROOT, 0, 0};
-    if (p->open.count > 0) {
+    if (p->open.count >= DW_DEEPEST_XML) {
+        settle(p, FAIL(p, "<%s> is nested deeper than the limit of %d elements", name, DW_DEEPEST_XML));
+    } else if (attribute_count > DW_MOST_XML_ATTRIBUTES) {
+        settle(p, refuse_attributes(p));
+    } else if (p->open.count > 0) {
         frame parent = p->open.at[p->open.count - 1];
         opened = (frame){IGNORED, parent.domain, parent.index};
         settle(p, start(p, name, parent, &opened));
@@ -228,6 +243,17 @@ static void on_entity(void *user, const xmlChar *name, int type, const xmlChar *
     settle(p, FAIL(p, "the file declares the entity '%s', and Dowser expands none", (const char *)name));
 }
 
+/* A default from a DTD is copied into every element, as an entity would be. */
+static void on_attribute_rule(void *user, const xmlChar *element, const xmlChar *name, int type, int use,
+                              const xmlChar *fallback, xmlEnumerationPtr choices) {
+    (void)element, (void)type, (void)use;
+    parser *p = user;
+    xmlFreeEnumeration(choices);
+    if (fallback && p->status == DW_OK)
+        p->status =
+            FAIL(p, "the file's DTD gives '%s' a default, and Dowser expands none", (const char *)name);
+}
+
 static void on_error(void *user, xmlErrorPtr error) {
     parser *p = user;
     if (p->status != DW_OK || (error->level != XML_ERR_FATAL && error->code != XML_WAR_UNDECLARED_ENTITY))
@@ -249,6 +275,29 @@ static void blank_declaration(char *text) {
         if (*text != '\n') *text = ' ';
 }
 
+/* libxml2 compares each attribute of a tag with all the others, so one that waits for its end is counted. */
+static dw_status check_open_tag(parser *p) {
+    if (p->status != DW_OK || p->context->instate != XML_PARSER_START_TAG) return DW_OK;
+    int32_t count = 0;
+    for (const xmlChar *at = p->context->input->cur; at < p->context->input->end; at++) count += *at == '=';
+    return count > DW_MOST_XML_ATTRIBUTES ? refuse_attributes(p) : DW_OK;
+}
+
+/* Counting tags is far quicker than parsing them, so a network that is too large is refused early. */
+static dw_status count_tags(dw_task *task, const char *path, const dw_buffer *text) {
+    int64_t nodes = 0, edges = 0;
+    if (text->length / strlen("<node id='1'/>") <= DW_MOST_NODES) return DW_OK;
+    for (const char *at = text->bytes; (at = strchr(at, '<')); at++) {
+        nodes += at[1] == 'n' && strncmp(at, "<node ", 6) == 0;
+        edges += at[1] == 'e' && strncmp(at, "<edge ", 6) == 0;
+        if (nodes <= DW_MOST_NODES && edges <= DW_MOST_LINKS) continue;
+        bool links = edges > DW_MOST_LINKS;
+        return dw_blame_line(task, dw_check_count(task, links, links ? edges : nodes), path,
+                             1 + dw_count_lines(text->bytes, at));
+    }
+    return DW_OK;
+}
+
 static void free_parser(parser *p) {
     if (p->context) xmlFreeDoc(p->context->myDoc);
     xmlFreeParserCtxt(p->context);
@@ -266,8 +315,10 @@ dw_status dw_graphml_parse(dw_task *task, const char *path, dw_buffer *text, dw_
                              .ignorableWhitespace = on_text,
                              .cdataBlock = on_text,
                              .entityDecl = on_entity,
+                             .attributeDecl = on_attribute_rule,
                              .serror = on_error};
     DW_CLEANUP(free_parser) parser p = {.task = task, .path = path, .doc = doc};
+    DW_TRY(count_tags(task, path, text));
     p.context = xmlCreatePushParserCtxt(&handler, &p, NULL, 0, NULL);
     if (!p.context) return DW_ENOMEM;
     /* With no declared entities, NOENT only turns &amp; in attributes into &. */
@@ -277,6 +328,7 @@ dw_status dw_graphml_parse(dw_task *task, const char *path, dw_buffer *text, dw_
     for (size_t done = 0; done < text->length && p.status == DW_OK; done += CHUNK) {
         bool last = text->length - done <= CHUNK;
         xmlParseChunk(p.context, text->bytes + done, last ? (int)(text->length - done) : CHUNK, last);
+        DW_TRY(check_open_tag(&p));
         DW_TRY(dw_poll(task, "reading", (int64_t)done, (int64_t)text->length));
     }
     settle(&p, DW_OK);

@@ -1,5 +1,6 @@
 /* A GraphML document as a network. Keys are matched by name: one that names a field sets it, and any
  * other becomes an attribute. */
+#include "base/limits.h"
 #include "base/text.h"
 #include "base/words.h"
 #include "network/formats.h"
@@ -41,7 +42,7 @@ static dw_status gather(reader *r, int32_t domain, const dw_graphml_item *item) 
         const dw_graphml_key *key = &r->doc.keys.at[r->fallbacks.at[i]];
         entry fallback = {dw_graphml_text(&r->doc, key->fallback), r->fallbacks.at[i], key->line};
         bool wanted = key->domain == domain || key->domain == DW_FOR_ALL;
-        for (int32_t k = 0; wanted && k < r->entries.count; k++)
+        for (int32_t k = 0; wanted && k < item->data.count; k++)
             wanted = strcmp(name_of(r, &r->entries.at[k]), name_of(r, &fallback)) != 0;
         if (wanted) DW_TRY(DW_PUSH(r->entries, fallback));
     }
@@ -362,6 +363,33 @@ static dw_status read_graph(reader *r, dw_inp *in) {
     return keep_attributes(r, graph, &r->net->own_attributes);
 }
 
+/* Each default is copied to every element, so written out they must fit in a file. Of two defaults for one
+ * name, the first counts. */
+static dw_status find_fallbacks(reader *r) {
+    const dw_graphml *doc = &r->doc;
+    double bytes = 0;
+    for (int32_t i = 0; i < doc->keys.count; i++) {
+        const dw_graphml_key *key = &doc->keys.at[i];
+        const char *name = dw_graphml_text(doc, key->name);
+        bool wanted = key->fallback;
+        for (int32_t k = 0; wanted && k < r->fallbacks.count; k++) {
+            const dw_graphml_key *earlier = &doc->keys.at[r->fallbacks.at[k]];
+            wanted = earlier->domain != key->domain || strcmp(dw_graphml_text(doc, earlier->name), name) != 0;
+        }
+        if (!wanted) continue;
+        DW_TRY(DW_PUSH(r->fallbacks, i));
+        size_t each =
+            strlen("<data key=''></data>") + strlen(name) + strlen(dw_graphml_text(doc, key->fallback));
+        for (int domain = 0; domain < DW_FOR_ALL; domain++)
+            if (key->domain == domain || key->domain == DW_FOR_ALL)
+                bytes += (double)each * doc->items[domain].count;
+        if (bytes > DW_LARGEST_FILE)
+            return FAIL(r, key->line, "with the default of '%.60s', the file expands past the limit of %d GB",
+                        name, DW_LARGEST_FILE / 1000000000);
+    }
+    return DW_OK;
+}
+
 static void free_reader(reader *r) {
     dw_graphml_free(&r->doc);
     dw_free(r->entries.at);
@@ -377,8 +405,7 @@ dw_status dw_read_graphml(dw_task *task, const dw_source *source, dw_buffer *tex
     DW_TRY(dw_graphml_parse(task, source->path, text, &r.doc));
     dw_buffer_free(text);
     if (r.doc.items[DW_FOR_NODE].count == 0) return FAIL(&r, 1, "no network: the file has no <node>");
-    for (int32_t i = 0; i < r.doc.keys.count; i++)
-        if (r.doc.keys.at[i].fallback) DW_TRY(DW_PUSH(r.fallbacks, i));
+    DW_TRY(find_fallbacks(&r));
     DW_TRY(read_graph(&r, &in));
     DW_TRY(add_nodes(&r));
     DW_TRY(add_links(&r));

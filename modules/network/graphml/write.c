@@ -14,12 +14,13 @@ typedef struct {
     bool out_of_memory, replaced;
 } writer;
 
-/* XML 1.0 has no way to write most control characters. */
+/* XML 1.0 has no way to write most control characters, U+FFFE or U+FFFF. */
 static void put_escaped(writer *w, dw_buffer *out, const char *text, bool in_attribute) {
     for (const char *end = text + strlen(text); text < end;) {
         size_t length = dw_utf8_length(text, end);
         bool blank = strchr("\t\n\r", *text);
-        if (length == 0 || ((unsigned char)*text < ' ' && !blank)) {
+        bool reserved = length == 3 && memcmp(text, "\xef\xbf", 2) == 0 && (unsigned char)text[2] >= 0xbe;
+        if (length == 0 || reserved || ((unsigned char)*text < ' ' && !blank)) {
             dw_put(out, "\xef\xbf\xbd");
             w->replaced = true;
         } else if (*text == '&' || *text == '<' || *text == '>') {

@@ -5,6 +5,7 @@
  *     NODE id name TEXT|NUMBER|INTEGER|FLAG value      (also LINK id, and NETWORK without an ID)
  *
  * In names and values, %XX stands for a byte. */
+#include "base/limits.h"
 #include "base/words.h"
 #include "network/formats.h"
 #include "network/inp/reader.h"
@@ -24,6 +25,18 @@ static const char *unescape(char *word) {
     }
     *to = '\0';
     return word;
+}
+
+static dw_status set_attribute(dw_inp *in, dw_span *span, const char *name, dw_value_type type,
+                               const char *text) {
+    double number;
+    bool flag = false;
+    if (span->count >= DW_MOST_ATTRIBUTES)
+        return DW_INP_FAIL(in, "an element has more than the limit of %d attributes", DW_MOST_ATTRIBUTES);
+    if (type == DW_FLAG ? !dw_parse_flag(text, &flag) : type != DW_TEXT && !dw_parse_number(text, &number))
+        return DW_INP_FAIL(in, "%s must be %s, not '%s'", name,
+                           type == DW_FLAG ? "true or false" : "a number", text);
+    return dw_set_attribute(in->net, span, name, type, type != DW_FLAG ? text : flag ? "true" : "false");
 }
 
 dw_status dw_inp_attribute(dw_inp *in) {
@@ -51,8 +64,8 @@ dw_status dw_inp_attribute(dw_inp *in) {
         span =
             owner == DW_OF_NODE ? &net->nodes.at[index].is.attributes : &net->links.at[index].is.attributes;
     }
-    return dw_set_attribute(net, span, unescape(in->words.at[at]), DW_NUMBER + type,
-                            unescape(in->words.at[at + 2]));
+    return set_attribute(in, span, unescape(in->words.at[at]), DW_NUMBER + type,
+                         unescape(in->words.at[at + 2]));
 }
 
 static void put_escaped(dw_inp_writer *w, const char *text) {

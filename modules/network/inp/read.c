@@ -61,8 +61,13 @@ static dw_status refuse_misspelling(dw_inp *in, const char *name) {
 }
 
 static bool starts_line(const char *text, const char *at) {
-    while (at > text && at[-1] != '\n' && (unsigned char)at[-1] <= ' ') at--;
-    return at == text || at[-1] == '\n';
+    while (at > text && at[-1] != '\n') {
+        if (at - text >= 2 && dw_is_no_break_space(at - 2))
+            at -= 2;
+        else if ((unsigned char)*--at > ' ')
+            return false;
+    }
+    return true;
 }
 
 /* Start a block at the header `at`. Dowser's own section is the only one that counts after [END]. */
@@ -87,6 +92,7 @@ dw_status dw_inp_open(dw_inp *in, char *text, int64_t line) {
     char *end = text + strlen(text), *counted = text;
     bool ended = false;
     in->line = line;
+    in->quotes_comments = strchr(text, '"') && strstr(text, "\";");
     for (char *at = text; (at = memchr(at, '[', (size_t)(end - at))); at++) {
         if (!starts_line(text, at)) continue;
         in->line += dw_count_lines(counted, at);
@@ -99,8 +105,22 @@ dw_status dw_inp_open(dw_inp *in, char *text, int64_t line) {
     return DW_OK;
 }
 
+/* A spreadsheet saves a comment in quotes. Only a label's text may start with a semicolon. */
+static void take_quoted_comment(dw_inp *in) {
+    for (int32_t at = 0; at < in->words.count; at++) {
+        if (*in->words.at[at] != ';' || (at == 2 && in->section && in->section->read == dw_inp_label))
+            continue;
+        in->comment = dw_trim(in->words.at[at] + 1);
+        in->words.count = at;
+    }
+}
+
 static dw_status split_line(dw_inp *in, char *line) {
-    if (in->section != &sections[TITLE]) return dw_inp_split(line, &in->words, &in->comment);
+    if (in->section != &sections[TITLE]) {
+        DW_TRY(dw_inp_split(line, &in->words, &in->comment));
+        if (in->quotes_comments) take_quoted_comment(in);
+        return DW_OK;
+    }
     line = dw_trim(line);
     in->words.count = 0;
     in->comment = NULL;
@@ -147,21 +167,38 @@ dw_status dw_inp_read_tables(dw_inp *in) {
     return read_stage(in, DW_STAGE_TABLES);
 }
 
-/* An upper bound on the elements of a stage, to size the tables once. */
-static int32_t count_lines(const dw_inp *in, dw_inp_stage stage) {
+static int64_t count_filled_lines(const dw_inp_block *block) {
+    int64_t count = 0;
+    for (const char *at = block->start; at && at < block->end;) {
+        while (at < block->end && (unsigned char)*at <= ' ') at++;
+        count += at < block->end && *at != ';';
+        at = memchr(at, '\n', (size_t)(block->end - at));
+    }
+    return count;
+}
+
+/* About the number of elements of a stage, to size the tables once. Too many are refused before any is read.
+ */
+static dw_status count_elements(const dw_inp *in, dw_inp_stage stage, bool exactly, int32_t *elements) {
     int64_t count = 0, bytes = 0;
     for (int32_t i = 0; i < in->blocks.count; i++) {
         const dw_inp_block *block = &in->blocks.at[i];
         if (!block->section || block->section->stage != stage) continue;
-        count += dw_count_lines(block->start, block->end);
+        count += exactly ? count_filled_lines(block) : dw_count_lines(block->start, block->end);
         bytes += block->end - block->start;
+        dw_status status = dw_check_count(in->task, stage == DW_STAGE_LINKS, count);
+        if (status != DW_OK)
+            return exactly ? dw_blame_line(in->task, status, in->path, block->line)
+                           : count_elements(in, stage, true, elements);
     }
-    if (count > bytes / 16) count = bytes / 16; /* mostly blank lines */
-    return count < 1 << 28 ? (int32_t)count : 1 << 28;
+    *elements = (int32_t)(count > bytes / 16 ? bytes / 16 : count); /* less where most lines are blank */
+    return DW_OK;
 }
 
 dw_status dw_inp_read_elements(dw_inp *in) {
-    int32_t nodes = count_lines(in, DW_STAGE_NODES), links = count_lines(in, DW_STAGE_LINKS);
+    int32_t nodes = 0, links = 0;
+    DW_TRY(count_elements(in, DW_STAGE_NODES, false, &nodes));
+    DW_TRY(count_elements(in, DW_STAGE_LINKS, false, &links));
     DW_TRY(DW_RESERVE(in->net->nodes, nodes));
     DW_TRY(DW_RESERVE(in->net->links, links));
     DW_TRY(dw_names_reserve(&in->net->node_ids, nodes));
@@ -203,6 +240,7 @@ static dw_status refuse_sectionless(dw_inp *in, char *text) {
 dw_status dw_read_inp(dw_task *task, const char *path, dw_buffer *text, dw_network *net) {
     DW_CLEANUP(dw_inp_free) dw_inp in = {.task = task, .path = path, .net = net};
     net->options.units = DW_GPM;
+    DW_TRY(dw_check_lines(task, path, text->bytes, text->length));
     DW_TRY(dw_inp_open(&in, text->bytes, 1));
     if (in.blocks.count == 0) return refuse_sectionless(&in, text->bytes);
     DW_TRY(dw_inp_read_tables(&in));

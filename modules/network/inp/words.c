@@ -6,18 +6,27 @@
 
 static bool is_blank(char c) { return c && (unsigned char)c <= ' '; }
 
+/* No-break spaces count as blanks around a word, but not inside one. */
+static char *end_word(char *start) {
+    char *at = start;
+    while ((unsigned char)*at > ' ' && *at != ';') at++;
+    for (char *end = at; end[-1] == '\xa0' && end - start > 2 && end[-2] == '\xc2'; end -= 2) end[-2] = '\0';
+    return at;
+}
+
 dw_status dw_inp_split(char *line, dw_words *words, char **comment) {
     words->count = 0;
     char *at = line;
     for (;;) {
         while (is_blank(*at)) at++;
+        if (dw_is_no_break_space(at)) {
+            at += 2;
+            continue;
+        }
         if (!*at || *at == ';') break;
         char *closing = *at == '"' ? strchr(at + 1, '"') : NULL;
         DW_TRY(DW_PUSH(*words, closing ? at + 1 : at));
-        if (closing)
-            at = closing;
-        else
-            while ((unsigned char)*at > ' ' && *at != ';') at++;
+        at = closing ? closing : end_word(at);
         if (!*at || *at == ';') break;
         *at++ = '\0';
     }

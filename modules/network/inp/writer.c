@@ -1,6 +1,7 @@
 /* The words and lines of an .inp file that is being written. */
 #include "network/inp/writer.h"
 
+#include "base/text.h"
 #include "base/words.h"
 #include "table/times.h"
 
@@ -54,7 +55,8 @@ void dw_inp_put_keyword(dw_inp_writer *w, const char *word) {
 
 void dw_inp_put_id(dw_inp_writer *w, const char *id) {
     bool quote = !*id || *id == '[' || *id == '"';
-    for (const char *at = id; *at; at++) quote |= (unsigned char)*at <= ' ';
+    for (const char *at = id; *at; at++)
+        quote |= (unsigned char)*at <= ' ' || (dw_is_no_break_space(at) && (at == id || !at[2]));
     if (strpbrk(id, quote ? ";\r\n\"" : ";"))
         DW_INP_REFUSE(w, "an .inp file cannot hold '%s', for its semicolon, quote or line break", id);
     dw_inp_put_word(w, quote ? "\"" : id);

@@ -14,5 +14,9 @@ return function(input, path)
     tostring(readings)
     dw.table.readings { times = readings.times, values = readings.values, columns = readings.columns }
   end
-  if meters then tostring(checks.attempt(dw.faults.analyse, zones, meters, { residuals = true })) end
+  if not meters then return end
+  local opts = #input % 2 == 0 and { residuals = true } or { train_until = meters.times[#meters.times // 2 + 1] }
+  opts.window = #input % 3 == 0 and 7200 or nil
+  local report = checks.attempt(dw.faults.analyse, zones, meters, opts)
+  if report then return tostring(report), report:chart() end
 end

@@ -1,0 +1,19 @@
+/* The sizes past which input is refused. docs/limits.md lists them. */
+#ifndef DW_BASE_LIMITS_H
+#define DW_BASE_LIMITS_H
+
+enum {
+    DW_LARGEST_FILE = 2000000000, /* bytes; line numbers then fit in 32 bits */
+    DW_LONGEST_LINE = 32000000,
+    DW_MOST_ROWS = 50000000,   /* of a CSV file */
+    DW_MOST_CELLS = 200000000, /* its rows times the columns of its header */
+    DW_LONGEST_ID = 4096,
+    DW_MOST_NODES = 10000000,
+    DW_MOST_LINKS = 20000000,
+    DW_MOST_ATTRIBUTES = 1000, /* of a node or link; also the keys of a GraphML file */
+    DW_DEEPEST_XML = 256,
+    DW_MOST_XML_ATTRIBUTES = 10000,  /* in one tag */
+    DW_LARGEST_FACTORISATION = 20000 /* the shorter side; LAPACK counts its workspace in 32 bits */
+};
+
+#endif
