@@ -1,6 +1,10 @@
 /* What the host's Lua needs from the system. */
 #include "host.h"
 
+#include <cmark.h>
+#include <glpk.h>
+#include <openblas_config.h>
+#include <suitesparse/SuiteSparse_config.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -56,6 +60,34 @@ static int seconds(lua_State *L) {
     return 1;
 }
 
+/* sleep(seconds), or until Ctrl-C */
+static int sleep_for(lua_State *L) {
+    double length = luaL_checknumber(L, 1);
+    luaL_argcheck(L, length >= 0 && length < 1e9, 1, "not a time");
+    time_t whole = (time_t)length;
+    nanosleep(&(struct timespec){whole, (long)(1e9 * (length - (double)whole))}, NULL);
+    return 0;
+}
+
+/* The libraries that can change a result, by name. Those of OpenBLAS and SuiteSparse are the ones built
+ * against. */
+static int versions(lua_State *L) {
+    const char *openblas = strpbrk(OPENBLAS_VERSION, "0123456789");
+    lua_newtable(L);
+    lua_pushliteral(L, LUA_VERSION_MAJOR "." LUA_VERSION_MINOR "." LUA_VERSION_RELEASE);
+    lua_setfield(L, -2, "Lua");
+    lua_pushstring(L, glp_version());
+    lua_setfield(L, -2, "GLPK");
+    lua_pushlstring(L, openblas, strcspn(openblas, " "));
+    lua_setfield(L, -2, "OpenBLAS");
+    lua_pushfstring(L, "%d.%d.%d", SUITESPARSE_MAIN_VERSION, SUITESPARSE_SUB_VERSION,
+                    SUITESPARSE_SUBSUB_VERSION);
+    lua_setfield(L, -2, "SuiteSparse");
+    lua_pushstring(L, cmark_version_string());
+    lua_setfield(L, -2, "cmark");
+    return 1;
+}
+
 /* source(chunk name) -> the text of an embedded file, or nothing */
 static int source(lua_State *L) {
     const char *chunk = luaL_checkstring(L, 1);
@@ -68,11 +100,9 @@ static int source(lua_State *L) {
 }
 
 int dw_open_host(lua_State *L) {
-    static const luaL_Reg functions[] = {{"protect", protect},
-                                         {"is_terminal", is_terminal},
-                                         {"seconds", seconds},
-                                         {"source", source},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"protect", protect}, {"is_terminal", is_terminal}, {"seconds", seconds}, {"source", source},
+        {"sleep", sleep_for}, {"versions", versions},       {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }

@@ -6,6 +6,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static bool is_folder(const char *path) {
     struct stat about;
@@ -47,9 +48,35 @@ static int program(lua_State *L) {
     return 1;
 }
 
+/* state(path) -> "file", "folder" or "stream", and a stamp that changes with each save; or nil */
+static int state(lua_State *L) {
+    const char *path = dw_lua_text(L, 1, "a path");
+    struct stat about;
+    if (stat(path, &about) != 0) {
+        lua_pushnil(L);
+        return 1;
+    }
+    bool is_descriptor = strncmp(path, "/dev/std", 8) == 0 || strncmp(path, "/dev/fd/", 8) == 0;
+    lua_pushstring(L, S_ISDIR(about.st_mode)                     ? "folder"
+                      : S_ISREG(about.st_mode) && !is_descriptor ? "file"
+                                                                 : "stream");
+    lua_pushfstring(L, "%I %I %I.%I", (lua_Integer)about.st_ino, (lua_Integer)about.st_size,
+                    (lua_Integer)about.st_mtim.tv_sec, (lua_Integer)about.st_mtim.tv_nsec);
+    return 2;
+}
+
+static int change_folder(lua_State *L) {
+    const char *path = dw_lua_text(L, 1, "a path");
+    dw_task task;
+    dw_lua_task(L, &task);
+    if (chdir(path) != 0) dw_lua_finish(L, &task, dw_file_error(&task, path, "enter the folder"));
+    return 0;
+}
+
 int dw_open_paths(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"make_folder", make_folder}, {"resolve", resolve}, {"program", program}, {NULL, NULL}};
+        {"make_folder", make_folder},     {"resolve", resolve}, {"program", program}, {"state", state},
+        {"change_folder", change_folder}, {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }

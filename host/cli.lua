@@ -1,10 +1,9 @@
 -- The command line: scripts, commands and the REPL. The module is a function of the arguments that
 -- returns the exit status.
-local host = require "dowser.core.host"
+local context = require "dowser.base.context"
 local options = require "dowser.base.options"
+local outcome = require "dowser.host.outcome"
 local repeatable = require "dowser.host.repeatable"
-
-local BAD_INPUT, INTERRUPTED = 2, 130
 
 -- A script may choose a locale for dates and sorting. Numbers and letter case stay those of C, since the
 -- library formats and compares with the same functions.
@@ -29,7 +28,7 @@ end
 table.sort(COMMANDS)
 
 local RUN_HELP = [[
-Usage: dowser run STUDY.lua [--set NAME=VALUE] [--seed N] [ARG...]
+Usage: dowser run STUDY.lua [--set NAME=VALUE] [--seed N] [--manifest FILE] [ARG...]
 
 Run a Lua script. Its arguments arrive in `arg`. `dowser STUDY.lua` does the same,
 and `-` reads the script from standard input.
@@ -37,6 +36,7 @@ and `-` reads the script from standard input.
 Options:
    --set NAME=VALUE  Set a parameter that the script declares. May be repeated.
    --seed N          Seed all that is random; 1 by default.
+   --manifest FILE   Record the run in a .json file, for dowser verify.
    --                Pass the rest to the script as it is.
 
 Example:
@@ -85,9 +85,9 @@ end
 ---Take the options of a script's run out of the arguments, wherever they stand before `--`.
 ---@param argv string[]
 ---@return string[] rest
----@return { set: string[], seed: string[] } given
+---@return { set: string[], seed: string[], manifest: string[] } given
 local function take_run_options(argv)
-  local rest, given, at = { [0] = argv[0] }, { set = {}, seed = {} }, 1
+  local rest, given, at = { [0] = argv[0] }, { set = {}, seed = {}, manifest = {} }, 1
   while argv[at] and argv[at] ~= "--" do
     local name, value = argv[at]:match "^%-%-(%l+)=(.*)$"
     local list = given[name or argv[at]:match "^%-%-(%l+)$"]
@@ -110,6 +110,7 @@ local function run_file(argv, at)
     return
   end
   if path:find "^%-." then error(options.unknown("option", path, { "--help" }), 0) end
+  context.script = path
   local text = path == "-" and io.read "a" or require("dowser.core.base").read_text(path)
   run_chunk(argv, at, load(text:gsub("^#[^\n]*", ""), path == "-" and "=stdin" or "@" .. path, "t"))
 end
@@ -130,7 +131,7 @@ local function run_lua(argv)
   elseif options.contains(COMMANDS, first) then
     error(("the command must come before its options, as in 'dowser %s ...'"):format(first), 0)
   elseif first:find "^%-." then
-    error(options.unknown("option", first, { "-e", "--help", "--version", "--seed", "--set" }), 0)
+    error(options.unknown("option", first, { "-e", "--help", "--version", "--seed", "--set", "--manifest" }), 0)
   elseif first:lower():find "%.inp$" or first:lower():find "%.graphml$" then
     error(("a command must come first, as in 'dowser info %s'"):format(first), 0)
   elseif first == "-" or first:find "[./]" then
@@ -157,28 +158,16 @@ local function dispatch(argv)
     local rest, given = take_run_options(argv)
     local seed, problem = repeatable.parse_seed(given.seed[#given.seed] or "1")
     repeatable.start(seed or error(problem, 0), repeatable.parse_settings(given.set))
-    return run_lua(rest)
+    local record = given.manifest[#given.manifest]
+    if not record then return run_lua(rest) end
+    if not rest[1] then error("--manifest needs a script or a command to record", 0) end
+    return require("dowser.host.manifest").record(record, function() return run_lua(rest) end)
   end
-end
-
----Whether the message starts with a place in a file that the command line names.
----@param message string
----@param argv string[]
----@return boolean
-local function has_place(message, argv)
-  for _, word in ipairs(argv) do
-    local path = word:gsub("^%-%-[%w-]+=", "")
-    if message:sub(1, #path + 1) == path .. ":" then return true end
-  end
-  return message:find "^[^\n]-:%d+: " ~= nil
 end
 
 ---@param argv string[]
 ---@return integer status
 return function(argv)
-  local ok, outcome, interrupted = host.protect(dispatch, argv)
-  if ok then return outcome or 0 end
-  io.stdout:flush()
-  io.stderr:write(has_place(outcome, argv) and "" or "dowser: ", outcome, "\n")
-  return interrupted and INTERRUPTED or BAD_INPUT
+  outcome.argv = argv
+  return (outcome.of(dispatch, argv))
 end

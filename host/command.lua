@@ -3,13 +3,14 @@ local argparse = require "dowser.host.argparse"
 local base = require "dowser.core.base"
 local dw = require "dowser"
 local options = require "dowser.base.options"
+local repeatable = require "dowser.host.repeatable"
 local text = require "dowser.base.text"
 
 ---@class dowser.Command
 ---@field summary string one line for the list of commands
 ---@field description string
 ---@field example string
----@field formats? string[] the extensions that -o takes; without them there is no -o and no --json
+---@field formats? string[] the extensions that -o takes, beside .html; without them there is no -o and no --json
 ---@field inputs? string[] the arguments that name files to be read
 ---@field define fun(parser: table) adds the command's own arguments
 ---@field run fun(args: table): integer|nil gives the exit status
@@ -65,6 +66,19 @@ function command.cost_options(parser)
   parser:option("--forbid", "Sites that get no new sensor, as kind and id."):argname "CSV"
 end
 
+---Add --seed and --manifest. Every command with `formats` has them.
+---@param parser table
+function command.run_options(parser)
+  local own = {}
+  for _, option in ipairs(parser._options) do
+    own[option._name] = true
+  end
+  if not own["--seed"] then
+    parser:option("--seed", "Seed all that is random; 1 by default."):argname("N"):convert(repeatable.parse_seed)
+  end
+  parser:option("--manifest", "Record the run in a .json file, for dowser verify."):argname "FILE"
+end
+
 ---@param args table
 ---@return dowser.CostOptions
 function command.costs(args)
@@ -90,27 +104,44 @@ function command.map_writers(net, marks, args)
   }
 end
 
+---@param args table
+---@param result table
+---@return string
+local function summary(args, result)
+  return args.network .. ": " .. tostring(result) .. (result.failures and "\n" .. tostring(result.failures) or "")
+end
+
 ---Write each -o file, and print the result for a person or as JSON.
 ---@param args table
 ---@param result table with a summary as its string form
----@param writers table<string, fun(path: string)> by extension; JSON needs none
+---@param writers table<string, fun(path: string)> by extension; JSON needs none, and a page is made of svg and csv
 function command.report(args, result, writers)
   local document = options.merge(result, { format = JSON_FORMAT })
+  local pages = {}
   for _, path in ipairs(args.output) do
     local format = text.extension(path)
     if format == ".json" then
       dw.table.write_json(path, document)
+    elseif format == ".html" and not writers.html then
+      pages[#pages + 1] = path -- they come last, to list the other files
     else
       writers[format:sub(2)](path)
     end
   end
+  if pages[1] then require("dowser.host.command_page").save(pages, args.network, summary(args, result), writers) end
   if args.json then
     io.write(dw.table.json(document))
     return
   end
-  print(args.network .. ": " .. tostring(result))
-  if result.failures then print(result.failures) end
+  print(summary(args, result))
   if #args.output > 0 then print("Wrote " .. text.list(args.output, "and") .. ".") end
+end
+
+---@param spec dowser.Command
+---@return string[]
+local function formats_of(spec)
+  if options.contains(spec.formats, ".html") then return spec.formats end
+  return table.move({ ".html" }, 1, 1, #spec.formats + 1, { table.unpack(spec.formats) })
 end
 
 ---@param name string
@@ -122,11 +153,12 @@ function command.parser(name, spec)
   spec.define(parser)
   if not spec.formats then return parser end
   parser:flag("--json", "Print the result as JSON.")
-  local formats = text.list(spec.formats, "or")
+  local formats = text.list(formats_of(spec), "or")
   parser:option("-o --output", "Write a " .. formats .. " file. May be repeated."):argname("FILE"):count "*"
   if options.contains(spec.formats, ".geojson") then
     parser:option("--crs", "The coordinate system to name in GeoJSON, such as EPSG:27700."):argname "NAME"
   end
+  command.run_options(parser)
   return parser
 end
 
@@ -149,8 +181,8 @@ end
 ---@param args table
 local function check_outputs(spec, args)
   for _, path in ipairs(args.output) do
-    if not options.contains(spec.formats, text.extension(path)) then
-      error(("%s: the extension must be %s"):format(path, text.list(spec.formats, "or")), 0)
+    if not options.contains(formats_of(spec), text.extension(path)) then
+      error(("%s: the extension must be %s"):format(path, text.list(formats_of(spec), "or")), 0)
     end
     for _, key in ipairs(spec.inputs) do
       for _, input in ipairs(type(args[key]) == "table" and args[key] or { args[key] }) do
@@ -168,8 +200,16 @@ function command.run(name, argv)
   local parser = command.parser(name, spec)
   local ok, args = parser:pparse(argv)
   if not ok then error(("%s\nSee 'dowser %s --help'."):format(reword(parser, args), name), 0) end
-  if spec.formats then check_outputs(spec, args) end
-  return spec.run(args)
+  if not spec.formats then return spec.run(args) end
+  check_outputs(spec, args)
+  repeatable.start(math.type(args.seed) == "integer" and args.seed or nil)
+  local function work()
+    local has_page = (table.concat(args.output, "\n") .. "\n"):lower():find "%.html\n"
+    local _ <close> = has_page and require("dowser.host.command_page").prepare(name)
+    return spec.run(args)
+  end
+  if args.manifest then return require("dowser.host.manifest").record(args.manifest, work) end
+  return work()
 end
 
 return command

@@ -61,6 +61,18 @@ static int write_file(lua_State *L) {
     return 0;
 }
 
+/* file_to_open(path) -> the path for io.open, by which a file that Lua reads gets into a manifest */
+static int file_to_open(lua_State *L) {
+    lua_pushstring(L, dw_lua_file(L, dw_lua_text(L, 1, "a path"), false));
+    return 1;
+}
+
+static int set_file_hook(lua_State *L) {
+    lua_settop(L, 1);
+    lua_setfield(L, LUA_REGISTRYINDEX, DW_FILE_HOOK);
+    return 0;
+}
+
 static int same_file(lua_State *L) {
     lua_pushboolean(L, dw_same_file(dw_lua_text(L, 1, "a path"), dw_lua_text(L, 2, "a path")));
     return 1;
@@ -79,10 +91,17 @@ static int progress(lua_State *L) {
 }
 
 int dw_open_base(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"fail", fail},           {"distance", distance},   {"format_number", format_number},
-        {"respell", respell},     {"read_text", read_text}, {"write_file", write_file},
-        {"same_file", same_file}, {"progress", progress},   {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"fail", fail},
+                                         {"distance", distance},
+                                         {"format_number", format_number},
+                                         {"respell", respell},
+                                         {"read_text", read_text},
+                                         {"write_file", write_file},
+                                         {"same_file", same_file},
+                                         {"file_to_open", file_to_open},
+                                         {"set_file_hook", set_file_hook},
+                                         {"progress", progress},
+                                         {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }

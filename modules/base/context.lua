@@ -6,6 +6,8 @@
 ---@field parameters table<string, any>|nil the values, once the study has declared them
 ---@field doubts string[] why the run may not repeat
 ---@field sink dowser.Sink|nil takes what is printed and shown
+---@field script string|nil the path of the script that runs
+---@field on_save fun(figure: dowser.Figure)|nil hears of each figure that is saved
 local context = { seed = 1, settings = {}, doubts = {} }
 
 ---Note why the run may not give the same result again.
@@ -22,6 +24,7 @@ end
 ---@return boolean
 function context.is_own(level)
   local frame = debug.getinfo(level + 1, "S")
+  if debug.getinfo(level, "t").istailcall then return false end -- the caller's frame is gone
   return frame ~= nil and frame.source:find "^@dowser:" ~= nil
 end
 

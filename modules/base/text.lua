@@ -59,6 +59,17 @@ function text.lines(source)
   return lines
 end
 
+---The words as a line for the shell, quoted where they need it.
+---@param words string[]
+---@return string
+function text.shell_line(words)
+  local quoted = {}
+  for i, word in ipairs(words) do
+    quoted[i] = word:find "^[%w_./:=,+@%%-]+$" and word or "'" .. word:gsub("'", "'\\''") .. "'"
+  end
+  return table.concat(quoted, " ")
+end
+
 ---A path's extension in lower case, with its dot; or "".
 ---@param path string
 ---@return string

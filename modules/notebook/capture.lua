@@ -15,7 +15,7 @@ local function install()
   local function deliver(words, stream)
     local sink = context.sink
     local _ <close> = setmetatable({}, { __close = function() context.sink = sink end })
-    context.sink = nil -- so that the sink itself may print
+    context.sink = sink.outer or nil -- what the sink itself prints goes on outwards
     sink.write(words, stream)
   end
   local function write(file, ...)
@@ -50,6 +50,6 @@ end
 return function(sink)
   if sink and not installed then install() end
   local before = context.sink
-  context.sink = sink or before
+  context.sink = sink and setmetatable({ outer = before or false }, { __index = sink }) or before
   return setmetatable({}, { __close = function() context.sink = before end })
 end

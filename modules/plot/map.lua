@@ -6,6 +6,7 @@ local geometry = require "dowser.plot.geometry"
 local options = require "dowser.base.options"
 local svg = require "dowser.plot.svg"
 local symbols = require "dowser.plot.symbols"
+local targets = require "dowser.plot.targets"
 local text = require "dowser.base.text"
 
 local C = svg.colours
@@ -17,6 +18,7 @@ local CROWDED = 20000 -- with more links than this, text has no free place to lo
 ---@field opts dowser.MapOptions
 ---@field drawing dowser.Drawing
 ---@field parts string[] the SVG so far
+---@field names { node_ids: string[], node_types: string[], link_ids: string[], link_types: string[] }
 ---@field size number of the marks; it shrinks as the network grows
 ---@field counts table<string, integer> of the marks drawn, by name
 ---@field lettering dowser.Lettering
@@ -24,13 +26,14 @@ local CROWDED = 20000 -- with more links than this, text has no free place to lo
 ---@field ramp? dowser.Ramp
 ---@field by_diameter? boolean whether the pipes differ in width
 
+---Two decimals, since a page zooms in on it.
 ---@param line dowser.Line
 ---@return string
 local function path_of(line)
-  if #line == 4 then return ("M%.1f %.1fL%.1f %.1f"):format(line[1], line[2], line[3], line[4]) end
+  if #line == 4 then return ("M%.2f %.2fL%.2f %.2f"):format(line[1], line[2], line[3], line[4]) end
   local steps = {}
   for k = 1, #line, 2 do
-    steps[#steps + 1] = ("%s%.1f %.1f"):format(k == 1 and "M" or "L", line[k], line[k + 1])
+    steps[#steps + 1] = ("%s%.2f %.2f"):format(k == 1 and "M" or "L", line[k], line[k + 1])
   end
   return table.concat(steps)
 end
@@ -87,7 +90,7 @@ end
 ---@return string
 local function trace(sheet, state)
   local at = not sheet.drawing.lines[state] and place_of(sheet, state)
-  return path_of(at and { at.x, at.y, at.x + 0.1, at.y } or sheet.drawing.lines[state])
+  return path_of(at and { at.x, at.y, at.x + 0.01, at.y } or sheet.drawing.lines[state])
 end
 
 ---@param sheet dowser.Sheet
@@ -164,8 +167,8 @@ end
 
 ---@param sheet dowser.Sheet
 local function draw_elements(sheet)
-  local net, links, size = sheet.net, #sheet.drawing.lines, 1.15 * math.max(sheet.size, 0.7)
-  local node_types, node_ids, link_ids = net:node_values "type", net:node_values "id", net:link_values "id"
+  local names, links, size = sheet.names, #sheet.drawing.lines, 1.15 * math.max(sheet.size, 0.7)
+  local node_types, node_ids, link_ids = names.node_types, names.node_ids, names.link_ids
   for node, kind in ipairs(node_types) do
     if kind ~= "junction" or (#node_types <= 400 and not (sheet.values and sheet.values[links + node])) then
       local at = place_of(sheet, links + node)
@@ -173,7 +176,7 @@ local function draw_elements(sheet)
       mark(sheet, kind, at)
     end
   end
-  for link, kind in ipairs(net:link_values "type") do
+  for link, kind in ipairs(names.link_types) do
     if kind ~= "pipe" then
       local at = place_fitting(sheet, link, node_types, 17 * size)
       at.size, at.hint = 0.9 * size, kind .. " " .. link_ids[link]
@@ -201,7 +204,8 @@ end
 ---@param style { gap: number, size: number, colour: string }
 local function annotate(sheet, state, words, style)
   style.gap = style.gap * math.max(sheet.size, 0.7)
-  table.insert(sheet.parts, sheet.lettering:write(place_of(sheet, state), words, style))
+  local at = place_of(sheet, state)
+  table.insert(sheet.parts, svg.pinned(at, sheet.lettering:write(at, words, style)))
 end
 
 ---Number the regions as the summary does.
@@ -217,14 +221,14 @@ end
 ---@param sheet dowser.Sheet
 local function write_ids(sheet)
   local net, wanted, sensors, named = sheet.net, sheet.opts.ids, sheet.opts.sensors or {}, {}
-  local types = net:node_values "type"
+  local types = sheet.names.node_types
   for i, state in ipairs((wanted or #sensors <= 40) and net:states(sensors) or {}) do
     named[state] = true
     local colour = (sheet.ramp or sensors[i].kind == "flow") and C.vermilion or C.blue
     local on_source = (types[state - #sheet.drawing.lines] or "junction") ~= "junction"
     annotate(sheet, state, sensors[i].id, { gap = on_source and 11 or 7.5, size = 13, colour = colour })
   end
-  local ids, sources = net:node_values "id", (sheet.counts.tank or 0) + (sheet.counts.reservoir or 0)
+  local ids, sources = sheet.names.node_ids, (sheet.counts.tank or 0) + (sheet.counts.reservoir or 0)
   for node, kind in ipairs(types) do
     local state, source = #sheet.drawing.lines + node, kind ~= "junction"
     if not named[state] and (wanted or #ids <= 60 or (source and sources <= 20)) then
@@ -238,7 +242,8 @@ end
 local function write_labels(sheet)
   for _, label in ipairs(sheet.drawing.invented < #sheet.drawing.xs and sheet.net:labels() or {}) do
     local x, y = sheet.drawing.project(label.x, label.y)
-    table.insert(sheet.parts, svg.text(x, y + 10, label.text, 'font-size="12" font-style="italic"'))
+    local words = svg.text(x, y + 10, label.text, 'font-size="12" font-style="italic"')
+    table.insert(sheet.parts, svg.pinned({ x = x, y = y }, words))
   end
 end
 
@@ -299,7 +304,14 @@ return function(net, opts)
   local scale = geometry.scale(drawing, net:link_values "length")
   local size = math.max(0.3, math.min(1.25, width / 1100 * (250 / math.max(1, #drawing.lines)) ^ 0.2))
   geometry.separate(drawing, 10 * size)
-  local sheet = { net = net, opts = opts, drawing = drawing, parts = {}, size = size, counts = {} }
+  local sheet =
+    { net = net, opts = opts, drawing = drawing, parts = { '<g class="ground">' }, size = size, counts = {} }
+  sheet.names = {
+    node_ids = net:node_values "id",
+    node_types = net:node_values "type",
+    link_ids = net:link_values "id",
+    link_types = net:link_values "type",
+  }
   sheet.lettering = Lettering.new(width)
   sheet.values = opts.values and values_by_state(net, opts.values)
   sheet.ramp = opts.values and Ramp.new(sheet.values, opts.values.scale or "linear", opts.values.range)
@@ -314,6 +326,7 @@ return function(net, opts)
   base.progress()
 
   local parts, foot = sheet.parts, area.top + drawing.height + INSET + (scale and 24 or 8)
+  parts[#parts + 1] = "</g>"
   parts[#parts + 1] = svg.text(MARGIN, 36, opts.title, 'font-size="20" font-weight="bold"')
   parts[#parts + 1] = svg.text(MARGIN, 57, subtitle(sheet), ('fill="%s"'):format(C.faint))
   if scale then symbols.scale_bar(parts, scale, width - MARGIN, foot - 10) end
@@ -321,5 +334,10 @@ return function(net, opts)
   local key = { left = MARGIN, top = foot + 10, width = width - 2 * MARGIN }
   if sheet.ramp then key.top = sheet.ramp:legend(parts, opts.values.label or "Value", key) end
   local bottom = symbols.legend(parts, legend_entries(sheet), key)
-  return svg.figure(opts.title, width, bottom + 12, parts)
+  local figure = svg.figure(opts.title, width, bottom + 12, parts)
+  figure.targets = targets(sheet, {
+    frame = { 0, HEADING + 4, width, foot - HEADING - 4 },
+    scale = scale and { metres = scale, right = width - MARGIN, y = foot - 10 },
+  })
+  return figure
 end

@@ -1,5 +1,6 @@
 -- SVG text, and the figures that hold it.
 local base = require "dowser.core.base"
+local context = require "dowser.base.context"
 local options = require "dowser.base.options"
 local text = require "dowser.base.text"
 
@@ -35,6 +36,12 @@ function svg.text(x, y, words, style)
   return ('<text x="%.1f" y="%.1f"%s>%s</text>'):format(x, y, style and " " .. style or "", svg.escape(words))
 end
 
+---Tie text to a place on a map, where it stays when a page zooms.
+---@param at { x: number, y: number }
+---@param markup string
+---@return string
+function svg.pinned(at, markup) return ('<g data-at="%.2f %.2f">'):format(at.x, at.y) .. markup .. "</g>" end
+
 ---An estimate of a text's width.
 ---@param words string
 ---@param size number
@@ -44,6 +51,7 @@ function svg.text_width(words, size) return 0.56 * size * text.width(words) end
 ---@class dowser.Figure
 ---@field svg string the whole file
 ---@field title string
+---@field package targets? fun(): table for a map on a page: where its elements are, and their names
 local Figure = {}
 
 local shown = 0
@@ -79,6 +87,7 @@ function Figure:save(path)
   options.expect("save", "the path", path, "string")
   options.expect("save", "extension", text.extension(path), { ".svg" })
   base.write_file(path, self.svg)
+  if context.on_save then context.on_save(self) end
 end
 
 ---@param title string

@@ -69,7 +69,7 @@ function symbols.draw(name, at)
   local turn = at.angle and (" rotate(%.0f)"):format(at.angle) or ""
   local scale = at.size and at.size ~= 1 and (" scale(%.2f)"):format(at.size) or ""
   local ending = at.hint and ("><title>%s</title></path>"):format(svg.escape(at.hint)) or "/>"
-  return ('<path class="%s" transform="translate(%.1f %.1f)%s%s" d="%s" %s%s'):format(
+  return ('<path class="%s" transform="translate(%.2f %.2f)%s%s" d="%s" %s%s'):format(
     name,
     at.x,
     at.y,
@@ -113,6 +113,7 @@ function symbols.scale_bar(parts, metres_per_pixel, right, y)
   local power = 10 ^ math.floor(math.log(most, 10))
   local metres = power * (most >= 5 * power and 5 or most >= 2 * power and 2 or 1)
   local length = metres / metres_per_pixel
+  parts[#parts + 1] = '<g class="scale">'
   parts[#parts + 1] = ('<path d="M%.1f %.1fv5h%.1fv-5" fill="none" stroke="%s" stroke-width="1.2"/>'):format(
     right - length,
     y - 5,
@@ -120,7 +121,7 @@ function symbols.scale_bar(parts, metres_per_pixel, right, y)
     C.ink
   )
   local label = metres >= 1000 and ("%g km"):format(metres / 1000) or ("%g m"):format(metres)
-  parts[#parts + 1] = svg.text(right - length / 2, y - 6, label, 'text-anchor="middle" font-size="12"')
+  parts[#parts + 1] = svg.text(right - length / 2, y - 6, label, 'text-anchor="middle" font-size="12"') .. "</g>"
 end
 
 return symbols

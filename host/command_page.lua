@@ -1,0 +1,96 @@
+-- `-o X.html` for any command. The page is made of what the command has anyway: its summary, its .svg and its .csv.
+local base = require "dowser.core.base"
+local capture = require "dowser.notebook.capture"
+local context = require "dowser.base.context"
+local html = require "dowser.notebook.html"
+local manifest = require "dowser.host.manifest"
+local page = require "dowser.notebook.page"
+local recorder = require "dowser.host.recorder"
+local tables = require "dowser.core.table"
+local text = require "dowser.base.text"
+
+local command_page = {}
+
+local MOST_COLUMNS, MOST_CELLS = 40, 20000
+
+---@type { name: string, warnings: string[] }
+local running
+
+---@param write fun(path: string)
+---@param extension string
+---@return string
+local function written_by(write, extension)
+  local path = recorder.temporary(extension)
+  local _ <close> = setmetatable({}, { __close = function() os.remove(path) end })
+  write(path)
+  return (base.read_text(path))
+end
+
+---The figure itself is wanted, and not its file, which lacks what hovering needs.
+---@param write fun(path: string)
+---@return dowser.Figure
+local function figure_of(write)
+  local figure
+  context.on_save = function(saved) figure = saved end
+  local _ <close> = setmetatable({}, { __close = function() context.on_save = nil end })
+  local svg = written_by(write, ".svg")
+  return figure or { svg = svg }
+end
+
+---@param csv string
+---@return string
+local function table_of(csv)
+  local header = tables.split(csv, ",", "", 1)[1] or {}
+  local width = math.min(#header, MOST_COLUMNS)
+  local most = math.min(html.MOST_ROWS, MOST_CELLS // math.max(width, 1))
+  local rows = tables.split(csv, ",", "", most + 2)
+  table.remove(rows, 1)
+  local limits, columns = { rows[most + 1] and text.count(most, "row") }, {}
+  limits[#limits + 1], rows[most + 1] = width < #header and text.count(width, "column") or nil, nil
+  for k = 1, width do
+    local numeric = header[k] ~= "id"
+    for _, row in ipairs(rows) do
+      numeric = numeric and ((row[k] or "") == "" or tonumber(row[k]) ~= nil and not row[k]:find "^0[^.]")
+    end
+    for _, row in ipairs(numeric and rows or {}) do
+      local number = tonumber(row[k] or "")
+      row[k] = math.type(number) == "float" and math.abs(number) < 1e6 and tonumber(("%.6g"):format(number)) or number
+    end
+    columns[k] = k
+  end
+  local note = limits[1] and ("The first %s. A .csv output has all."):format(text.list(limits, "and"))
+  return rows[1] and html.table(rows, columns, { headings = header, note = note }) or ""
+end
+
+---Start recording, before the command reads anything. Its warnings are collected until the result is closed.
+---@param name string the command's
+---@return table
+function command_page.prepare(name)
+  recorder.start()
+  running = { name = name, warnings = {} }
+  return capture {
+    write = function(words, stream)
+      if stream == "stderr" then table.insert(running.warnings, words) end
+      io[stream]:write(words)
+    end,
+  }
+end
+
+---@param paths string[]
+---@param subject string the file that the command worked on
+---@param summary string
+---@param writers table<string, fun(path: string)>
+function command_page.save(paths, subject, summary, writers)
+  local title = html.escape(("%s: dowser %s"):format(subject:match "[^/]*$", running.name))
+  local parts = { "<h1>" .. title .. "</h1>", page.output { text = summary } }
+  parts[#parts + 1] = running.warnings[1] and page.output { stream = "stderr", pieces = running.warnings }
+  parts[#parts + 1] = writers.svg and page.output { figure = figure_of(writers.svg) }
+  parts[#parts + 1] = writers.csv and table_of(written_by(writers.csv, ".csv"))
+  local record = manifest.for_page()
+  for _, path in ipairs(paths) do
+    manifest.protect_files(path, record)
+    base.write_file(path, page.document({ title = title, body = table.concat(parts, "\n") }, record))
+  end
+end
+
+return command_page
