@@ -1,4 +1,3 @@
 BUILD_PACKAGES += libcmark-dev libmd-dev lua-cjson
 LIBRARIES += libcmark libmd
 RUN_PACKAGES += lua-cjson
-TEST_PACKAGES += python3-nbformat

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import unittest
 
+import nbformat
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.chrome.service import Service
@@ -232,6 +233,13 @@ class Pages(unittest.TestCase):
                 self.assertNotEqual(study.name, browser.title)
                 self.assertTrue(browser.execute_script("return document.body.scrollWidth <= innerWidth"))
                 self.assert_quiet()
+
+    def test_nbformat_accepts_the_export(self):
+        (FOLDER / "export.lua").write_text(AWKWARD + "-- %% Title\nerror 'oops'\n-- %%\nprint 'never'")
+        subprocess.run([DOWSER, "notebook", "export.lua", "-o", "export.ipynb"], cwd=FOLDER, capture_output=True)
+        notebook = json.loads((FOLDER / "export.ipynb").read_text(encoding="utf-8"))
+        nbformat.validate(notebook)
+        self.assertEqual(["markdown", "code", "code", "code"], [cell["cell_type"] for cell in notebook["cells"]])
 
 
 if __name__ == "__main__":
