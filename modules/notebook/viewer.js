@@ -2,6 +2,7 @@
 "use strict";
 (() => {
   const MOST_ZOOM = 200, NODE_REACH = 7, LINK_REACH = 6, MOST_DOTS = 1500;
+  const HEAVY = 2000, REST = 150; // a map of more links is redrawn only after a gesture has rested for so many ms
 
   function add(parent, name, attributes = {}, words = "") {
     const inSvg = parent instanceof SVGElement;
@@ -24,6 +25,11 @@
     return least;
   }
 
+  function boundsOf(line) {
+    const xs = line.filter((_, k) => k % 2 === 0), ys = line.filter((_, k) => k % 2 === 1);
+    return { left: Math.min(...xs), right: Math.max(...xs), top: Math.min(...ys), bottom: Math.max(...ys) };
+  }
+
   function nearest(items, x, y, reach) {
     let found = null, least = reach * reach;
     for (const item of items) {
@@ -36,6 +42,7 @@
   // The nodes and links, each with a name, a line and notes.
   function readElements(data) {
     const nodes = data.nodes.map(([id, x, y]) => ({ id, type: "junction", line: [x, y], notes: [] }));
+    for (const node of nodes) Object.assign(node, boundsOf(node.line));
     const links = data.links.map(([id, from, to, ...bends]) => {
       const [a, b] = [nodes[from - 1], nodes[to - 1]];
       return { id, type: "pipe", line: [...a.line, ...bends, ...b.line], notes: [`from ${a.id} to ${b.id}`] };
@@ -47,27 +54,47 @@
     return { nodes, links, states };
   }
 
+  // The pieces of a path, each with its bounds.
+  function piecesOf(path) {
+    return path.getAttribute("d").match(/M[^M]*/g)
+      .map((d) => ({ d, ...boundsOf(d.slice(1).split(/[ L]/).map(Number)) }));
+  }
+
   // The drawing under a zoom: a point p of the ground is shown at zoom * p + (x, y). Lines, marks and text keep
-  // a readable size.
+  // a readable size. A heavy map leaves out those far from the frame.
   class View {
     constructor(figure, data, nodes) {
-      Object.assign(this, { figure, data, nodes, zoom: 1, x: 0, y: 0, drawnZoom: 1 });
+      Object.assign(this, { figure, data, nodes, zoom: 1, x: 0, y: 0, drawn: { zoom: 1, x: 0, y: 0 } });
       this.svg = figure.querySelector("svg");
       this.ground = this.svg.querySelector(".ground");
       this.bar = this.svg.querySelector(".scale");
-      const [x, y, width, height] = data.frame;
-      const clip = add(this.svg, "svg", { x, y, width, height, viewBox: data.frame.join(" ") });
-      this.ground.replaceWith(clip);
-      clip.append(this.ground);
+      this.heavy = data.links.length > HEAVY;
+      this.stage = add(figure, "div", { class: "stage", tabindex: 0 });
+      this.stage.append(this.svg);
+      const [, top, , height] = data.frame, whole = this.svg.viewBox.baseVal.height;
+      const pane = add(this.stage, "div", { class: "pane" });
+      Object.assign(pane.style, { top: `${(100 * top) / whole}%`, height: `${(100 * height) / whole}%` });
+      this.slide = add(pane, "div", { class: this.heavy ? "slide heavy" : "slide" });
+      this.layer(this.slide).append(this.ground);
       this.strokes = [...this.ground.querySelectorAll("path:not([transform])")]
-        .map((path) => [path, +path.getAttribute("stroke-width")]);
-      this.marks = [...this.ground.querySelectorAll("path[transform]")]
-        .map((path) => [path, path.getAttribute("transform")]);
+        .map((path) => ({ path, width: +path.getAttribute("stroke-width"), pieces: piecesOf(path) }));
+      this.marks = [...this.ground.querySelectorAll(":scope > path[transform]")].map((path) => {
+        const place = path.getAttribute("transform");
+        return { path, place, ...boundsOf(place.match(/-?[\d.]+/g).slice(0, 2).map(Number)) };
+      });
       this.pins = [...this.ground.querySelectorAll("[data-at]")].map((pin) => [pin, ...pin.dataset.at.split(" ")]);
       const round = { fill: "none", "stroke-linecap": "round", "stroke-linejoin": "round" };
       this.dots = add(this.ground, "path", { ...round, class: "dots", stroke: "#52606D" });
       this.ground.querySelector(".links:not(:has(~ .links))")?.after(this.dots);
-      this.glow = add(this.ground, "path", { ...round, class: "glow", stroke: "#CC2D8F", "stroke-opacity": 0.55 });
+      this.glow = add(this.layer(pane), "path", { ...round, class: "glow", stroke: "#CC2D8F", opacity: 0.55 });
+    }
+
+    // An empty SVG over the frame. A browser can stretch a whole SVG without drawing it anew, but not a part.
+    layer(parent) {
+      const layer = parent.appendChild(this.svg.cloneNode(false));
+      layer.setAttribute("viewBox", this.data.frame.join(" "));
+      layer.setAttribute("aria-hidden", true);
+      return layer;
     }
 
     // Where a pointer is in the SVG's own units.
@@ -91,7 +118,7 @@
       this.x = clamp(x, (left + width) * (1 - zoom) - slack * width, left * (1 - zoom) + slack * width);
       this.y = clamp(y, (top + height) * (1 - zoom) - slack * height, top * (1 - zoom) + slack * height);
       this.zoom = zoom;
-      this.request ??= requestAnimationFrame(() => this.draw());
+      this.request ??= requestAnimationFrame(() => this.follow());
     }
 
     zoomBy(factor, about = this.middle) {
@@ -99,28 +126,49 @@
       this.move(about.x - ratio * (about.x - this.x), about.y - ratio * (about.y - this.y), zoom);
     }
 
-    draw() {
+    // While a gesture lasts, a heavy map is only slid and stretched as a picture.
+    follow() {
       this.request = null;
-      this.ground.setAttribute("transform", `translate(${this.x} ${this.y}) scale(${this.zoom})`);
       this.figure.classList.toggle("zoomed", this.zoom > 1);
-      if (this.zoom !== this.drawnZoom) this.resize();
-      const seen = this.nodes.filter(({ line }) =>
-        this.holds({ x: line[0] * this.zoom + this.x, y: line[1] * this.zoom + this.y }));
-      const dotted = this.zoom > 1 && seen.length <= MOST_DOTS ? seen : [];
-      this.dots.setAttribute("d", dotted.map(({ line }) => `M${line}h0`).join(""));
-    }
-
-    resize() {
-      const zoom = (this.drawnZoom = this.zoom);
-      const growth = clamp(zoom ** 0.35, 1, Math.max(1, 1 / this.data.size));
-      for (const [path, width] of this.strokes) path.setAttribute("stroke-width", (width * growth) / zoom);
-      for (const [path, place] of this.marks) path.setAttribute("transform", `${place} scale(${growth / zoom})`);
-      for (const [pin, x, y] of this.pins) {
-        pin.setAttribute("transform", `translate(${x} ${y}) scale(${1 / zoom}) translate(${-x} ${-y})`);
-      }
-      this.dots.setAttribute("stroke-width", (4.2 * this.data.size * growth) / zoom);
       this.highlight(this.lit);
       if (this.bar) this.drawScale();
+      if (!this.heavy) return this.draw();
+      const [left, top, width, height] = this.data.frame, ratio = this.zoom / this.drawn.zoom;
+      const x = this.x - left + ratio * (left - this.drawn.x), y = this.y - top + ratio * (top - this.drawn.y);
+      this.slide.style.transform = `translate(${(100 * x) / width}%, ${(100 * y) / height}%) scale(${ratio})`;
+      clearTimeout(this.rest);
+      this.rest = setTimeout(() => this.draw(), REST);
+    }
+
+    // A test for bounds on the ground that reach into the frame, or within a share of its size.
+    near(share) {
+      const [left, top, width, height] = this.data.frame, { x, y, zoom } = this;
+      const [x0, x1] = [left - share * width, left + (1 + share) * width].map((edge) => (edge - x) / zoom);
+      const [y0, y1] = [top - share * height, top + (1 + share) * height].map((edge) => (edge - y) / zoom);
+      return (item) => item.right >= x0 && item.left <= x1 && item.bottom >= y0 && item.top <= y1;
+    }
+
+    draw() {
+      const { x, y, zoom } = this, isNear = this.near(this.heavy ? 0.5 : Infinity);
+      const growth = clamp(zoom ** 0.35, 1, Math.max(1, 1 / this.data.size));
+      this.drawn = { x, y, zoom };
+      this.slide.style.transform = "";
+      this.ground.setAttribute("transform", `translate(${x} ${y}) scale(${zoom})`);
+      for (const { path, width, pieces } of this.strokes) {
+        path.setAttribute("stroke-width", (width * growth) / zoom);
+        path.setAttribute("d", pieces.filter(isNear).map(({ d }) => d).join(""));
+      }
+      for (const mark of this.marks) {
+        const shown = isNear(mark);
+        mark.path.style.display = shown ? "" : "none";
+        if (shown) mark.path.setAttribute("transform", `${mark.place} scale(${growth / zoom})`);
+      }
+      for (const [pin, px, py] of this.pins) {
+        pin.setAttribute("transform", `translate(${px} ${py}) scale(${1 / zoom}) translate(${-px} ${-py})`);
+      }
+      const dotted = zoom > 1 && this.nodes.filter(this.near(0)).length <= MOST_DOTS ? this.nodes.filter(isNear) : [];
+      this.dots.setAttribute("d", dotted.map(({ line }) => `M${line}h0`).join(""));
+      this.dots.setAttribute("stroke-width", (4.2 * this.data.size * growth) / zoom);
     }
 
     drawScale() {
@@ -135,15 +183,16 @@
 
     highlight(item) {
       this.lit = item;
-      this.glow.setAttribute("d", item ? `M${item.line}h0` : "");
-      this.glow.setAttribute("stroke-width", (item?.line.length === 2 ? 18 : 8) / this.zoom);
+      const line = item?.line.map((value, k) => value * this.zoom + (k % 2 ? this.y : this.x));
+      this.glow.setAttribute("d", line ? `M${line}h0` : "");
+      this.glow.setAttribute("stroke-width", line?.length === 2 ? 18 : 8);
     }
   }
 
   function enableHover(view, { nodes, links, states }) {
     const tip = add(view.figure, "div", { class: "tip", role: "status", hidden: "" });
     const byName = new Map(states.map((item) => [item.name, item])), marked = new Map();
-    for (const title of view.svg.querySelectorAll("title")) { // the browser's own tips would cover ours
+    for (const title of view.stage.querySelectorAll("title")) { // the browser's own tips would cover ours
       if (title.parentNode === view.svg) view.svg.setAttribute("aria-label", title.textContent);
       marked.set(title.parentNode, byName.get(title.textContent));
       title.remove();
@@ -166,31 +215,31 @@
         nearest(nodes, x, y, NODE_REACH * pixel) ?? nearest(links, x, y, LINK_REACH * pixel));
       view.describe(item || null, point);
     };
-    view.svg.addEventListener("pointermove", hover);
-    view.svg.addEventListener("pointerup", hover);
-    view.svg.addEventListener("pointerleave", (event) => event.pointerType === "touch" || view.describe(null));
+    view.stage.addEventListener("pointermove", hover);
+    view.stage.addEventListener("pointerup", hover);
+    view.stage.addEventListener("pointerleave", (event) => event.pointerType === "touch" || view.describe(null));
   }
 
   let lastScroll = -Infinity;
   addEventListener("scroll", (event) => (lastScroll = event.timeStamp));
 
   function enableGestures(view) {
-    const svg = view.svg, pointers = new Map();
-    svg.addEventListener("wheel", (event) => {
+    const stage = view.stage, pointers = new Map();
+    stage.addEventListener("wheel", (event) => {
       const point = view.point(event), passingBy = !event.ctrlKey && event.timeStamp - lastScroll < 300;
       if (passingBy || !view.holds(point) || (view.zoom === 1 && event.deltaY >= 0)) return; // the page scrolls
       event.preventDefault();
       view.describe(null);
       view.zoomBy(2 ** (-event.deltaY * (event.deltaMode ? 0.2 : event.ctrlKey ? 0.02 : 0.005)), point);
     }, { passive: false });
-    svg.addEventListener("dblclick", (event) => view.zoomBy(event.shiftKey ? 0.5 : 2, view.point(event)));
-    svg.addEventListener("pointerdown", (event) => {
+    stage.addEventListener("dblclick", (event) => view.zoomBy(event.shiftKey ? 0.5 : 2, view.point(event)));
+    stage.addEventListener("pointerdown", (event) => {
       if (event.button !== 0) return;
       pointers.set(event.pointerId, view.point(event));
-      svg.setPointerCapture(event.pointerId);
+      stage.setPointerCapture(event.pointerId);
     });
-    svg.addEventListener("lostpointercapture", (event) => pointers.delete(event.pointerId));
-    svg.addEventListener("pointermove", (event) => {
+    stage.addEventListener("lostpointercapture", (event) => pointers.delete(event.pointerId));
+    stage.addEventListener("pointermove", (event) => {
       const before = pointers.get(event.pointerId), now = view.point(event);
       if (!before) return;
       const other = [...pointers.values()].find((point) => point !== before);
@@ -205,8 +254,7 @@
       "+": () => view.zoomBy(2), "=": () => view.zoomBy(2), "-": () => view.zoomBy(0.5), 0: () => view.move(0, 0, 1),
       ArrowLeft: pan(80, 0), ArrowRight: pan(-80, 0), ArrowUp: pan(0, 80), ArrowDown: pan(0, -80),
     };
-    svg.tabIndex = 0;
-    svg.addEventListener("keydown", (event) => {
+    stage.addEventListener("keydown", (event) => {
       const scrolls = view.zoom === 1 && event.key.startsWith("Arrow");
       if (!keys[event.key] || scrolls || event.ctrlKey || event.metaKey || event.altKey) return;
       event.preventDefault();
@@ -217,8 +265,7 @@
 
   // Bring an element to the middle, close enough to tell it from its neighbours.
   function visit(view, { line }, count) {
-    const xs = line.filter((_, k) => k % 2 === 0), ys = line.filter((_, k) => k % 2 === 1);
-    const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+    const { left, right, top, bottom } = boundsOf(line);
     const zoom = clamp(Math.min(Math.sqrt(count) / 6, 300 / Math.max(right - left, bottom - top)), 1, MOST_ZOOM);
     const x = (left + right) / 2, y = (top + bottom) / 2;
     view.move(view.middle.x - zoom * x, view.middle.y - zoom * y, zoom);

@@ -119,7 +119,8 @@ end
 ---Bow the straight links that would hide each other, and open out the self-loops.
 ---@param drawing dowser.Drawing
 ---@param gap number in pixels
-function geometry.separate(drawing, gap)
+---@param dense boolean whether it is read zoomed in, where a wide bow on a short link would be a spike
+function geometry.separate(drawing, gap, dense)
   local seen = {}
   for link, line in ipairs(drawing.lines) do
     if #line == 4 then
@@ -128,11 +129,12 @@ function geometry.separate(drawing, gap)
       local earlier, x, y = seen[pair] or 0, line[1], line[2]
       seen[pair] = earlier + 1
       if a == b then
-        local size = 1.5 * gap * (earlier + 1)
+        local size = (dense and 0.2 or 1.5) * gap * (earlier + 1)
         drawing.lines[link] = { x, y, x - size / 2, y - size, x + size / 2, y - size, x, y }
       elseif earlier > 0 then
-        local mx, my, angle = geometry.middle(line)
-        local shift = gap * ((earlier + 1) // 2) * ((earlier % 2 == 0) == (a < b) and 1 or -1)
+        local mx, my, angle, length = geometry.middle(line)
+        local step = dense and math.min(gap, 0.1 + length / 8) or gap
+        local shift = step * ((earlier + 1) // 2) * ((earlier % 2 == 0) == (a < b) and 1 or -1)
         local dx, dy = -shift * math.sin(math.rad(angle)), shift * math.cos(math.rad(angle))
         drawing.lines[link] = { x, y, mx + dx, my + dy, line[3], line[4] }
       end

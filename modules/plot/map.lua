@@ -11,6 +11,7 @@ local text = require "dowser.base.text"
 
 local C = svg.colours
 local MARGIN, INSET, HEADING = 28, 26, 62
+local DENSE = 2000 -- with more links than this, most are only a few pixels long
 local CROWDED = 20000 -- with more links than this, text has no free place to look for
 
 ---@class dowser.Sheet
@@ -77,7 +78,8 @@ end
 ---@param name string
 ---@param at dowser.Placing
 local function mark(sheet, name, at)
-  table.insert(sheet.parts, symbols.draw(name, at))
+  local symbol = symbols.draw(name, at)
+  table.insert(sheet.parts, at.beside and svg.pinned(at.beside, symbol) or symbol)
   sheet.counts[name] = (sheet.counts[name] or 0) + 1
   if #sheet.drawing.lines <= CROWDED then
     sheet.lettering:avoid_mark(at.x, at.y, (name == "junction" and 2 or 6) * at.size)
@@ -159,7 +161,8 @@ local function place_fitting(sheet, link, node_types, room)
     local x, y = drawing.xs[node], drawing.ys[node]
     if node_types[node] ~= "junction" and (at.x - x) ^ 2 + (at.y - y) ^ 2 < room ^ 2 then
       local angle, shift = math.rad(at.angle), direction * room
-      return { x = x + shift * math.cos(angle), y = y + shift * math.sin(angle), angle = at.angle }
+      local beside = { x = x, y = y }
+      return { x = x + shift * math.cos(angle), y = y + shift * math.sin(angle), angle = at.angle, beside = beside }
     end
   end
   return at
@@ -303,7 +306,7 @@ return function(net, opts)
   geometry.fit(drawing, area, net:options().map_units == "degrees")
   local scale = geometry.scale(drawing, net:link_values "length")
   local size = math.max(0.3, math.min(1.25, width / 1100 * (250 / math.max(1, #drawing.lines)) ^ 0.2))
-  geometry.separate(drawing, 10 * size)
+  geometry.separate(drawing, 10 * size, #drawing.lines > DENSE)
   local sheet =
     { net = net, opts = opts, drawing = drawing, parts = { '<g class="ground">' }, size = size, counts = {} }
   sheet.names = {

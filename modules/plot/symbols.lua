@@ -59,6 +59,7 @@ symbols.COUNTED = {
 ---@field y number
 ---@field size? number 1 by default
 ---@field angle? number in degrees
+---@field beside? { x: number, y: number } the place that it has stepped aside from
 ---@field hint? string shown when the pointer rests on the mark
 
 ---@param name string

@@ -45,6 +45,10 @@ assert(select(2, net:size()) >= 15000)
 dw.show(dw.plot.map(net, { sensors = dw.placement.fewest(net).sensors }))
 """
 
+# The lines, and the places of the marks.
+SHOWN = """return [[...document.querySelectorAll(".ground .links")].map((path) => path.getAttribute("d")),
+    [...document.querySelectorAll(".ground .flow")].map((mark) => Math.round(mark.getBoundingClientRect().x))]"""
+
 
 def setUpModule():
     global browser
@@ -63,7 +67,10 @@ def find(selector):
 
 
 def settle():
-    browser.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
+    """Wait until every map is drawn as it will stay."""
+    browser.execute_async_script("""const done = arguments[0];
+        const wait = () => document.querySelector(".slide[style*='translate']") ? setTimeout(wait, 20) : done();
+        requestAnimationFrame(() => requestAnimationFrame(wait))""")
 
 
 def box(element):
@@ -171,7 +178,7 @@ class Pages(unittest.TestCase):
 
         press("Zoom in")
         self.assertEqual(2, zoom())
-        browser.execute_script("arguments[0].focus()", find(".map > svg"))
+        browser.execute_script("arguments[0].focus()", find(".stage"))
         ActionChains(browser).send_keys("+").perform()
         self.assertEqual(4, zoom())
         press("Zoom out")
@@ -205,12 +212,15 @@ class Pages(unittest.TestCase):
     def test_a_map_of_15000_pipes_finds_and_names_a_pipe(self):
         self.open("large", source=LARGE)
         look("large")
+        whole = browser.execute_script(SHOWN)
         find(".tools input").send_keys("P7001", Keys.ENTER)
         settle()
         self.assertRegex(find(".tip").text, "^pipe P7001\n")
         self.assertGreater(max(box(find(".glow"))[side] for side in ("width", "height")), 40)
         self.assertRegex(tip_at(centre(find(".glow"))), "^pipe P7001\n")
         look("large-zoomed")
+        press("Show the whole map")
+        self.assertEqual(whole, browser.execute_script(SHOWN))
         find(".tools input").send_keys("x", Keys.ENTER)
         self.assertIn("No node or link", find(".tools span").text)
         self.assert_quiet()

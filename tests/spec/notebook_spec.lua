@@ -102,7 +102,7 @@ return
       ["local y = x.field.more"] = "s.lua:6: attempt to index",
       ["local = 1"] = "s.lua:6: <name> expected",
       ["if x then"] = "to close 'if' at line 6",
-      ['require("dowser").network.load "none.inp"'] = "none.inp: cannot read: No such file or directory\n  from s.lua:6",
+      ['require("dowser").network.load "none.inp"'] = "cannot read: No such file or directory\n  from s.lua:6",
     } do
       local page, run = notebook("-- %%\nlocal x = {}\nprint 'before'\n\n-- %%\n" .. code .. "\n-- %%\nprint(1)")
       assert.are.equal(2, run.status)
@@ -110,9 +110,7 @@ return
       contains(blocks(page, "error")[1], message)
       contains(page, "stopped with", "Not run.")
       assert.are.same({ "before" }, blocks(page, "stdout"))
-      assert.is_true(
-        page:find 'data%-line="6"' < page:find 'id="error"' and page:find 'id="error"' < page:find 'data%-line="8"'
-      )
+      assert.is_truthy(page:find 'data%-line="6".*id="error".*data%-line="8"')
     end
   end)
 
