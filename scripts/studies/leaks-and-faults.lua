@@ -2,15 +2,17 @@
 -- # Leaks and meter faults: the paper's simulated comparison
 -- Srinivasarengan, Boukhobza, Aberkane and Laurain compare their Algorithm 2 with QP-Lasso on four zones: 1 feeds
 -- 2 and 4, and 2 feeds 3. They simulate every set of four and of five faults. They do not give the sizes, so these
--- are drawn here: leaks from 1 to 5, and meter faults from 1 to 5 of either sign.
+-- are drawn here: leaks from 1 to 5, and meter faults from 1 to 5 of either sign. `--seed` draws other sizes.
+--
+-- ## The cases
 
 -- %%
 local dw = require "dowser"
 
+local given = dw.parameters { timed = { default = false, help = "also time the methods" } }
 local zones = dw.faults.zones { { "1" }, { "2", "1" }, { "3", "2" }, { "4", "1" } }
 local unknowns, LAMBDA = zones:unknowns(), 0.05
 local groups = { "4 faults, detectable", "4 faults, undetectable", "5 faults, undetectable" }
-math.randomseed(1)
 
 local cases = {}
 for bits = 0, (1 << #unknowns) - 1 do
@@ -26,7 +28,9 @@ end
 table.sort(cases, function(a, b) return a.group < b.group or a.group == b.group and a.bits < b.bits end)
 
 -- %% [markdown]
--- Each case is one step of a series of residuals, which all three methods then explain.
+-- ## Three methods
+-- Each case is one step of a series of residuals. `enumerate` is Algorithm 2, `lasso` is QP-Lasso, and `fast` is
+-- Dowser's default. `--set timed=true` adds their processor times.
 
 -- %%
 local times, zeros, events = {}, {}, {}
@@ -43,21 +47,30 @@ local quiet =
 local residuals = dw.faults.inject(zones, quiet, events)
 
 local found, speeds = {}, { columns = { "method", "µs a case" } }
-for _, method in ipairs { "enumerate", "fast", "lasso" } do
-  local start, repeats = os.clock(), 50
-  for _ = 1, repeats do
-    found[method] =
-      dw.faults.estimate(zones, residuals, { method = method, lambda = method == "lasso" and LAMBDA or nil })
+for i, method in ipairs { "enumerate", "fast", "lasso" } do
+  local opts = { method = method, lambda = method == "lasso" and LAMBDA or nil }
+  found[method] = dw.faults.estimate(zones, residuals, opts)
+  if given.timed then
+    local start, repeats = os.clock(), 50
+    for _ = 1, repeats do
+      dw.faults.estimate(zones, residuals, opts)
+    end
+    speeds[i] = { method = method, ["µs a case"] = math.ceil((os.clock() - start) / repeats / #cases * 1e7) / 10 }
   end
-  speeds[#speeds + 1] =
-    { method = method, ["µs a case"] = math.ceil((os.clock() - start) / repeats / #cases * 1e7) / 10 }
 end
-dw.show(speeds)
+if given.timed then dw.show(speeds) end
 
 -- %% [markdown]
--- The table counts the cases in which the default method has the ranges of Algorithm 2; QP-Lasso lies in them, to
--- within its bias of 2λ; the solution is unique; the truth has the least norm; and the truth lies in the ranges.
--- A truth of least norm is always in them. A truth that is only detectable is not.
+-- ## How they agree
+-- The table counts the cases in which:
+--
+-- - **same ranges**: the default method has the ranges of Algorithm 2;
+-- - **lasso inside**: QP-Lasso lies in them, to within its bias of 2λ;
+-- - **unique**: there is one solution;
+-- - **truth least**: the truth has the least norm;
+-- - **truth inside**: the truth lies in the ranges.
+--
+-- A truth of least norm is always in them. A truth that is only detectable need not be.
 
 -- %%
 local rows = { columns = { "sets", "cases", "same ranges", "lasso inside", "unique", "truth least", "truth inside" } }
@@ -81,6 +94,7 @@ end
 dw.show(rows)
 
 -- %% [markdown]
+-- ## Zone by zone
 -- A chart for each zone, as in the paper's Figures 8 to 11.
 
 -- %%

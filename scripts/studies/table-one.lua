@@ -10,6 +10,7 @@
 -- %%
 local dw = require "dowser"
 
+local given = dw.parameters { timed = { default = false, help = "add the processor time" } }
 local networks = {}
 for i, path in ipairs(arg) do
   networks[i] = dw.network.load(path)
@@ -17,17 +18,20 @@ end
 networks[1] = networks[1] or dw.network.example()
 
 -- %% [markdown]
+-- ## The table
 -- `missed` counts the states that the leaves leave unobserved, and `repaired` the sensors after Dowser
--- has added what they lack. `ms` is the processor time for the tree, its repair and its verification.
+-- has added what they lack. `--set timed=true` adds `ms`, the processor time for the tree, its repair and its
+-- verification.
 
 -- %%
 local rows = {
-  columns = { "network", "states", "cycles", "dead_ends", "leaves", "verdict", "missed", "repaired", "fewest", "ms" },
+  columns = { "network", "states", "cycles", "dead_ends", "leaves", "verdict", "missed", "repaired", "fewest" },
 }
+if given.timed then table.insert(rows.columns, "ms") end
 for i, net in ipairs(networks) do
-  local info, start = net:info(), os.clock()
+  local info, start = net:info(), given.timed and os.clock()
   local tree = dw.placement.tree(net)
-  local seconds = os.clock() - start
+  local ms = start and math.ceil((os.clock() - start) * 1e5) / 100
   rows[i] = {
     network = net:path():match "[^/]*$",
     states = info.states,
@@ -38,7 +42,29 @@ for i, net in ipairs(networks) do
     missed = tree.missed,
     repaired = #tree.sensors,
     fewest = #dw.placement.fewest(net).sensors,
-    ms = math.ceil(seconds * 1e5) / 100,
+    ms = ms,
   }
 end
 dw.show(rows)
+
+-- %% [markdown]
+-- ## What the leaves miss
+-- The last network of the table, with the sensors of the repaired plan. Those that Dowser added are ringed, and what
+-- the leaves alone leave unobserved is shaded.
+
+-- %%
+local net = networks[#networks]
+local tree, added, leaves = dw.placement.tree(net), {}, {}
+for _, state in ipairs(net:states(tree.added)) do
+  added[state] = true
+end
+for i, state in ipairs(net:states(tree.sensors)) do
+  if not added[state] then table.insert(leaves, tree.sensors[i]) end
+end
+local unobserved = dw.pattern.check(net, leaves).unobserved
+dw.show(
+  dw.plot.map(
+    net,
+    { sensors = tree.sensors, added = tree.added, unobserved = unobserved, note = "by the leaves alone" }
+  )
+)

@@ -14,8 +14,8 @@ describe("the studies", function()
     local folder <close> = shell.folder()
     local path = folder:path "counter.graphml"
     fixtures.network(5, { { 1, 2 }, { 2, 3 }, { 1, 4 }, { 4, 5 }, { 3, 1 }, { 4, 2 } }):save(path)
-    fixtures.assert_contains(run("table-one", path), "counter.graphml 11 2 1 3 NOT observable 6 4 3 ")
-    fixtures.assert_contains(run "table-one", "town.inp 534")
+    fixtures.assert_contains(run("table-one", path), "counter.graphml 11 2 1 3 NOT observable 6 4 3\n")
+    fixtures.assert_contains(run("table-one", "--set", "timed=true"), "fewest ms\ntown.inp 534")
   end)
 
   it(
