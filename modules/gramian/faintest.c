@@ -7,12 +7,13 @@
 #include <math.h>
 #include <string.h>
 
-static const double TOLERANCE = 0.01; /* any direction gives a bound, so a rough one will do */
+static const double TOLERANCE = 0.01, CLOSE = 1e-3; /* residuals; any direction gives a bound */
+static const double HOPELESS = 1;                   /* a doubt at which the score is noise */
 
 typedef struct {
     const dw_system *system;
     const dw_sparse *c;
-    dw_matrix lengths, seen; /* of each mode: its squared length unscaled, and its energy in place */
+    dw_matrix lengths, seen; /* of each mode: mode_length, and its energy in place */
     dw_matrix t, q, outputs; /* of the leading Schur vectors; the outputs' last row is left for a candidate */
     dw_matrix *bounds;
 } bounding;
@@ -26,10 +27,22 @@ static void add_energies(const dw_system *system, const dw_sparse *c, int32_t ro
         sums[k] += (real[k] * real[k] + imaginary[k] * imaginary[k]) / (-2 * system->values.at[k]);
 }
 
-static double unscaled_square(const dw_system *system, const double *scaled) {
+static double unscaled_dot(const dw_system *system, int32_t first, int32_t second) {
+    const double *x = dw_matrix_column(&system->modes, first), *y = dw_matrix_column(&system->modes, second);
     double sum = 0;
-    for (int32_t i = 0; i < system->size; i++) sum += pow(system->scale.at[i] * scaled[i], 2);
+    for (int32_t i = 0; i < system->size; i++) sum += system->scale.at[i] * x[i] * system->scale.at[i] * y[i];
     return sum;
+}
+
+/* What to divide a mode's energy by for a bound: its squared length, unscaled. A wave v is longest at one
+ * phase, by a share |vᵀv| / |v|², while no phase raises its energy by more than a share |Re λ| / |λ|. */
+static double mode_length(const dw_system *system, int32_t mode) {
+    int32_t partner = dw_mode_partner(system, mode);
+    double own = unscaled_dot(system, mode, mode);
+    if (partner == mode) return own;
+    double other = unscaled_dot(system, partner, partner), decay = -DW_AT(&system->values, mode, 0);
+    double longest = own + other + hypot(own - other, 2 * unscaled_dot(system, mode, partner));
+    return fmax(own + other, longest / (1 + decay / hypot(decay, DW_AT(&system->values, mode, 1))));
 }
 
 /* The leading block of a factor is the factor of the leading block. */
@@ -38,7 +51,7 @@ static int try_real_modes(const dw_blas *blas, const bounding *job, int32_t row,
     const dw_system *system = job->system;
     int32_t n = system->size, k = job->t.rows;
     dw_matrix r = {k, k, work}, c = {job->outputs.rows, k, work + dw_matrix_count(&r)};
-    double *noise = c.at + dw_matrix_count(&c), *direction = noise + k, *rest = direction + k;
+    double *noise = c.at + dw_matrix_count(&c), *direction = noise + k, *rest = direction + n;
     memcpy(c.at, job->outputs.at, dw_matrix_count(&c) * sizeof *c.at);
     dw_read_basis(system, &job->q, job->c, row, c.at + c.rows - 1, c.rows);
     dw_hammarling(blas, &job->t, &c, &r, rest);
@@ -49,11 +62,11 @@ static int try_real_modes(const dw_blas *blas, const bounding *job, int32_t row,
         dw_least_singular(blas, &(dw_weighted_factor){&r, NULL, noise}, TOLERANCE, &least, direction, rest);
     result[1] = least.value > 0 ? fmax(result[1], 1 / least.value) : INFINITY;
     if (info != 0 || least.value == 0) return info;
-    for (int32_t i = 0; i < k; i++) direction[i] /= noise[i];
-    memset(rest, 0, (size_t)n * sizeof *rest);
-    blas->dgemv(CblasColMajor, CblasNoTrans, n, k, 1, job->q.at, n, direction, 1, 0, rest, 1);
-    result[0] = fmin(result[0], least.value * least.value / unscaled_square(system, rest));
-    return 0;
+    if (result[1] > HOPELESS) return 0;
+    dw_weighted_factor unscaled = {&r, &job->q, system->scale.at};
+    info = dw_least_singular(blas, &unscaled, CLOSE, &least, direction, rest);
+    if (least.value > 0) result[0] = fmin(result[0], least.value * least.value);
+    return info;
 }
 
 static int bound_candidate(const dw_blas *blas, const void *context, int32_t row, double *work) {
@@ -90,16 +103,12 @@ dw_status dw_faintest_bounds(dw_task *task, const dw_system *system, const dw_ou
     DW_TRY(dw_matrix_create(&job.outputs, p, k));
     DW_TRY(dw_matrix_slice(&system->t, NULL, k, NULL, k, &job.t));
     DW_TRY(dw_matrix_create(bounds, 2, job.c->rows));
-    for (int32_t mode = 0; mode < n; mode++) {
-        double square = unscaled_square(system, dw_matrix_column(&system->modes, mode));
-        job.lengths.at[mode] += square;
-        if (dw_mode_partner(system, mode) != mode) job.lengths.at[dw_mode_partner(system, mode)] += square;
-    }
+    for (int32_t mode = 0; mode < n; mode++) job.lengths.at[mode] = mode_length(system, mode);
     for (int32_t i = 0; i < in_place->count; i++) {
         add_energies(system, job.c, in_place->rows[i], job.seen.at, work);
         dw_read_basis(system, &job.q, job.c, in_place->rows[i], job.outputs.at + i, p);
     }
     size_t room =
-        3 * (size_t)n + (size_t)k * (size_t)(k + p + 2) + dw_hammarling_room(k, p) + dw_least_room(k);
+        4 * (size_t)n + (size_t)k * (size_t)(k + p + 2) + dw_hammarling_room(k, p) + dw_least_room(n);
     return dw_spread(task, bound_candidate, &job, job.c->rows, room);
 }

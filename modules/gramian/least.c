@@ -17,13 +17,13 @@ typedef struct {
 /* x = W⁻¹ x */
 static void apply_inverse(const iteration *it, double *x) {
     const dw_matrix *r = it->factor->r, *q = it->factor->q;
-    int32_t n = r->rows;
+    int32_t n = it->basis.rows, k = r->rows;
     double *s = q ? it->spare : x;
     for (int32_t i = 0; i < n; i++) x[i] *= it->factor->weights[i];
-    if (q) it->blas->dgemv(CblasColMajor, CblasTrans, n, n, 1, q->at, n, x, 1, 0, s, 1);
-    it->blas->dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, n, r->at, n, s, 1);
-    it->blas->dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, n, r->at, n, s, 1);
-    if (q) it->blas->dgemv(CblasColMajor, CblasNoTrans, n, n, 1, q->at, n, s, 1, 0, x, 1);
+    if (q) it->blas->dgemv(CblasColMajor, CblasTrans, n, k, 1, q->at, n, x, 1, 0, s, 1);
+    it->blas->dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, k, r->at, k, s, 1);
+    it->blas->dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, k, r->at, k, s, 1);
+    if (q) it->blas->dgemv(CblasColMajor, CblasNoTrans, n, k, 1, q->at, n, s, 1, 0, x, 1);
     for (int32_t i = 0; i < n; i++) x[i] *= it->factor->weights[i];
 }
 
@@ -69,7 +69,7 @@ static int run(const iteration *it, double tolerance, dw_least *least, double *d
 
 int dw_least_singular(const dw_blas *blas, const dw_weighted_factor *factor, double tolerance,
                       dw_least *least, double *direction, double *work) {
-    int32_t n = factor->r->rows;
+    int32_t n = (factor->q ? factor->q : factor->r)->rows;
     memset(work, 0, (size_t)n * sizeof *work);
     iteration it = {blas, factor, work, {n, STEPS + 1, work + n}};
     dw_random random = {1};

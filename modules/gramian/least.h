@@ -15,7 +15,8 @@ typedef struct {
 
 static inline size_t dw_least_room(int32_t states) { return (DW_LANCZOS_STEPS + 2) * (size_t)states; }
 
-/* The matrix r qᵀ diag(weights)⁻¹, for an upper triangular r. Without `q` that is the identity. */
+/* The matrix r qᵀ diag(weights)⁻¹, for an upper triangular r. Without `q` that is the identity.
+ * A q with fewer columns than rows confines the search to the span of diag(weights) q. */
 typedef struct {
     const dw_matrix *r, *q;
     const double *weights;

@@ -83,6 +83,30 @@ describe("ranking", function()
     assert.is_true(#model:states() > 150 and pruned.evaluations < 10)
   end)
 
+  it("never bounds a smallest eigenvalue from below, and bounds a lone wave's closely", function()
+    local core, systems = require "dowser.core.gramian", require "dowser.gramian.system"
+    local function loosest(system, have)
+      local sensors, most = table.move(have, 1, #have, 1, {}), 0
+      local entries = rank(system, { have = have }).ranking
+      for i, entry in ipairs(entries) do
+        sensors[#have + i] = entry.state or entry
+      end
+      local c = systems.stack(systems.readings(system, sensors), #system:states())
+      local bounds = core.faintest(system.parts.schur, c, have[1] and { 1 } or {})
+      for i, entry in ipairs(entries) do
+        local ratio = bounds:get(1, #have + i) / entry.value
+        assert.is_true(not entry.resolved or ratio > 1 - 1e-5)
+        most = math.max(most, ratio)
+      end
+      return most
+    end
+    for seed = 1, 12 do
+      loosest(oscillators(2 + seed, seed), { 1 })
+      loosest(dw.gramian.model(dw.network.town(8 + 2 * seed, { seed = seed })), { { kind = "pressure", id = "J1" } })
+    end
+    assert.is_true(loosest(dw.gramian.system { { 0, 100 }, { -0.01, -1e-3 } }, {}) < 1.01)
+  end)
+
   it("falls back on factors where A has too few eigenvectors", function()
     local a = matrix.zeros(6):map(function(_, i, j) return i == j and -1 or j == i + 1 and 1 or 0 end)
     local opts = { criterion = "logdet", budget = 2 }
