@@ -1,0 +1,178 @@
+#include "graph/bind.h"
+#include "gft/choose.h"
+#include "gft/cover.h"
+#include "gft/modes.h"
+#include "gft/recover.h"
+#include "gft/scoring.h"
+#include "matrix/bind.h"
+
+#include <math.h>
+
+static void release(void *object) { dw_laplacian_free(object); }
+
+static const dw_lua_type laplacian_type = {"dowser.core.Laplacian", sizeof(dw_laplacian), release};
+
+/* laplacian(graph, weights, normalised) -> handle, matrix, zone by node, number of zones, degrees */
+static int laplacian(lua_State *L) {
+    const dw_graph *graph = dw_lua_check(L, 1, &dw_lua_graph);
+    bool normalised = lua_toboolean(L, 3);
+    const double *weights = dw_lua_numbers(L, 2, graph->edges);
+    for (int32_t e = 0; e < graph->edges; e++)
+        luaL_argcheck(L, weights[e] >= 0 && isfinite(weights[e]), 2, "a weight is out of range");
+    dw_laplacian *made = dw_lua_new(L, &laplacian_type);
+    dw_lua_need(L, dw_laplacian_build(made, graph, weights, normalised));
+    dw_lua_account(L, (size_t)dw_sparse_count(&made->matrix) * sizeof(dw_triplet));
+    dw_lua_push_sparse(L, graph->vertices, graph->vertices, made->matrix.entries,
+                       dw_sparse_count(&made->matrix));
+    dw_lua_push_indices(L, made->zone, graph->vertices);
+    lua_pushinteger(L, made->zones);
+    dw_lua_push_numbers(L, made->degree, graph->vertices);
+    return 5;
+}
+
+/* modes(handle, count, sparse) -> values, vectors */
+static int modes(lua_State *L) {
+    const dw_laplacian *from = dw_lua_check(L, 1, &laplacian_type);
+    int32_t count = dw_lua_integer(L, 2, 1, from->matrix.rows, "the number of modes");
+    bool sparse = lua_toboolean(L, 3);
+    dw_matrix *values = dw_lua_empty_matrix(L), *vectors = dw_lua_empty_matrix(L);
+    dw_task task;
+    dw_status status = dw_graph_modes(dw_lua_task(L, &task), from, count, sparse, values, vectors);
+    return dw_lua_finish_matrices(L, &task, status, 2);
+}
+
+/* fix_signs(vectors) */
+static int fix_signs(lua_State *L) {
+    dw_matrix *vectors = dw_lua_check_matrix(L, 1);
+    dw_task task;
+    dw_status status = DW_OK;
+    dw_lua_task(L, &task);
+    for (int32_t j = 0; j < vectors->columns && vectors->rows && status == DW_OK; j++)
+        status = dw_fix_modes(&task, vectors, j, 1);
+    dw_lua_finish(L, &task, status);
+    return 0;
+}
+
+/* A list that must have `count` indices. */
+static const int32_t *check_indices(lua_State *L, int index, int32_t limit, int32_t count) {
+    int32_t given;
+    const int32_t *indices = dw_lua_indices(L, index, limit, "an index", &given);
+    luaL_argcheck(L, given == count, index, "the list has the wrong length");
+    return indices;
+}
+
+/* From the four arguments at `index`: costs, have, budget, and zone by row or nil. */
+static dw_choice check_choice(lua_State *L, int index, int32_t rows) {
+    lua_settop(L, index + 3);
+    dw_choice choice = {.costs = dw_lua_numbers(L, index, rows), .zones = rows};
+    const int32_t *have = dw_lua_indices(L, index + 1, rows, "a row", &choice.have);
+    choice.budget = dw_lua_integer(L, index + 2, 0, rows, "the budget");
+    choice.zone = lua_isnil(L, index + 3) ? NULL : check_indices(L, index + 3, DW_LARGEST_SIDE, rows);
+    for (int32_t i = 0; choice.zone && i < rows; i++)
+        if (choice.zone[i] >= choice.zones) choice.zones = choice.zone[i] + 1;
+    choice.chosen = dw_lua_scratch_array(L, (size_t)choice.have + (size_t)choice.budget, sizeof *have);
+    choice.gains = dw_lua_scratch_array(L, (size_t)choice.budget, sizeof *choice.gains);
+    for (int32_t i = 0; i < choice.have; i++) choice.chosen[i] = have[i];
+    return choice;
+}
+
+static int finish_choice(lua_State *L, const dw_task *task, dw_status status, const dw_choice *choice) {
+    dw_lua_finish(L, task, status);
+    dw_lua_push_indices(L, choice->chosen + choice->have, choice->budget);
+    dw_lua_push_numbers(L, choice->gains, choice->budget);
+    return 2;
+}
+
+/* choose(method, matrix, parameter, costs, have, budget, zones) -> new rows, their gains */
+static int choose(lua_State *L) {
+    enum { SINGULAR = DW_ERROR + 1, COVER };
+    static const char *const methods[] = {"logdet", "qr", "error", "min-singular", "cover", NULL};
+    int method = luaL_checkoption(L, 1, NULL, methods);
+    const dw_matrix *matrix = dw_lua_check_matrix(L, 2);
+    double parameter = luaL_checknumber(L, 3);
+    dw_choice choice = check_choice(L, 4, matrix->rows);
+    dw_task task;
+    dw_lua_task(L, &task);
+    dw_status status = method == COVER ? dw_choose_by_cover(&task, matrix, parameter, &choice)
+                       : method == SINGULAR
+                           ? dw_choose_by_singular_value(&task, matrix, &choice)
+                           : dw_choose_by_variance(&task, matrix, parameter, (dw_gain)method, &choice);
+    return finish_choice(L, &task, status, &choice);
+}
+
+/* balance({changes, normal, changes, normal, ...}, modes, noise, costs, have, budget) -> as choose */
+static int balance(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    dw_matrix *shapes = dw_lua_check_matrix(L, 2);
+    double noise = luaL_checknumber(L, 3);
+    dw_choice choice = check_choice(L, 4, shapes->rows);
+    int32_t count = (int32_t)(lua_rawlen(L, 1) / 2);
+    dw_moment *moments = dw_lua_scratch_array(L, (size_t)count, sizeof *moments);
+    for (int32_t k = 0; k < 2 * count; k++, lua_pop(L, 1)) {
+        lua_rawgeti(L, 1, k + 1);
+        dw_matrix *matrix = dw_lua_check_matrix(L, -1);
+        luaL_argcheck(L, matrix->rows == shapes->rows, 1, "a matrix has the wrong height");
+        *(k % 2 ? &moments[k / 2].normal : &moments[k / 2].changes) = matrix;
+    }
+    dw_task task;
+    dw_status status =
+        dw_choose_balanced(dw_lua_task(L, &task), moments, count, shapes, noise * noise, &choice);
+    return finish_choice(L, &task, status, &choice);
+}
+
+/* recover(modes, mean or nil, rest, zone by node, zones, sensors, readings, noise) -> values, errors, misfits
+ */
+static int recover(lua_State *L) {
+    dw_prior prior = {.modes = dw_lua_check_matrix(L, 1)};
+    const dw_matrix *readings = dw_lua_check_matrix(L, 7);
+    double noise = luaL_checknumber(L, 8);
+    int32_t n = prior.modes->rows;
+    prior.mean = lua_isnil(L, 2) ? NULL : dw_lua_numbers(L, 2, n);
+    prior.rest = dw_lua_numbers(L, 3, n);
+    prior.zones = dw_lua_integer(L, 5, 0, DW_LARGEST_SIDE, "the number of zones");
+    prior.zone = check_indices(L, 4, prior.zones, n);
+    const int32_t *sensors = check_indices(L, 6, n, readings->columns);
+    dw_matrix *values = dw_lua_empty_matrix(L), *errors = dw_lua_empty_matrix(L);
+    dw_matrix *misfits = dw_lua_empty_matrix(L);
+    dw_recovery result = {0};
+    dw_task task;
+    dw_status status = dw_recover(dw_lua_task(L, &task), &prior, sensors, readings, noise, &result);
+    *values = result.values, *errors = result.errors, *misfits = result.misfits;
+    return dw_lua_finish_matrices(L, &task, status, 3);
+}
+
+/* match(patterns, signals) -> the best pattern for each signal, and how far it reaches along it */
+static int match(lua_State *L) {
+    const dw_matrix *patterns = dw_lua_check_matrix(L, 1), *signals = dw_lua_check_matrix(L, 2);
+    int32_t *best = dw_lua_scratch_array(L, (size_t)signals->columns, sizeof *best);
+    double *reach = dw_lua_scratch_array(L, (size_t)signals->columns, sizeof *reach);
+    dw_task task;
+    dw_lua_finish(L, &task, dw_match_patterns(dw_lua_task(L, &task), patterns, signals, best, reach));
+    dw_lua_push_indices(L, best, signals->columns);
+    dw_lua_push_numbers(L, reach, signals->columns);
+    return 2;
+}
+
+/* add_noise(matrix, key by row, deviation, seed) */
+static int add_noise(lua_State *L) {
+    dw_matrix *matrix = dw_lua_check_matrix(L, 1);
+    double deviation = luaL_checknumber(L, 3);
+    uint64_t seed = (uint64_t)luaL_checkinteger(L, 4);
+    dw_add_noise(matrix, check_indices(L, 2, DW_LARGEST_SIDE, matrix->rows), deviation, seed);
+    return 0;
+}
+
+/* clear_gaps(matrix) -> their number */
+static int clear_gaps(lua_State *L) {
+    lua_pushinteger(L, dw_clear_gaps(dw_lua_check_matrix(L, 1)));
+    return 1;
+}
+
+int dw_open_gft(lua_State *L) {
+    static const luaL_Reg functions[] = {
+        {"laplacian", laplacian},   {"modes", modes},     {"fix_signs", fix_signs}, {"choose", choose},
+        {"balance", balance},       {"recover", recover}, {"match", match},         {"add_noise", add_noise},
+        {"clear_gaps", clear_gaps}, {NULL, NULL}};
+    luaL_newlib(L, functions);
+    return 1;
+}

@@ -1,0 +1,161 @@
+-- The result of comparing plans: its table and its charts.
+local inspect = require "dowser.base.inspect"
+local options = require "dowser.base.options"
+local scores = require "dowser.gft.scores"
+local tables = require "dowser.table"
+local text = require "dowser.base.text"
+
+local comparisons = {}
+
+---@class dowser.PlanScores: dowser.Scores
+---@field plan string laplacian, data, gramian, cover, balanced, random, or the name of your own
+---@field count integer its number of sensors
+---@field sensors? dowser.Site[] in `plans`, but not for random sets
+---@field sets? integer the number of random sets; their scores are means, and their errors those among the sets
+
+---@class dowser.Comparison
+---@field plans dowser.PlanScores[] at the full budget, and your own
+---@field curves dowser.PlanScores[] the same at smaller budgets too
+---@field budget integer
+---@field scenarios table how many there were (`count`), their `times`, `noise`, `false_alarms`, and the spreads
+---@field notes string[]
+local Comparison = {}
+local META = { __name = "dowser.Comparison", __index = Comparison }
+
+local SCORES = {
+  { key = "head_error", title = "Error of the rebuilt heads", y = { label = "RMS (m)", scale = "log" }, scale = 1 },
+  { key = "detected", title = "Leaks detected", y = { label = "Share (%)" }, scale = 100 },
+  {
+    key = "distance",
+    title = "Distance from the blamed junction to the leak",
+    y = { label = "Mean (m)", min = 0 },
+    scale = 1,
+  },
+}
+local NAMES = {
+  laplacian = "GFT, Laplacian basis",
+  data = "GFT, learnt basis",
+  gramian = "Gramian log-determinant",
+  cover = "Leak cover",
+  balanced = "Balanced",
+  random = "Random sets",
+}
+local COLUMNS = {
+  "plan",
+  "count",
+  "head_error",
+  "head_error_se",
+  "detected",
+  "detected_se",
+  "distance",
+  "distance_se",
+  "median_distance",
+}
+
+---@param entry dowser.Entry
+---@return dowser.PlanScores
+local function row_of(entry)
+  local row = options.merge(entry.scores[1], { plan = entry.name, count = #entry.plans[1] })
+  if #entry.scores == 1 then return row end
+  row.sets = #entry.scores
+  for _, key in ipairs { "head_error", "detected", "distance", "median_distance" } do
+    local values = {}
+    for i, one in ipairs(entry.scores) do
+      values[i] = one[key]
+    end
+    local mean, among = scores.mean(values)
+    row[key], row[key .. "_se"] = mean, row[key .. "_se"] and among
+  end
+  return row
+end
+
+---@param entries dowser.Entry[] scored
+---@param budget integer
+---@param test dowser.Test
+---@param notes string[]
+---@return dowser.Comparison
+function comparisons.new(entries, budget, test, notes)
+  local about = { count = test.count, times = test.times, noise = test.noise, false_alarms = scores.FALSE_ALARMS }
+  local result =
+    { plans = {}, curves = {}, budget = budget, scenarios = options.merge(test.settings, about), notes = notes }
+  for i, entry in ipairs(entries) do
+    result.curves[i] = row_of(entry)
+    if entry.own or entry.budget == budget then
+      table.insert(
+        result.plans,
+        options.merge(result.curves[i], { sensors = entry.name ~= "random" and entry.plans[1] or nil })
+      )
+    end
+  end
+  return setmetatable(result, META)
+end
+
+---The scores at the full budget as text, each with its standard error, for dw.show.
+---@return table[]
+function Comparison:table()
+  local rows = { columns = { "plan", "sensors", "head error (m)", "leaks detected (%)", "distance (m)", "median (m)" } }
+  for i, plan in ipairs(self.plans) do
+    local digits = plan.head_error > 0 and math.max(2 - math.floor(math.log(plan.head_error, 10)), 0) or 0
+    local format = ("%%.%df"):format(math.min(digits, 9))
+    rows[i] = {
+      plan = NAMES[plan.plan] or plan.plan,
+      sensors = plan.count,
+      ["head error (m)"] = (format .. " ± " .. format):format(plan.head_error, plan.head_error_se),
+      ["leaks detected (%)"] = ("%.1f ± %.1f"):format(100 * plan.detected, 100 * plan.detected_se),
+      ["distance (m)"] = ("%.0f ± %.0f"):format(plan.distance, plan.distance_se),
+      ["median (m)"] = math.floor(plan.median_distance + 0.5),
+    }
+  end
+  return rows
+end
+
+---Write every score at every budget as a CSV file.
+---@param path string
+function Comparison:write_csv(path) tables.write_csv(path, self.curves, COLUMNS) end
+
+---@param self dowser.Comparison
+---@return string
+local function conditions(self)
+  local about = self.scenarios
+  return ("%s, with leaks of %g to %g L/s, %g m of noise and %g%% false alarms"):format(
+    text.count(about.count, "scenario"),
+    1000 * about.min_leak,
+    1000 * about.max_leak,
+    about.noise,
+    100 * about.false_alarms
+  )
+end
+
+---A chart of each score against the number of sensors.
+---@param opts? { title?: string }
+---@return dowser.Figure
+function Comparison:chart(opts)
+  opts = options.check("chart", opts, { title = "string" })
+  local panels = {}
+  for i, score in ipairs(SCORES) do
+    local series = {}
+    for k, row in ipairs(self.curves) do
+      if row.plan ~= (self.curves[k - 1] or {}).plan then
+        local look = NAMES[row.plan] and { points = true, dashed = row.plan == "random" } or { kind = "points" }
+        series[#series + 1] = options.merge(look, { label = NAMES[row.plan] or row.plan, x = {}, y = {} })
+      end
+      table.insert(series[#series].x, row.count)
+      table.insert(series[#series].y, score.scale * row[score.key])
+    end
+    panels[i] = { title = score.title, y = score.y, series = series }
+  end
+  local title, x = opts.title or "Plans compared", { label = "Pressure sensors" }
+  return require("dowser.plot").chart { title = title, subtitle = conditions(self), x = x, panels = panels }
+end
+
+---@param self dowser.Comparison
+---@return string
+function META.__tostring(self)
+  local lines = { conditions(self) .. ".", inspect.records(self:table()), "± is one standard error." }
+  for _, note in ipairs(self.notes) do
+    lines[#lines + 1] = text.wrap(note, "  ")
+  end
+  return table.concat(lines, "\n")
+end
+
+return comparisons

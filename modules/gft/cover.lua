@@ -1,0 +1,91 @@
+-- Choosing pressure sensors that feel the most leaks: a greedy cover of the leak-sensitivity matrix.
+local arguments = require "dowser.hydraulics.arguments"
+local bases = require "dowser.gft.basis"
+local core = require "dowser.core.gft"
+local loggers = require "dowser.gft.loggers"
+local matrix = require "dowser.matrix"
+local options = require "dowser.base.options"
+local scenarios = require "dowser.gft.scenarios"
+
+local covers = {}
+
+covers.TIMES = 6
+local MOST_ENTRIES, FEWEST_LEAKS = 12000000, 60
+
+---The sensitivities at one of several times. A large network gets a different sample of its leaks at each.
+---@param stage dowser.Stage
+---@param number integer of the time
+---@param times integer
+---@param nodes? integer[] the rows; all by default
+---@return dowser.Matrix
+function covers.sensitivities(stage, number, times, nodes)
+  local most = math.max(MOST_ENTRIES // #stage.heads, FEWEST_LEAKS) // times
+  local count, leaks = math.min(#stage.junctions, math.max(most, 1)), {}
+  for i = 1, count do
+    leaks[i] = stage.junctions[1 + math.floor((i - 1 + (number - 1) / times) * #stage.junctions / count)]
+  end
+  local changes = stage.solver:sensitivity { leaks = leaks, nodes = nodes }
+  core.clear_gaps(changes)
+  return changes
+end
+
+---The share of leaks, spread evenly over places and the logarithm of size, that some row feels.
+---@param felt dowser.Matrix the sensors' rows
+---@param threshold number
+---@param least number m³/s
+---@param most number
+---@return number
+local function share_covered(felt, threshold, least, most)
+  local sum, leaks = 0, select(2, felt:size())
+  for leak = 1, leaks do
+    local strongest = 0
+    for _, change in ipairs(felt:column(leak)) do
+      strongest = math.abs(change) > strongest and math.abs(change) or strongest
+    end
+    local smallest = threshold / strongest
+    sum = sum
+      + (smallest <= least and 1 or smallest >= most and 0 or math.log(most / smallest) / math.log(most / least))
+  end
+  return sum / leaks
+end
+
+---@class dowser.CoverOptions: dowser.LoggerOptions
+---@field threshold? number the drop in head that a sensor notices, 0.03 m by default
+---@field min_leak? number m³/s, 0.0005 by default
+---@field max_leak? number m³/s, 0.005 by default
+---@field at? (number|string)[] the times of the leaks; by default six, over the model's first day
+
+local LEAKS = { min_leak = "number", max_leak = "number" }
+local OPTIONS = options.merge(options.merge(loggers.OPTIONS, LEAKS), { threshold = "number", at = "table" })
+
+---Choose junctions for pressure sensors greedily, so that leaks anywhere are felt while they are small. A leak
+---counts by the logarithm of how far under `max_leak` its best sensor can notice it.
+---@param net dowser.Network
+---@param opts dowser.CoverOptions
+---@return dowser.Loggers
+function covers.cover(net, opts)
+  options.expect("cover", "the first argument", net, "Network")
+  opts = options.check("cover", opts, OPTIONS)
+  loggers.check_budget("cover", opts)
+  local threshold = arguments.number("cover", "threshold", opts.threshold or 0.03, "above 0")
+  local sizes, times = scenarios.settings("cover", bases.pick(opts, LEAKS)), {}
+  for i, time in ipairs(opts.at or scenarios.times(net, covers.TIMES, 0)) do
+    times[i] = arguments.seconds("cover", "a time", time)
+  end
+  if not times[1] then options.fail "cover: the list of times is empty" end
+  local offer = loggers.offer(net:copy(), net:node_values "id", opts)
+  local blocks = {}
+  for number, time in ipairs(times) do
+    blocks[number] = covers.sensitivities(scenarios.stage(net, time, sizes), number, #times)
+  end
+  local changes = matrix.blocks { blocks }
+  local added, gains = core.choose("cover", changes, threshold / sizes.max_leak, offer.costs, offer.have, offer.budget)
+  local all = table.move(offer.have, 1, #offer.have, #added + 1, table.move(added, 1, #added, 1, {}))
+  for i, gain in ipairs(gains) do
+    gains[i] = gain / select(2, changes:size())
+  end
+  local covered = share_covered(changes:slice(all), threshold, sizes.min_leak, sizes.max_leak)
+  return loggers.result(offer, added, { method = "cover", gains = gains, covered = covered, threshold = threshold })
+end
+
+return covers

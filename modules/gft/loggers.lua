@@ -1,0 +1,157 @@
+-- What the ways of placing K pressure loggers share: the candidates, the budget, and the result.
+local costs = require "dowser.placement.costs"
+local options = require "dowser.base.options"
+local signals = require "dowser.gft.signals"
+local systems = require "dowser.placement.system"
+local text = require "dowser.base.text"
+
+local loggers = {}
+
+---@class dowser.LoggerOptions: dowser.CostOptions
+---@field budget integer the number of new loggers; those in `have` come on top
+
+loggers.OPTIONS = options.merge(costs.OPTIONS, { budget = "integer" })
+
+---@class dowser.Offer
+---@field net dowser.Network
+---@field ids string[] the nodes, as rows
+---@field costs number[] by row; math.huge where no new logger may go
+---@field have integer[] the rows that have one
+---@field ignored dowser.Site[] sensors in place that are none of the rows
+---@field budget integer
+
+---@param where string
+---@param opts dowser.LoggerOptions
+function loggers.check_budget(where, opts)
+  if not opts.budget then options.fail("%s: give the number of sensors as the option budget", where) end
+  if opts.budget < 1 then options.fail("the budget must be at least 1 sensor, not %d", opts.budget) end
+end
+
+---@param net dowser.Network
+---@param ids string[]
+---@param opts dowser.LoggerOptions
+---@return dowser.Offer
+function loggers.offer(net, ids, opts)
+  local links, types, row_of, wanted = select(2, net:size()), net:node_values "type", {}, {}
+  for row, id in ipairs(ids) do
+    local node = net:node_index(id)
+    row_of[links + node], wanted[#wanted + 1] = row, types[node] == "junction" and links + node or nil
+  end
+  local prices, have = costs.resolve(systems.new(net), opts, wanted)
+  local offer, candidates = { net = net, ids = ids, costs = {}, have = {}, ignored = {}, budget = opts.budget }, 0
+  for _, state in ipairs(have) do
+    prices[state] = math.huge
+    table.insert(row_of[state] and offer.have or offer.ignored, row_of[state] or net:sites({ state })[1])
+  end
+  for state, row in pairs(row_of) do
+    offer.costs[row], candidates = prices[state], candidates + (prices[state] < math.huge and 1 or 0)
+  end
+  if opts.budget > candidates then
+    options.fail(
+      "the budget is %d sensors, but only %s can take a new one",
+      opts.budget,
+      text.count(candidates, "junction")
+    )
+  end
+  return offer
+end
+
+---@class dowser.Loggers
+---@field method "gft"|"cover"|"balanced"
+---@field sensors dowser.Site[] those in place, then the new ones in order of choice
+---@field added dowser.Site[] the new ones
+---@field have dowser.Site[]
+---@field ignored dowser.Site[] sensors in place that are of no use here, such as flow meters
+---@field gains number[] of each new one, by the criterion
+---@field cost number of the new ones
+---@field basis? "laplacian"|"data"
+---@field criterion? "logdet"|"error"|"min-singular"|"qr"
+---@field modes? integer
+---@field zones? integer the pressure zones that have a junction
+---@field unknown? string[][] the nodes of each such zone that has no sensor
+---@field amplification? number the RMS error of a rebuilt head per unit of sensor noise
+---@field worst_amplification? number the same at the worst junction
+---@field smallest_singular_value? number of the sensors' rows of the first modes
+---@field covered? number the share of leaks that lower some sensor's head by the threshold
+---@field threshold? number m
+local Loggers = {}
+local META = { __name = "dowser.Loggers", __index = Loggers }
+
+local METHODS = { cover = "a cover of the leak sensitivities", balanced = "their gain for heads and leaks together" }
+local networks = setmetatable({}, { __mode = "k" })
+
+---@param offer dowser.Offer
+---@param rows integer[] the new ones
+---@param fields table
+---@return dowser.Loggers
+function loggers.result(offer, rows, fields)
+  local result = options.merge(fields, { sensors = {}, added = {}, have = {}, ignored = offer.ignored, cost = 0 })
+  for _, list in ipairs { offer.have, rows } do
+    for _, row in ipairs(list) do
+      table.insert(result.sensors, { kind = "pressure", id = offer.ids[row] })
+      table.insert(list == rows and result.added or result.have, result.sensors[#result.sensors])
+      result.cost = result.cost + (list == rows and offer.costs[row] or 0)
+    end
+  end
+  networks[result] = offer.net
+  return setmetatable(result, META)
+end
+
+---What a reader of the plan should be told.
+---@return string[]
+function Loggers:notes()
+  local notes = {}
+  if self.ignored[1] then
+    notes[1] = ("Of the sensors in place, %s no head that is rebuilt, and %s left out."):format(
+      #self.ignored == 1 and "1 reads" or #self.ignored .. " read",
+      #self.ignored == 1 and "is" or "are"
+    )
+  end
+  local zones = {}
+  for i, zone in ipairs(self.unknown or {}) do
+    zones[i] = signals.name_zone(zone)
+  end
+  if zones[1] then
+    local note = "No sensor %s in %s, so those heads stay unknown."
+    notes[#notes + 1] =
+      text.wrap(note:format(self.method == "gft" and "may go" or "is", text.list(zones, "or", 5)), "  ")
+  end
+  return notes
+end
+
+---A map of the sensors, with a frame around those that were in place.
+---@param opts? dowser.MapOptions
+---@return dowser.Figure
+function Loggers:map(opts)
+  options.expect("map", "the options", opts or {}, "table")
+  return require("dowser.plot").map(
+    networks[self],
+    options.merge({ sensors = self.sensors, have = self.have }, opts or {})
+  )
+end
+
+---@param self dowser.Loggers
+---@return string
+function META.__tostring(self)
+  local ids = {}
+  for i, site in ipairs(self.added) do
+    ids[i] = site.id
+  end
+  local how = METHODS[self.method]
+    or ("%s on %s of the %s basis"):format(self.criterion, text.count(self.modes, "mode"), self.basis)
+  local beside = self.have[1] and (" beside the %d in place"):format(#self.have) or ""
+  local lines = { ("%s%s, chosen by %s."):format(text.count(#ids, "pressure sensor"), beside, how) }
+  if self.cost ~= #ids then lines[2] = ("They cost %.10g."):format(self.cost) end
+  if self.covered then
+    local line = "%.0f%% of the leaks tried lower a sensor's head by %g m or more."
+    lines[#lines + 1] = line:format(100 * self.covered, self.threshold)
+  elseif self.amplification then
+    local line = "Sensor noise reaches the heads of %s amplified by %.2g (RMS), and by %.2g at worst."
+    local zones = text.count(self.zones - #self.unknown, "pressure zone")
+    lines[#lines + 1] = line:format(zones, self.amplification, self.worst_amplification)
+  end
+  lines[#lines + 1] = text.wrap(("In order of choice: %s."):format(text.list(ids, "and", 40)), "  ")
+  return table.concat(table.move(self:notes(), 1, #self:notes(), #lines + 1, lines), "\n")
+end
+
+return loggers

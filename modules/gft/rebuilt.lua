@@ -1,0 +1,244 @@
+-- The result of a reconstruction: its summary, files and pictures.
+local options = require "dowser.base.options"
+local signals = require "dowser.gft.signals"
+local tables = require "dowser.table"
+local text = require "dowser.base.text"
+
+local rebuilt = {}
+
+---@class dowser.UnknownZone
+---@field nodes string[]
+---@field times integer at how many of the times it had no reading
+
+---@class dowser.Reconstruction
+---@field times number[] seconds, as in the readings
+---@field heads dowser.Matrix m; a row per time and a column per node, with NaN for unknown
+---@field uncertainty dowser.Matrix the standard deviation of each, in m
+---@field sensors string[] the nodes that were read
+---@field gaps table<string, integer> by sensor, where it has any: the readings that it lacks
+---@field unknown dowser.UnknownZone[] the zones with a junction that are unknown at some time
+---@field basis "laplacian"|"data"
+---@field modes integer
+---@field misfit? number for a learnt basis: the readings' RMS distance from it in standard deviations, 1 at best
+local Reconstruction = {}
+local META = { __name = "dowser.Reconstruction", __index = Reconstruction }
+
+local DIGITS, POOR_FIT, CHARTED = 8, 2, 4
+local sources = setmetatable({}, { __mode = "k" })
+
+---@param values number[]
+---@return number rms of the finite ones, or NaN
+---@return integer count of those
+local function finite_rms(values)
+  local sum, count = 0.0, 0
+  for _, value in ipairs(values) do
+    if value - value == 0 then
+      sum, count = sum + value * value, count + 1
+    end
+  end
+  return math.sqrt(sum / count), count
+end
+
+---@param basis dowser.Basis
+---@param heads dowser.Matrix
+---@return dowser.UnknownZone[]
+local function unknown_zones(basis, heads)
+  local parts, seen, unknown = basis.laplacian.parts, {}, {}
+  local types = parts.net:node_values "type"
+  for column, id in ipairs(basis.ids) do
+    local node = parts.net:node_index(id)
+    if types[node] == "junction" and not seen[parts.zone[node]] then
+      local missing = heads:size() - select(2, finite_rms(heads:column(column)))
+      seen[parts.zone[node]] = true
+      if missing > 0 then
+        table.insert(unknown, { nodes = basis.laplacian.zones[parts.zone[node]], times = missing })
+      end
+    end
+  end
+  return unknown
+end
+
+---@param basis dowser.Basis
+---@param readings dowser.Readings
+---@param heads dowser.Matrix
+---@param errors dowser.Matrix
+---@param misfits number[]
+---@return dowser.Reconstruction
+function rebuilt.new(basis, readings, heads, errors, misfits)
+  local names, gaps = { rows = {}, columns = basis.ids }, setmetatable({}, { __jsonobject = true })
+  for i, time in ipairs(readings.times) do
+    names.rows[i] = readings:format(time)
+  end
+  for _, id in ipairs(readings.columns) do
+    local missing = #readings.times - select(2, finite_rms(readings.values[id]))
+    gaps[id] = missing > 0 and missing or nil
+  end
+  local result = { times = readings.times, heads = heads:label(names), uncertainty = errors:label(names) }
+  result.sensors, result.gaps, result.unknown = readings.columns, gaps, unknown_zones(basis, heads)
+  result.basis, result.modes = basis.kind, #basis.frequencies
+  local misfit, judged = finite_rms(misfits)
+  result.misfit = judged > 0 and misfit or nil
+  sources[result] = { net = basis.laplacian.parts.net, readings = readings, ids = basis.ids }
+  return setmetatable(result, META)
+end
+
+---Each junction's RMS uncertainty over time, and those junctions from the least certain down.
+---@param self dowser.Reconstruction
+---@return table<string, number> by_id
+---@return string[] ids
+local function doubts(self)
+  local net, by_id, ids = sources[self].net, {}, {}
+  local types = net:node_values "type"
+  for column, id in ipairs(sources[self].ids) do
+    local rms, count = finite_rms(self.uncertainty:column(column))
+    if count > 0 and types[net:node_index(id)] == "junction" then
+      by_id[id], ids[#ids + 1] = rms, id
+    end
+  end
+  table.sort(ids, function(a, b) return by_id[a] > by_id[b] or by_id[a] == by_id[b] and a < b end)
+  return by_id, ids
+end
+
+---What a reader of the heads should be told.
+---@return string[]
+function Reconstruction:notes()
+  local notes, gapped, left_out = {}, text.sorted_keys(self.gaps), sources[self].net:size() - #sources[self].ids
+  for i, id in ipairs(gapped) do
+    gapped[i] = ("%s (%d)"):format(id, self.gaps[id])
+  end
+  if gapped[1] then notes[1] = ("Readings are missing for %s."):format(text.list(gapped, "and", 8)) end
+  for i, zone in ipairs(table.move(self.unknown, 1, 6, 1, {})) do
+    local when = zone.times == #self.times and "" or (" at %d of the %d times"):format(zone.times, #self.times)
+    notes[#notes + 1] = i > 5 and ("So it is with %s."):format(text.count(#self.unknown - 5, "more zone"))
+      or ("There is no reading in %s%s, so its heads are unknown."):format(signals.name_zone(zone.nodes), when)
+  end
+  if left_out > 0 then
+    notes[#notes + 1] = ("The basis leaves out %s that its signals lack."):format(text.count(left_out, "node"))
+  end
+  if (self.misfit or 0) > POOR_FIT then
+    local note = "The readings lie %.3g standard deviations from the learnt basis, so the uncertainty is widened. "
+      .. "Check the sensors' elevations and noise, or learn from a varied model."
+    notes[#notes + 1] = note:format(self.misfit)
+  end
+  return notes
+end
+
+---@param self dowser.Reconstruction
+---@param name "heads"|"uncertainty"
+---@return table<string, number[]> lists by ID
+local function rounded(self, name)
+  local values, lists = self[name]:slice(), setmetatable({}, { __jsonobject = true })
+  require("dowser.core.hydraulics").round(values, name == "heads" and DIGITS or 3)
+  for column, id in ipairs(sources[self].ids) do
+    lists[id] = values:column(column)
+  end
+  return lists
+end
+
+---The result as plain tables, as `dowser reconstruct --json` prints it: each ID has a list of values.
+---@return table
+function Reconstruction:to_table()
+  local plain = options.merge(self, { heads = rounded(self, "heads"), uncertainty = rounded(self, "uncertainty") })
+  plain.dates = sources[self].readings.kind == "date" and self.heads:labels() or nil
+  return plain
+end
+
+---Write a CSV file with a row per time, and columns such as "head J1" and "uncertainty J1". Unknown is empty.
+---@param path string
+function Reconstruction:write_csv(path)
+  options.expect("write_csv", "the path", path, "string")
+  local readings, columns, values = sources[self].readings, {}, {}
+  for _, name in ipairs { "heads", "uncertainty" } do
+    local lists = rounded(self, name)
+    for _, id in ipairs(sources[self].ids) do
+      columns[#columns + 1] = ("%s %s"):format(name == "heads" and "head" or name, id)
+      values[columns[#columns]] = lists[id]
+    end
+  end
+  local parts =
+    { kind = readings.kind, times = self.times, offsets = readings.offsets, columns = columns, values = values }
+  tables.readings(parts):save(path)
+end
+
+---@class dowser.ReconstructionMapOptions
+---@field colour? "uncertainty"|"head"|"pressure" the uncertainty, over all times, by default
+---@field row? integer which of the times to take heads and pressures from; the last by default
+
+---The options for dw.plot.map or dw.plot.geojson that show the result.
+---@param opts? dowser.ReconstructionMapOptions
+---@return dowser.MapOptions
+function Reconstruction:marks(opts)
+  opts = options.check("map", opts, { colour = { "uncertainty", "head", "pressure" }, row = "integer" })
+  local net, sensors, row = sources[self].net, {}, opts.row or #self.times
+  for i, id in ipairs(self.sensors) do
+    sensors[i] = { kind = "pressure", id = id }
+  end
+  if (opts.colour or "uncertainty") == "uncertainty" then
+    return { sensors = sensors, values = { nodes = doubts(self), label = "Uncertainty (m)", scale = "sqrt" } }
+  end
+  local nodes = signals.from_rows(sources[self].ids, self.heads:slice(row), {})
+  for id, head in pairs(opts.colour == "pressure" and nodes or {}) do
+    local node = net:node(id)
+    nodes[id] = node.type == "junction" and node.elevation and head - node.elevation or nil
+  end
+  local label = ("%s at %s (m)"):format(opts.colour == "head" and "Head" or "Pressure", self.heads:labels()[row])
+  return { sensors = sensors, values = { nodes = nodes, label = label } }
+end
+
+---A map of the uncertainty, the heads or the pressures. Unknown nodes get no colour.
+---@param opts? dowser.ReconstructionMapOptions
+---@return dowser.Figure
+function Reconstruction:map(opts) return require("dowser.plot").map(sources[self].net, self:marks(opts)) end
+
+---A chart of heads over time, with a band of two standard deviations.
+---@param opts? { nodes?: string[] } by default four, from the least certain junction to the most
+---@return dowser.Figure
+function Reconstruction:chart(opts)
+  local nodes, panels = options.check("chart", opts, { nodes = "table" }).nodes, {}
+  if not nodes then
+    local ids = select(2, doubts(self))
+    nodes = {}
+    for i = 0, math.min(CHARTED, #ids) - 1 do
+      nodes[i + 1] = ids[1 + i * (#ids - 1) // math.max(math.min(CHARTED, #ids) - 1, 1)]
+    end
+  end
+  local readings, times = sources[self].readings, {}
+  for t, time in ipairs(self.times) do
+    times[t] = time + (readings:offset(time) or 0)
+  end
+  for i, id in ipairs(nodes[1] and nodes or { self.sensors[1] }) do
+    local head, doubt = self.heads:slice(nil, tostring(id)), 2 * self.uncertainty:slice(nil, tostring(id))
+    local band = { x = times, low = (head - doubt):column(1), high = (head + doubt):column(1), colour = "sky" }
+    band.label = "Two standard deviations"
+    local line = { x = times, y = head:column(1), label = "Rebuilt head", colour = "blue" }
+    panels[i] = { title = tostring(id), series = { band, line } }
+  end
+  local axes = { x = { kind = readings.kind, label = "Time" }, y = { label = "Head (m)" } }
+  return require("dowser.plot").chart(options.merge(axes, { title = "Rebuilt heads", panels = panels }))
+end
+
+---@param self dowser.Reconstruction
+---@return string
+function META.__tostring(self)
+  local by_id, ids = doubts(self)
+  local lines = self:notes()
+  local first = ("Heads at %s from %s, by %s of the %s basis."):format(
+    text.count(#self.times, "time"),
+    text.count(#self.sensors, "sensor"),
+    text.count(self.modes, "mode"),
+    self.basis
+  )
+  local second = ids[1]
+      and ("Their estimated uncertainty is %.2g m at the median junction, and %.2g m at %s, the least certain."):format(
+        by_id[ids[(#ids + 1) // 2]],
+        by_id[ids[1]],
+        ids[1]
+      )
+    or "The readings are too few to judge their uncertainty."
+  for i, note in ipairs(lines) do
+    lines[i] = text.wrap(note, "  ")
+  end
+  return table.concat({ first, second, table.unpack(lines) }, "\n")
+end
+
+return rebuilt

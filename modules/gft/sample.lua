@@ -1,0 +1,143 @@
+-- Choosing the nodes from which a basis rebuilds all heads best.
+local core = require "dowser.core.gft"
+local loggers = require "dowser.gft.loggers"
+local matrix = require "dowser.matrix"
+local options = require "dowser.base.options"
+local priors = require "dowser.gft.prior"
+local text = require "dowser.base.text"
+
+local sampling = {}
+
+local QR_RIDGE = 1e-11 -- of the mean squared row: lets the choice go on once the rows have full rank
+local LEVEL = 10 -- how far a zone's unknown level outweighs the other modes
+
+---@class dowser.ZoneTally
+---@field count integer the zones that have a junction
+---@field waiting integer those that have no sensor and can get one
+---@field unknown string[][] those that cannot
+---@field sensed table<integer, boolean> by zone: whether it will have one
+
+---@param offer dowser.Offer
+---@param laplacian dowser.Laplacian
+---@return dowser.ZoneTally
+function sampling.tally(offer, laplacian)
+  local net, zone_of = offer.net, laplacian.parts.zone
+  local types, has_junction, offered, served = net:node_values "type", {}, {}, {}
+  for row, id in ipairs(offer.ids) do
+    local node = net:node_index(id)
+    has_junction[zone_of[node]] = has_junction[zone_of[node]] or types[node] == "junction"
+    offered[zone_of[node]] = offered[zone_of[node]] or offer.costs[row] < math.huge
+  end
+  for _, row in ipairs(offer.have) do
+    served[zone_of[net:node_index(offer.ids[row])]] = true
+  end
+  local tally = { count = 0, waiting = 0, unknown = {}, sensed = {} }
+  for zone, ids in ipairs(laplacian.zones) do
+    tally.count = tally.count + (has_junction[zone] and 1 or 0)
+    tally.waiting = tally.waiting + (offered[zone] and not served[zone] and 1 or 0)
+    tally.sensed[zone] = offered[zone] or served[zone] or false
+    if has_junction[zone] and not tally.sensed[zone] then table.insert(tally.unknown, ids) end
+  end
+  return tally
+end
+
+---@param offer dowser.Offer
+---@param tally dowser.ZoneTally
+function sampling.check_budget(offer, tally)
+  if offer.budget >= tally.waiting then return end
+  local message = "the budget is %s, but %d pressure zones%s need one each, as heads jump at pumps and valves"
+  options.fail(message, text.count(offer.budget, "sensor"), tally.waiting, offer.have[1] and " without a sensor" or "")
+end
+
+---The first modes, but for the levels of zones that get no sensor.
+---@param basis dowser.Basis
+---@param tally dowser.ZoneTally
+---@param count integer
+---@return dowser.Matrix
+local function first_shapes(basis, tally, count)
+  local first = {}
+  for mode = 1, #basis.frequencies do
+    first[#first + 1] = #first < count and (basis.kind == "data" or tally.sensed[mode] ~= false) and mode or nil
+  end
+  return priors.shapes(basis):slice(nil, first)
+end
+
+---The prior's modes with the zones' levels among them, and the variance that no sensor can explain.
+---@param basis dowser.Basis
+---@param prior dowser.Prior
+---@param noise number
+---@return dowser.Matrix rows
+---@return number ridge
+local function weighted_rows(basis, prior, noise)
+  local size, rest = #basis.ids, 0
+  for _, variance in ipairs(prior.rest) do
+    rest = rest + variance / size
+  end
+  local mean_square = prior.modes:norm() ^ 2 / size
+  if basis.kind == "data" then return prior.modes, math.max(rest + noise ^ 2, QR_RIDGE * mean_square) end
+  local levels, level = matrix.zeros(size, #basis.laplacian.zones), LEVEL * math.sqrt(mean_square + rest)
+  for node, zone in ipairs(prior.zone) do
+    levels:set(node, zone, level > 0 and level or 1)
+  end
+  return matrix.blocks { { levels, prior.modes } }, math.max(rest, QR_RIDGE * mean_square, 1e-100)
+end
+
+---How much of the sensors' noise reaches the junctions' heads: rebuild the heads from each sensor's unit error.
+---@param basis dowser.Basis
+---@param prior dowser.Prior
+---@param rows integer[]
+---@param noise number
+---@return number rms
+---@return number worst
+local function amplification(basis, prior, rows, noise)
+  local zero, zones = basis.mean and matrix.zeros(1, #basis.ids):row(1), #basis.laplacian.zones
+  local unit = matrix.identity(#rows)
+  local gains = core.recover(prior.modes, zero, prior.rest, prior.zone, zones, rows, unit, zero and noise or 0)
+  local squares, net = ((matrix.zeros(1, #rows) + 1) * gains:times(gains)):row(1), basis.laplacian.parts.net
+  local types, sum, count, worst = net:node_values "type", 0, 0, 0
+  for row, square in ipairs(squares) do
+    if square == square and types[net:node_index(basis.ids[row])] == "junction" then
+      sum, count, worst = sum + square, count + 1, math.max(worst, square)
+    end
+  end
+  return math.sqrt(sum / count), math.sqrt(worst)
+end
+
+---@class dowser.SampleOptions: dowser.LoggerOptions, dowser.BasisChoice
+---@field criterion? "logdet"|"error"|"min-singular"|"qr" by default error for a learnt basis, else logdet
+
+local OPTIONS = options.merge(options.merge(priors.OPTIONS, loggers.OPTIONS), {
+  criterion = { "logdet", "error", "min-singular", "qr" },
+})
+
+---Choose junctions for pressure sensors greedily, so that the basis rebuilds every head from them. Each pressure
+---zone gets at least one. With costs, each step takes the most gain per cost.
+---@param subject dowser.Network|dowser.Basis
+---@param opts dowser.SampleOptions
+---@return dowser.Loggers
+function sampling.sample(subject, opts)
+  opts = options.check("sample", opts, OPTIONS)
+  loggers.check_budget("sample", opts)
+  local noise = priors.noise("sample", opts)
+  local laplacian, ids, make_basis = priors.source("sample", subject, opts)
+  local offer = loggers.offer(laplacian.parts.net, ids, opts)
+  local tally, total = sampling.tally(offer, laplacian), #offer.have + offer.budget
+  sampling.check_budget(offer, tally)
+  local basis = make_basis(total + #laplacian.zones - tally.count + #tally.unknown)
+  local criterion = opts.criterion or basis.kind == "data" and "error" or "logdet"
+  local prior, shapes = priors.of(basis), first_shapes(basis, tally, opts.count or total)
+  local rows, ridge = shapes, QR_RIDGE * total / #ids
+  if criterion == "logdet" or criterion == "error" then
+    rows, ridge = weighted_rows(basis, prior, noise)
+  end
+  local added, gains = core.choose(criterion, rows, ridge, offer.costs, offer.have, offer.budget, prior.zone)
+  local all = table.move(added, 1, #added, #offer.have + 1, table.move(offer.have, 1, #offer.have, 1, {}))
+  local singular = shapes:slice(all):svd({ vectors = false }).values
+  local fields = { method = "gft", basis = basis.kind, criterion = criterion, gains = gains, zones = tally.count }
+  fields.modes, fields.unknown = rows ~= shapes and #basis.frequencies or select(2, shapes:size()), tally.unknown
+  fields.smallest_singular_value = singular[#singular] or 0
+  fields.amplification, fields.worst_amplification = amplification(basis, prior, all, noise)
+  return loggers.result(offer, added, fields)
+end
+
+return sampling

@@ -1,0 +1,114 @@
+-- Values on nodes in the forms that users hold them, and readings of pressures or heads.
+local matrix = require "dowser.matrix"
+local options = require "dowser.base.options"
+local tables = require "dowser.table"
+local text = require "dowser.base.text"
+
+local signals = {}
+
+---A table by node ID, a list in the nodes' order, or a matrix with a row per time and a column per node.
+---@alias dowser.Signal table<string, number>|number[]|dowser.Matrix
+
+local METRES = { m = 1, metres = 1, meters = 1, mh2o = 1, mwc = 1, mca = 1, mce = 1, mws = 1, masl = 1, maod = 1 }
+for unit, pascals in pairs { pa = 1, kpa = 1e3, mpa = 1e6, bar = 1e5, mbar = 100, psi = 6894.757 } do
+  METRES[unit] = pascals / 9806.65
+end
+METRES.cm, METRES.mm, METRES.ft, METRES.feet = 0.01, 0.001, 0.3048, 0.3048
+
+---@param where string
+---@param ids string[]
+---@param signal dowser.Signal
+---@return dowser.Matrix rows one for each time, in the order of `ids`
+function signals.to_rows(where, ids, signal)
+  options.expect(where, "the signal", signal, "table|Matrix")
+  local rows = signal
+  if options.type(signal) ~= "Matrix" then
+    local list = {}
+    for i, id in ipairs(ids) do
+      list[i] = signal[#signal > 0 and i or id]
+      if type(list[i]) ~= "number" then options.fail("%s: the signal has no number for node '%s'", where, id) end
+    end
+    rows = matrix.new { #signal > 0 and signal or list }
+  elseif select(2, signal:labels()) then
+    rows = signal:slice(nil, ids)
+  end
+  local _, count = rows:size()
+  if count ~= #ids then options.fail("%s: the signal has %d values for %d nodes", where, count, #ids) end
+  for i = 1, rows:norm() < math.huge and 0 or count do
+    for _, value in ipairs(rows:column(i)) do
+      if value - value ~= 0 then options.fail("%s: the signal is not finite at node '%s'", where, ids[i]) end
+    end
+  end
+  return rows
+end
+
+---Rows of values in the form of `like`.
+---@param ids string[]
+---@param rows dowser.Matrix
+---@param like dowser.Signal
+---@return dowser.Signal
+function signals.from_rows(ids, rows, like)
+  if options.type(like) == "Matrix" then return rows:label { columns = ids } end
+  local list, by_id = rows:row(1), {}
+  if #like > 0 then return list end
+  for i, id in ipairs(ids) do
+    by_id[id] = list[i]
+  end
+  return by_id
+end
+
+---A matrix of `count` rows that each hold the list.
+---@param list number[]
+---@param count integer
+---@return dowser.Matrix
+function signals.repeated(list, count) return (matrix.zeros(count, 1) + 1) * matrix.new { list } end
+
+---@param readings dowser.Readings
+---@param format string
+---@param ... any
+local function blame(readings, format, ...)
+  if not readings.path then options.fail(format, ...) end
+  error(("%s:%d: " .. format):format(readings.path, readings.header_line, ...), 0)
+end
+
+---@class dowser.HeadsOptions
+---@field heads? boolean the readings are heads; by default they are pressures
+---@field dates? "day-first"|"month-first"|"spreadsheet"|"unix" where a file cannot show how its dates are meant
+---@field encoding? string of the files, if it is neither Unicode nor Windows-1252
+
+signals.OPTIONS = { heads = "boolean", dates = "string", encoding = "string" }
+
+---Readings as heads in metres.
+---@param net dowser.Network
+---@param given dowser.Readings|string or the path of a CSV file
+---@param opts dowser.HeadsOptions
+---@return dowser.Matrix heads a row per time, and a column per node that was read
+---@return dowser.Readings readings
+function signals.read_heads(net, given, opts)
+  local readings = given
+  if type(given) == "string" then
+    local reading = { names = net:node_values "id", noun = "node", dates = opts.dates, encoding = opts.encoding }
+    readings = tables.read_readings(given, reading)
+  end
+  local columns = {}
+  for k, id in ipairs(readings.columns) do
+    if not net:node_index(id) then blame(readings, "%s", options.unknown("node", id, net:node_values "id")) end
+    local unit, node = readings.units[id], net:node(id)
+    local size = METRES[(unit or "m"):lower():gsub("[ .]", ""):gsub("₂", "2"):gsub("%(?g%)?$", "")]
+    if not size then blame(readings, "'%s' is in '%s', but it must be in m, ft, bar, kPa or psi", id, unit) end
+    if not (opts.heads or node.elevation) then
+      blame(readings, "node '%s' has no elevation, so its readings must be heads", id)
+    end
+    columns[k] = matrix.new { readings.values[id] } * size + (opts.heads and 0 or node.elevation)
+    columns[k] = { columns[k] }
+  end
+  if #readings.times == 0 or #columns == 0 then blame(readings, "there are no readings") end
+  return matrix.blocks(columns):transpose():label { columns = readings.columns }, readings
+end
+
+---A zone for a person: "the zone of n1 (31 nodes)".
+---@param ids string[]
+---@return string
+function signals.name_zone(ids) return ("the zone of %s (%s)"):format(ids[1], text.count(#ids, "node")) end
+
+return signals

@@ -1,0 +1,32 @@
+local dw = require "dowser"
+local shell = require "tests.support.shell"
+
+local BUDGET = 100
+
+return function(kit)
+  local folder <close> = shell.folder()
+  local path = kit.network "BWSN_Network_2"
+  if not path then return end
+  local net, entries = dw.network.load(path), {}
+  for row, column, value in dw.gft.laplacian(net).matrix:entries() do
+    entries[#entries + 1] = { row = row, column = column, value = value }
+  end
+  dw.table.write_csv(folder:path "laplacian.csv", entries, { "row", "column", "value" })
+  local script = shell.quote(shell.capture "realpath tests/bench/gft_peer.py")
+  local highest, theirs = dw.gft.basis(net, { count = BUDGET }).frequencies[BUDGET], math.huge
+  for round = 1, 6 do -- SciPy gets the better of one thread and all
+    local threads = round % 2 == 0 and "OPENBLAS_NUM_THREADS=1" or ""
+    local run = folder:shell(("%s /usr/bin/python3 %s laplacian.csv %d"):format(threads, script, BUDGET))
+    local seconds, frequency = run.out:match "(%S+) (%S+)"
+    assert(math.abs(assert(tonumber(frequency), run.err) / highest - 1) < 1e-6, "the two spectra differ")
+    theirs = math.min(theirs, tonumber(seconds))
+  end
+  for _, criterion in ipairs { "logdet", "qr" } do
+    local ours = kit.time(function() dw.gft.sample(net, { budget = BUDGET, criterion = criterion }) end)
+    local what = ("BWSN_Network_2, 100 sensors by %s, times SciPy's speed"):format(criterion)
+    kit.report(what, theirs / ours, { at_least = 2 }, ("%.2f s and %.2f s"):format(ours, theirs))
+  end
+  local line = ('env time -o memory -f %%M "$DOWSER" sample %s --budget %d'):format(shell.quote(path), BUDGET)
+  kit.time_command(folder, line, 1)
+  kit.report("its peak memory in MiB", tonumber(folder:read "memory") / 1024, { at_most = 500 })
+end
