@@ -120,18 +120,35 @@ static int balance(lua_State *L) {
     return finish_choice(L, &task, status, &choice);
 }
 
-/* recover(modes, mean or nil, rest, zone by node, zones, sensors, readings, noise) -> values, errors, misfits
- */
-static int recover(lua_State *L) {
+/* From the first five arguments: modes, mean or nil, rest, zone by node, and the number of zones. */
+static dw_prior check_prior(lua_State *L) {
     dw_prior prior = {.modes = dw_lua_check_matrix(L, 1)};
-    const dw_matrix *readings = dw_lua_check_matrix(L, 7);
-    double noise = luaL_checknumber(L, 8);
     int32_t n = prior.modes->rows;
+    prior.zones = dw_lua_integer(L, 5, 0, DW_LARGEST_SIDE, "the number of zones");
     prior.mean = lua_isnil(L, 2) ? NULL : dw_lua_numbers(L, 2, n);
     prior.rest = dw_lua_numbers(L, 3, n);
-    prior.zones = dw_lua_integer(L, 5, 0, DW_LARGEST_SIDE, "the number of zones");
     prior.zone = check_indices(L, 4, prior.zones, n);
-    const int32_t *sensors = check_indices(L, 6, n, readings->columns);
+    return prior;
+}
+
+/* amplification(the prior's five parts, sensors, noise) -> a column of factors */
+static int amplification(lua_State *L) {
+    double noise = luaL_checknumber(L, 7);
+    dw_prior prior = check_prior(L);
+    int32_t count;
+    const int32_t *sensors = dw_lua_indices(L, 6, prior.modes->rows, "a sensor", &count);
+    dw_matrix *factors = dw_lua_empty_matrix(L);
+    dw_task task;
+    dw_status status = dw_amplification(dw_lua_task(L, &task), &prior, sensors, count, noise, factors);
+    return dw_lua_finish_matrices(L, &task, status, 1);
+}
+
+/* recover(the prior's five parts, sensors, readings, noise) -> values, errors, misfits */
+static int recover(lua_State *L) {
+    const dw_matrix *readings = dw_lua_check_matrix(L, 7);
+    double noise = luaL_checknumber(L, 8);
+    dw_prior prior = check_prior(L);
+    const int32_t *sensors = check_indices(L, 6, prior.modes->rows, readings->columns);
     dw_matrix *values = dw_lua_empty_matrix(L), *errors = dw_lua_empty_matrix(L);
     dw_matrix *misfits = dw_lua_empty_matrix(L);
     dw_recovery result = {0};
@@ -169,10 +186,17 @@ static int clear_gaps(lua_State *L) {
 }
 
 int dw_open_gft(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"laplacian", laplacian},   {"modes", modes},     {"fix_signs", fix_signs}, {"choose", choose},
-        {"balance", balance},       {"recover", recover}, {"match", match},         {"add_noise", add_noise},
-        {"clear_gaps", clear_gaps}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"laplacian", laplacian},
+                                         {"modes", modes},
+                                         {"fix_signs", fix_signs},
+                                         {"choose", choose},
+                                         {"balance", balance},
+                                         {"recover", recover},
+                                         {"amplification", amplification},
+                                         {"match", match},
+                                         {"add_noise", add_noise},
+                                         {"clear_gaps", clear_gaps},
+                                         {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }

@@ -15,7 +15,7 @@
 #include <string.h>
 #undef I /* from complex.h */
 
-enum { DEGREE = 7, MOST_RESTARTS = 300, SPARE_VECTORS = 20, LARGEST_EXTRA = 100 };
+enum { DEGREE = 6, MOST_RESTARTS = 300, SPARE_VECTORS = 20, LARGEST_EXTRA = 100 };
 static const double TOLERANCE = 1e-11, SAME = 1e-7, EDGE_FACTOR = 1.15;
 
 typedef struct {
@@ -141,7 +141,7 @@ static dw_status run_arpack(dw_task *task, search *s, int32_t count, dw_matrix *
 /* Look for what is missing, and keep what lies in the wanted range. */
 static dw_status extend(dw_task *task, search *s, int32_t *found_under_low) {
     int32_t n = s->factor.size, count = s->wanted - s->found.columns, converged;
-    int32_t width = count + SPARE_VECTORS + count / 8;
+    int32_t width = count + (count / 6 > SPARE_VECTORS ? count / 6 : SPARE_VECTORS);
     DW_SCRATCH_MATRIX basis = {0};
     DW_SCRATCH_MATRIX heights = {0};
     DW_TRY(dw_matrix_create(&basis, n, width < n ? width : n));

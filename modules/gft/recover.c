@@ -130,7 +130,10 @@ static dw_status set_up(dw_task *task, const problem *p, int32_t time, estimator
     DW_TRY(dw_matrix_copy(&p->spread, &e->spread));
     DW_TRY(find_contrasts(task, p, e, &cross));
     if (!p->prior->mean) DW_TRY(centre(p, e, &cross));
-    DW_TRY(dw_matrix_multiply(task, &cross, false, &e->weights, false, &e->shares));
+    return dw_matrix_multiply(task, &cross, false, &e->weights, false, &e->shares);
+}
+
+static dw_status square_shares(estimator *e) {
     DW_TRY(dw_matrix_copy(&e->shares, &e->squares));
     for (size_t k = 0; k < dw_matrix_count(&e->squares); k++) e->squares.at[k] *= e->squares.at[k];
     return DW_OK;
@@ -249,8 +252,36 @@ dw_status dw_recover(dw_task *task, const dw_prior *prior, const int32_t *sensor
     for (int32_t first = 0, end = 1; first < times; first = end++) {
         while (end < times && end - first < LONGEST_RUN && same_gaps(readings, first, end)) end++;
         DW_TRY(dw_poll(task, "rebuilding heads", first, times));
-        if (first == 0 || !same_gaps(readings, first - 1, first)) DW_TRY(set_up(task, &p, first, &e));
+        if (first == 0 || !same_gaps(readings, first - 1, first)) {
+            DW_TRY(set_up(task, &p, first, &e));
+            DW_TRY(square_shares(&e));
+        }
         DW_TRY(recover_run(task, &p, &e, first, end - first, result));
+    }
+    return DW_OK;
+}
+
+/* The contrasts and the zones' means are orthogonal combinations of the readings, so their noise adds. */
+dw_status dw_amplification(dw_task *task, const dw_prior *prior, const int32_t *sensors, int32_t count,
+                           double noise, dw_matrix *factors) {
+    DW_SCRATCH_MATRIX readings = {0};
+    DW_CLEANUP(free_problem) problem p = {.prior = prior, .sensors = sensors, .readings = &readings};
+    DW_CLEANUP(free_estimator) estimator e = {0};
+    DW_TRY(dw_matrix_create(&readings, 1, count));
+    DW_TRY(dw_matrix_create(factors, prior->modes->rows, 1));
+    DW_TRY(find_covariances(task, &p));
+    DW_TRY(set_up(task, &p, 0, &e));
+    for (int32_t j = 0; j < e.shares.columns; j++) {
+        double trust =
+            e.variances.at[j] > 0 ? 1 / (e.variances.at[j] + (prior->mean ? noise * noise : 0)) : 0;
+        for (int32_t i = 0; i < factors->rows; i++) {
+            double weight = DW_AT(&e.shares, i, j) * trust;
+            factors->at[i] += weight * weight;
+        }
+    }
+    for (int32_t i = 0; i < factors->rows; i++) {
+        int32_t working = e.in_zone[prior->zone[i]];
+        factors->at[i] = working ? sqrt(factors->at[i] + (prior->mean ? 0 : 1.0 / working)) : NAN;
     }
     return DW_OK;
 }

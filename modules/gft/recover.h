@@ -27,4 +27,9 @@ typedef struct {
 dw_status dw_recover(dw_task *task, const dw_prior *prior, const int32_t *sensors, const dw_matrix *readings,
                      double noise, dw_recovery *result);
 
+/* By node: the factor by which noise on all the sensors reaches its value, or NaN in a zone without one.
+ * A prior without a mean is taken to dwarf the noise, which is the worst case. */
+dw_status dw_amplification(dw_task *task, const dw_prior *prior, const int32_t *sensors, int32_t count,
+                           double noise, dw_matrix *factors);
+
 #endif

@@ -82,7 +82,7 @@ local function weighted_rows(basis, prior, noise)
   return matrix.blocks { { levels, prior.modes } }, math.max(rest, QR_RIDGE * mean_square, 1e-100)
 end
 
----How much of the sensors' noise reaches the junctions' heads: rebuild the heads from each sensor's unit error.
+---How much of the sensors' noise reaches the junctions' heads.
 ---@param basis dowser.Basis
 ---@param prior dowser.Prior
 ---@param rows integer[]
@@ -90,17 +90,15 @@ end
 ---@return number rms
 ---@return number worst
 local function amplification(basis, prior, rows, noise)
-  local zero, zones = basis.mean and matrix.zeros(1, #basis.ids):row(1), #basis.laplacian.zones
-  local unit = matrix.identity(#rows)
-  local gains = core.recover(prior.modes, zero, prior.rest, prior.zone, zones, rows, unit, zero and noise or 0)
-  local squares, net = ((matrix.zeros(1, #rows) + 1) * gains:times(gains)):row(1), basis.laplacian.parts.net
+  local net, zones = basis.laplacian.parts.net, #basis.laplacian.zones
+  local factors = core.amplification(prior.modes, basis.mean, prior.rest, prior.zone, zones, rows, noise)
   local types, sum, count, worst = net:node_values "type", 0, 0, 0
-  for row, square in ipairs(squares) do
-    if square == square and types[net:node_index(basis.ids[row])] == "junction" then
-      sum, count, worst = sum + square, count + 1, math.max(worst, square)
+  for row, factor in ipairs(factors:column(1)) do
+    if factor == factor and types[net:node_index(basis.ids[row])] == "junction" then
+      sum, count, worst = sum + factor ^ 2, count + 1, math.max(worst, factor)
     end
   end
-  return math.sqrt(sum / count), math.sqrt(worst)
+  return math.sqrt(sum / count), worst
 end
 
 ---@class dowser.SampleOptions: dowser.LoggerOptions, dowser.BasisChoice

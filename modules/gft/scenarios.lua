@@ -75,11 +75,13 @@ Stage.__index = Stage
 ---@return dowser.Stage
 function scenarios.stage(net, time, settings)
   local solver, junctions = hydraulics.solver(net):go_to(time), {}
-  local heads = solver:values "heads"
+  local heads, wet = solver:values "heads", {}
   for node, kind in ipairs(net:node_values "type") do
-    junctions[#junctions + 1] = kind == "junction" and heads[node] == heads[node] and node or nil
+    junctions[#junctions + 1] = kind == "junction" and node or nil
+    wet[#wet + 1] = kind == "junction" and heads[node] == heads[node] and node or nil
   end
-  if not junctions[1] then options.fail "no junction of the network has water" end
+  junctions = wet[1] and wet or junctions
+  if not junctions[1] then options.fail "the network has no junction" end
   local stage = { solver = solver, heads = heads, junctions = junctions, settings = settings }
   stage.roughness, stage.links = net:link_values "roughness", select(2, net:size())
   return setmetatable(stage, Stage)

@@ -127,6 +127,18 @@ describe("sample", function()
     assert.is_near(rebuild:norm() / math.sqrt(59), plan.amplification, 1e-6)
   end)
 
+  it("reports the noise amplification that reconstruct has", function()
+    local net = dw.network.town(60)
+    local basis = dw.gft.basis(net, { count = 20 })
+    local plan, values = dw.gft.sample(basis, { budget = 3 }), {}
+    for k, site in ipairs(plan.sensors) do
+      values[site.id] = dw.matrix.identity(3):row(k)
+    end
+    local readings = dw.table.readings { times = { 1, 2, 3 }, values = values }
+    local heads = dw.gft.reconstruct(basis, readings, { heads = true, noise = 0 }).heads
+    assert.is_near(heads:slice(nil, junctions(net)):norm() / math.sqrt(59), plan.amplification, 1e-9)
+  end)
+
   local town = dw.network.example()
   local zones = {}
   for _, zone in ipairs(dw.gft.laplacian(town).zones) do
