@@ -8,11 +8,12 @@ CFLAGS ?= -O2 -g
 SPECS ?= tests/spec
 MAKEFLAGS += --no-print-directory $(if $(filter 0,$(MAKELEVEL)),-j$(shell nproc 2>/dev/null || echo 2))
 
-BUILD_PACKAGES := gcc libc6-dev pkgconf lua5.4 liblua5.4-dev lua-argparse libxml2-dev libedit-dev
-TEST_PACKAGES := lua-busted lua-cjson
+BUILD_PACKAGES := gcc libc6-dev pkgconf lua5.4 liblua5.4-dev lua-argparse libxml2-dev libedit-dev libzmq3-dev
+TEST_PACKAGES := lua-busted lua-cjson parallel
 LINT_PACKAGES := clang-format clang-tidy lua-check
 BENCH_PACKAGES := time
-RUN_PACKAGES := # of the libraries that are opened on first use, which the .deb cannot find by itself
+# What is opened on first use, which the .deb cannot find by itself.
+RUN_PACKAGES := libzmq5 lua-cjson
 
 LIBRARIES := lua5.4 libxml-2.0 libedit
 

@@ -23,11 +23,16 @@ void dw_install_library(lua_State *L);
 /* Stop Lua and the cores on Ctrl-C, and show the progress of long work on a terminal. */
 void dw_watch_state(lua_State *L);
 
+/* For a kernel: show no progress, and let a second interrupt not end the process. */
+void dw_watch_from_afar(void);
+
 /* Whether Ctrl-C has come since the last call. It ends the interruption. */
 bool dw_take_interrupt(void);
 
 int dw_open_host(lua_State *L);
 int dw_open_editor(lua_State *L);
 int dw_open_paths(lua_State *L);
+int dw_open_sockets(lua_State *L);
+int dw_open_worker(lua_State *L);
 
 #endif

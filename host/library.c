@@ -15,10 +15,10 @@ static int load_embedded(lua_State *L) {
 }
 
 void dw_install_library(lua_State *L) {
-    static const luaL_Reg cores[] = {{"dowser.core.host", dw_open_host},
-                                     {"dowser.core.editor", dw_open_editor},
-                                     {"dowser.core.paths", dw_open_paths},
-                                     {NULL, NULL}};
+    static const luaL_Reg cores[] = {
+        {"dowser.core.host", dw_open_host},     {"dowser.core.editor", dw_open_editor},
+        {"dowser.core.paths", dw_open_paths},   {"dowser.core.sockets", dw_open_sockets},
+        {"dowser.core.worker", dw_open_worker}, {NULL, NULL}};
     luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
     luaL_setfuncs(L, cores, 0);
     luaL_setfuncs(L, dw_cores, 0);

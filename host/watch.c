@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 static lua_State *watched;
-static volatile sig_atomic_t interrupted;
+static volatile sig_atomic_t interrupted, afar;
 
 /* It stays set until dw_take_interrupt, so that a script's own pcall cannot swallow Ctrl-C. */
 static void stop_lua(lua_State *L, lua_Debug *frame) {
@@ -18,13 +18,15 @@ static void stop_lua(lua_State *L, lua_Debug *frame) {
 }
 
 static void on_interrupt(int number) {
-    if (interrupted) { /* the first one was not heard */
+    if (interrupted && !afar) { /* the first one was not heard */
         signal(number, SIG_DFL);
         raise(number);
     }
     interrupted = true;
     lua_sethook(watched, stop_lua, LUA_MASKCOUNT, 1); /* Lua allows this in a signal handler */
 }
+
+void dw_watch_from_afar(void) { afar = true; }
 
 bool dw_take_interrupt(void) {
     if (!interrupted) return false;
@@ -40,7 +42,7 @@ typedef struct {
 
 static bool on_progress(void *user, const char *what, int64_t done, int64_t total) {
     progress_line *line = user;
-    if (!line->terminal) return !interrupted;
+    if (!line->terminal || afar) return !interrupted;
     struct timespec clock;
     clock_gettime(CLOCK_MONOTONIC, &clock);
     double now = (double)clock.tv_sec + (double)clock.tv_nsec / 1e9;
