@@ -86,7 +86,13 @@ end
 function api.inherited(name, part)
   local class = api.types()[name]
   if not class then return {} end
-  local list = class.parent and api.inherited(class.parent, part) or {}
+  local list, own = {}, {}
+  for _, member in ipairs(class[part]) do
+    own[member.name:match "([%w_]*)%??$"] = true
+  end
+  for _, member in ipairs(class.parent and api.inherited(class.parent, part) or {}) do
+    list[#list + 1] = not own[member.name:match "([%w_]*)%??$"] and member or nil
+  end
   return table.move(class[part], 1, #class[part], #list + 1, list)
 end
 

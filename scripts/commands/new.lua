@@ -27,5 +27,6 @@ return {
     end
     print(("Made %s, with study.lua and town.inp. In that folder, try:"):format(folder))
     print "  dowser run study.lua --set logger=900"
+    print "  dowser notebook study.lua -o study.html"
   end,
 }

@@ -24,4 +24,9 @@ local plan = dw.placement.cheapest(net, {
 })
 print(plan)
 dw.show(dw.plot.map(net, { sensors = plan.sensors }))
-dw.placement.write_sensors("sensors.csv", plan.sensors)
+
+-- %% [markdown]
+-- What a study returns is its row in the table of `dowser sweep`.
+
+-- %%
+return { sensors = #plan.sensors, cost = plan.cost }

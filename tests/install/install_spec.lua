@@ -30,7 +30,8 @@ describe("an installed Dowser", function()
     local out = run(([[
       mkdir %s-work; cd %s-work; dowser=%s
       "$dowser" new study >/dev/null; cd study
-      "$dowser" run study.lua >/dev/null
+      "$dowser" notebook study.lua >/dev/null
+      "$dowser" place town.inp -o sensors.csv >/dev/null
       "$dowser" check town.inp --sensors sensors.csv >/dev/null
       "$dowser" rank town.inp --have sensors.csv >/dev/null
       "$dowser" place town.inp -o map.svg -o plan.json]]):format(name, name, shell.quote(top:path(program))))

@@ -113,8 +113,9 @@ describe("dowser new", function()
     local folder <close> = shell.folder()
     assert.are.equal(0, folder:run("new", "a/50% leaks/").status)
     contains(folder:read "a/50% leaks/study.lua", "-- # 50% leaks\n")
-    local run = folder:shell 'cd a/50* && "$DOWSER" study.lua && "$DOWSER" check town.inp --sensors sensors.csv'
+    local run = folder:shell 'cd a/50* && "$DOWSER" notebook study.lua && "$DOWSER" study.lua --set logger=9'
     assert.are.equal(0, run.status, run.err)
+    contains(run.out, "sensors, verified", "Wrote study.html")
     local library = cjson.decode(folder:read "a/50% leaks/.luarc.json")["workspace.library"][1]
     contains(folder:read("a/50% leaks/" .. library .. "/dowser.lua"), "---@meta dowser")
   end)

@@ -10,6 +10,19 @@ local function run(name, ...)
 end
 
 describe("the studies", function()
+  it("begin with a tutorial, which finds the leak and the fault that it has made", function()
+    local out = run("tutorial", "--set", "leak=3")
+    fixtures.assert_contains(
+      out,
+      "observable:\ttrue",
+      "cheapest:\ttrue",
+      "4 sensors chosen",
+      "1 leak and 1 meter fault"
+    )
+    assert.near(3, tonumber(out:match "2024%-04%-25 2024%-04%-29 leak Lower (%S+)"), 0.15)
+    assert.near(3, tonumber(out:match "2024%-05%-01 2024%-05%-04 meter reads high Lower (%S+)"), 0.15)
+  end)
+
   it("rebuild Table I for the files named", function()
     local folder <close> = shell.folder()
     local path = folder:path "counter.graphml"

@@ -1,0 +1,1 @@
+local sites = { { kind = "pressure", id = "J20" } }
