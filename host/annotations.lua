@@ -22,7 +22,7 @@ local HIDDEN = { private = true, protected = true, package = true }
 ---@class dowser.TypeNotes a class, or an alias
 ---@field name string
 ---@field about string
----@field parent? string
+---@field parents string their names, between commas
 ---@field alias? string the type that it stands for
 ---@field fields dowser.Typed[]
 ---@field variable? string the local that holds its methods
@@ -103,16 +103,14 @@ local function add_types(lines, at, found)
   for _, tag in ipairs(tags) do
     local word, rest = tag:match "^@(%a*)%s*(.*)"
     if word == "class" then
-      local name, parent, about = rest:match "^([%w_.]+):%s*([%w_.]+)%s*(.*)"
-      if not name then
-        name, about = rest:match "^(%S+)%s*(.*)"
-      end
+      local head, about = split_type(rest)
+      local name, parents = head:match "^([^%s:]*)%s*:?%s*(.*)"
       about = (about .. "\n" .. prose):match "^%s*(.-)%s*$"
       local variable = (lines[at] or ""):match "^local (%w+) ="
-      found[#found + 1] = { name = name, parent = parent, about = about, fields = {}, variable = variable }
+      found[#found + 1] = { name = name, parents = parents, about = about, fields = {}, variable = variable }
     elseif word == "alias" then
       local alias = named(rest)
-      found[#found + 1] = { name = alias.name, alias = alias.type, about = alias.about, fields = {} }
+      found[#found + 1] = { name = alias.name, alias = alias.type, parents = "", about = alias.about, fields = {} }
     elseif word == "field" and found[1] and not HIDDEN[rest:match "^%S*"] then
       table.insert(found[#found].fields, named((rest:gsub("^public ", ""))))
     end

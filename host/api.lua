@@ -90,8 +90,10 @@ function api.inherited(name, part)
   for _, member in ipairs(class[part]) do
     own[member.name:match "([%w_]*)%??$"] = true
   end
-  for _, member in ipairs(class.parent and api.inherited(class.parent, part) or {}) do
-    list[#list + 1] = not own[member.name:match "([%w_]*)%??$"] and member or nil
+  for parent in class.parents:gmatch "[%w_.]+" do
+    for _, member in ipairs(api.inherited(parent, part)) do
+      list[#list + 1] = not own[member.name:match "([%w_]*)%??$"] and member or nil
+    end
   end
   return table.move(class[part], 1, #class[part], #list + 1, list)
 end
@@ -150,7 +152,7 @@ function api.public_types(modules)
       local class = not reached[name] and types[name]
       if class then
         reached[name] = class
-        reach(class.parent or class.alias or "")
+        reach(class.alias or class.parents)
         for _, field in ipairs(class.fields) do
           reach(field.type)
         end

@@ -52,7 +52,7 @@ local function add_type(out, class)
   out[#out + 1] = "## " .. class.name:match "[^.]*$"
   out[#out + 1] = class.alias and "Stands for " .. linked(class.alias) .. "."
   out[#out + 1] = class.about ~= "" and prose(class.about) or nil
-  out[#out + 1] = class.parent and "Has all that " .. linked(class.parent) .. " has."
+  out[#out + 1] = class.parents ~= "" and "Has also all that is in " .. linked(class.parents) .. "." or nil
   add_list(out, class.fields)
   add_functions(out, class.methods)
 end
@@ -94,7 +94,7 @@ local function annotated(about, tags, code)
 end
 
 ---@param out string[]
----@param head string the class's name, and its parent
+---@param head string the class's name, and its parents
 ---@param about string
 ---@param fields dowser.Typed[]
 ---@param code string|nil declares the table of its functions
@@ -119,7 +119,7 @@ function reference.stubs()
     if class.alias then
       out[#out + 1] = annotated(class.about, { ("@alias %s %s"):format(class.name, class.alias) })
     else
-      local head = class.name .. (class.parent and ": " .. class.parent or "")
+      local head = class.name .. (class.parents ~= "" and ": " .. class.parents or "")
       local code = class.methods[1] and ("local %s = {}"):format(class.name:match "[^.]*$")
       add_stub(out, head, class.about, class.fields, code, class.methods)
     end

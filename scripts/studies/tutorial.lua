@@ -35,6 +35,8 @@ dw.show(dw.plot.map(net, { title = "The fewest sensors", sensors = fewest.sensor
 -- more in a wider pipe, and that all work costs half as much again in the lower town.
 
 -- %%
+---@param site dowser.SiteFacts
+---@return number
 local function price(site)
   local node = site.kind == "flow" and net:link(site.id).to or site.id
   local device = site.kind == "flow" and 4000 + 20000 * site.diameter or 600

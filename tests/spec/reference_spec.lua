@@ -59,6 +59,7 @@ describe("the reference", function()
     end
     contains(markdown, "- **curve?** `{ cost: number, determined: integer }[]`: with max_cost")
     contains(help.describe "Report", "events dowser.Event[]", ":write_csv")
+    contains(help.describe "ReconstructOptions", "band_limited?", "heads?") -- from its second parent
     contains(help.describe "Zones:check", "Zones:check(faults)", "critical")
   end)
 
