@@ -168,6 +168,6 @@ end
 ---@param argv string[]
 ---@return integer status
 return function(argv)
-  outcome.argv = argv
+  outcome.argv, _G.arg = argv, {} -- so that a study that looks at `arg` also runs in the REPL and in Jupyter
   return (outcome.of(dispatch, argv))
 end

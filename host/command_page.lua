@@ -37,6 +37,14 @@ local function figure_of(write)
   return figure or { svg = svg }
 end
 
+---Only a long fraction is rounded, so that a name such as 1.10 stays as it is.
+---@param number string
+---@return string
+local function shortened(number)
+  if not number:find "%.%d%d%d%d%d%d%d" then return number end
+  return (math.abs(tonumber(number)) < 1e6 and "%.6g" or "%.0f"):format(tonumber(number))
+end
+
 ---@param csv string
 ---@return string
 local function table_of(csv)
@@ -47,19 +55,18 @@ local function table_of(csv)
   table.remove(rows, 1)
   local limits, columns = { rows[most + 1] and text.count(most, "row") }, {}
   limits[#limits + 1], rows[most + 1] = width < #header and text.count(width, "column") or nil, nil
+  local numeric = {}
   for k = 1, width do
-    local numeric = header[k] ~= "id"
+    columns[k], numeric[k] = k, header[k] ~= "id"
     for _, row in ipairs(rows) do
-      numeric = numeric and ((row[k] or "") == "" or tonumber(row[k]) ~= nil and not row[k]:find "^0[^.]")
+      numeric[k] = numeric[k] and ((row[k] or "") == "" or tonumber(row[k]) ~= nil)
     end
-    for _, row in ipairs(numeric and rows or {}) do
-      local number = tonumber(row[k] or "")
-      row[k] = math.type(number) == "float" and math.abs(number) < 1e6 and tonumber(("%.6g"):format(number)) or number
+    for _, row in ipairs(numeric[k] and rows or {}) do
+      row[k] = shortened(row[k] or "")
     end
-    columns[k] = k
   end
   local note = limits[1] and ("The first %s. A .csv output has all."):format(text.list(limits, "and"))
-  return rows[1] and html.table(rows, columns, { headings = header, note = note }) or ""
+  return rows[1] and html.table(rows, columns, { headings = header, numeric = numeric, note = note }) or ""
 end
 
 ---Start recording, before the command reads anything. Its warnings are collected until the result is closed.

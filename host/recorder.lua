@@ -3,6 +3,7 @@
 local base = require "dowser.core.base"
 local context = require "dowser.base.context"
 local digests = require "dowser.core.notebook"
+local host = require "dowser.core.host"
 local paths = require "dowser.core.paths"
 
 local recorder = {}
@@ -60,16 +61,23 @@ local function wrap(owner, name, replacement)
   owner[name] = function(...) return replacement(original, ...) end
 end
 
+---@param path string
+---@param mode? string
+---@return file*|nil file
+---@return string|nil problem
+---@return integer|nil code
+local function open_recorded(path, mode)
+  if type(path) ~= "string" then return open(path, mode) end
+  if not (mode or "r"):find "[wa+]" then return open(on_read(path), mode) end
+  local file, problem, code = open(on_write(path, not mode:find "^w"), mode)
+  if not file then return nil, problem, code end
+  handles[file] = true
+  return file
+end
+
 local function watch_files()
   base.set_file_hook(function(path, writing) return (writing and on_write or on_read)(path) end)
-  rawset(io, "open", function(path, mode)
-    if type(path) ~= "string" or context.is_own(2) then return open(path, mode) end
-    if not (mode or "r"):find "[wa+]" then return open(on_read(path), mode) end
-    local file, problem, code = open(on_write(path, not mode:find "^w"), mode)
-    if not file then return nil, problem, code end
-    handles[file] = true
-    return file
-  end)
+  rawset(io, "open", host.by_caller(open, open_recorded))
   for _, reader in ipairs { { io, "lines" }, { io, "input" }, { _G, "dofile" }, { _G, "loadfile" } } do
     wrap(reader[1], reader[2], function(original, path, ...)
       if path == nil and reader[2] ~= "input" and io.input() == io.stdin then context.doubt "it read standard input" end

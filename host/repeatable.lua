@@ -1,5 +1,7 @@
 -- Takes chance out of a script: math.random is seeded, and pairs has an order.
 local context = require "dowser.base.context"
+local host = require "dowser.core.host"
+local options = require "dowser.base.options"
 
 local repeatable = {}
 
@@ -11,8 +13,8 @@ local lua_pairs = pairs
 ---@return function, any, any
 local function ordered_pairs(map)
   local meta = debug.getmetatable(map)
-  if meta and rawget(meta, "__pairs") or context.is_own(2) then return lua_pairs(map) end
-  if type(map) ~= "table" then error(("bad argument #1 to 'pairs' (table expected, got %s)"):format(type(map)), 2) end
+  if meta and rawget(meta, "__pairs") then return lua_pairs(map) end
+  if type(map) ~= "table" then options.fail("bad argument #1 to 'pairs' (table expected, got %s)", type(map)) end
   local keys, words, others, sorted = {}, {}, {}, true
   for key in next, map do
     local kind = type(key)
@@ -43,7 +45,7 @@ end
 function repeatable.start(seed, settings)
   context.seed, context.settings = seed or 1, settings or {}
   math.randomseed(context.seed)
-  _G.pairs = ordered_pairs
+  _G.pairs = host.by_caller(lua_pairs, ordered_pairs) -- the library sorts where its order matters
 end
 
 ---@param word string

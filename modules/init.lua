@@ -36,7 +36,7 @@ end
 ---@field choices? any[] the only values allowed
 ---@field min? number
 ---@field max? number
----@field help? string what it means
+---@field help? string what it means; it is shown after a wrong --set
 
 ---Declare the study's parameters, all in one call, and get their values. `--set name=value` overrides a default.
 ---@param declarations table<string, number|string|boolean|dowser.Parameter> by name: a default, or a description

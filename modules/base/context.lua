@@ -19,13 +19,4 @@ function context.doubt(reason)
   table.insert(context.doubts, reason)
 end
 
----Whether the function at this level of the caller's stack is part of Dowser.
----@param level integer
----@return boolean
-function context.is_own(level)
-  local frame = debug.getinfo(level + 1, "S")
-  if debug.getinfo(level, "t").istailcall then return false end -- the caller's frame is gone
-  return frame ~= nil and frame.source:find "^@dowser:" ~= nil
-end
-
 return context

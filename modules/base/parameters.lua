@@ -74,12 +74,22 @@ local function declaration(name, given)
   return declared
 end
 
----Fail if --set named something that is not among `names`.
----@param names string[]
-function parameters.refuse_unknown(names)
-  for _, name in ipairs(text.sorted_keys(context.settings)) do
-    if not options.contains(names, name) then error("--set: " .. options.unknown("parameter", name, names), 0) end
+---Fail, and say what may be set.
+---@param problem string
+---@param declarations table<string, any>
+local function refuse(problem, declarations)
+  local lines = { "--set: " .. problem, "The parameters are:" }
+  for _, name in ipairs(text.sorted_keys(declarations)) do
+    local declared = declaration(name, declarations[name])
+    local default = declared.default == nil and "" or ", " .. tostring(declared.default) .. " by default"
+    lines[#lines + 1] = ("  %s (%s%s)%s"):format(
+      name,
+      declared.type,
+      default,
+      declared.help and ": " .. declared.help or ""
+    )
   end
+  error(table.concat(lines, "\n"), 0)
 end
 
 ---@param declarations table<string, any>
@@ -90,7 +100,9 @@ function parameters.declare(declarations)
   for _, name in ipairs(names) do
     options.expect("parameters", "each name", name, "string")
   end
-  if not context.parameters then parameters.refuse_unknown(names) end
+  for _, name in ipairs(context.parameters and {} or text.sorted_keys(context.settings)) do
+    if declarations[name] == nil then refuse(options.unknown("parameter", name, names), declarations) end
+  end
   for _, name in ipairs(names) do
     local declared, word, problem = declaration(name, declarations[name]), context.settings[name], nil
     if declared.default ~= nil then
@@ -100,7 +112,7 @@ function parameters.declare(declarations)
     if word then
       values[name], problem = checked(declared, word)
     end
-    if problem then error(("--set: %s %s"):format(name, problem), 0) end
+    if problem then refuse(name .. " " .. problem, declarations) end
   end
   context.parameters = options.merge(context.parameters or {}, values)
   return setmetatable(values, {

@@ -162,6 +162,10 @@ function cells.run(study, ...)
   local maker = assert(load(table.concat(parts) .. study.runnable:sub(done + 1) .. "\nend", "@" .. study.path, "t"))
   local _ <close> = capture(sink_of(study))
   maker(enter)(...)
+  if study.syntax_error and not broken then -- it lies in a comment, which no cell of code may hold
+    table.insert(study.cells, { kind = "code", source = "", line = tonumber(study.syntax_error:match ":(%d+):") or 1 })
+    broken = #study.cells
+  end
   if broken then enter(broken) end
   if study.syntax_error then error(study.syntax_error, 0) end
 end

@@ -45,7 +45,7 @@ local function cell_text(cell) return html.escape(cell == nil and "" or inspect.
 
 ---@param rows table[]
 ---@param columns any[] the keys of the cells
----@param opts? { headings?: string[], note?: string }
+---@param opts? { headings?: string[], numeric?: boolean[], note?: string }
 ---@return string
 function html.table(rows, columns, opts)
   local shown, classes, parts = math.min(#rows, html.MOST_ROWS), {}, { '<div class="table"><table>\n<thead><tr>' }
@@ -54,6 +54,7 @@ function html.table(rows, columns, opts)
     for i = 1, shown do
       if type(rows[i][column]) == "string" and rows[i][column] ~= "" then classes[k] = "" end
     end
+    if opts and opts.numeric then classes[k] = opts.numeric[k] and ' class="numeric"' or "" end
     parts[#parts + 1] = ("<th%s>"):format(classes[k]) .. cell_text((opts and opts.headings or columns)[k]) .. "</th>"
   end
   parts[#parts + 1] = "</tr></thead>\n<tbody>\n"

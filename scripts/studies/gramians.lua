@@ -40,7 +40,7 @@ for _, direction in ipairs(model:least_observable(meter, 2)) do
 end
 local ranking = dw.gramian.rank(model, { have = meter })
 print(ranking)
-dw.show(ranking:map { scale = "sqrt", title = "The triangle" })
+dw.show(ranking:map { scale = "sqrt", title = "The triangle", width = 700 })
 
 -- %% [markdown]
 -- ## The flow gradient

@@ -61,10 +61,9 @@ end
 for i, state in ipairs(net:states(tree.sensors)) do
   if not added[state] then table.insert(leaves, tree.sensors[i]) end
 end
-local unobserved = dw.pattern.check(net, leaves).unobserved
-dw.show(
-  dw.plot.map(
-    net,
-    { sensors = tree.sensors, added = tree.added, unobserved = unobserved, note = "by the leaves alone" }
-  )
-)
+dw.show(dw.plot.map(net, {
+  sensors = tree.sensors,
+  added = tree.added,
+  unobserved = dw.pattern.check(net, leaves).unobserved,
+  note = "without the added sensors",
+}))

@@ -114,6 +114,12 @@ return
     end
   end)
 
+  it("shows the error of a comment that is never closed", function()
+    local page, run = notebook "-- %% [markdown]\n--[[ Prose"
+    assert.are.equal(2, run.status)
+    contains(blocks(page, "error")[1], "s.lua:2: unfinished long comment")
+  end)
+
   it("is written after os.exit and after Ctrl-C too", function()
     local page, run = notebook "print 'one'\npcall(os.exit, 3)\nprint 'two'"
     assert.are.same({ 3, { "one" } }, { run.status, blocks(page, "stdout") })
@@ -259,6 +265,18 @@ describe("a command's page", function()
     )
     assert.are.equal("dark.csv p.html s.csv town.inp ", folder:list())
     assert.are.equal(0, folder:run("verify", "p.html").status)
+  end)
+
+  it("keeps names that look like numbers, and rounds long fractions", function()
+    local folder <close> = shell.folder()
+    local net = dw.network.new { nodes = { "1.10", "007" }, links = { { id = "1e3", from = "1.10", to = "007" } } }
+    net:save(folder:path "net.graphml")
+    folder:write("s.csv", "kind,id\n")
+    folder:run("check", "net.graphml", "--sensors", "s.csv", "-o", "p.html")
+    contains(folder:read "p.html", "<td>1.10</td>", "<td>007</td>", "<td>1e3</td>")
+    dw.network.example():save(folder:path "town.inp")
+    folder:run("simulate", "town.inp", "--until", "0:00", "-o", "p.html", "-o", "p.csv")
+    contains(folder:read "p.html", (">%.6g</td>"):format(folder:read("p.csv"):match "\n0:00,([^,]+)"), "40 columns")
   end)
 
   it("is offered by every command that has a result", function()

@@ -31,7 +31,8 @@ describe("a study", function()
         folder:write(
           "s.lua",
           [[local p = require("dowser").parameters {
-            count = { default = 3, min = 1, max = 9 }, share = 0.5, loud = false, file = { type = "string" },
+            count = { default = 3, min = 1, max = 9, help = "how many" },
+            share = 0.5, loud = false, file = { type = "string" },
             at = { type = "time", default = "8:00" }, kind = { default = "flow", choices = { "flow", "pressure" } } }
           print(p.count, p.share, p.loud, p.file, p.at, p.kind, ...)]]
         )
@@ -59,7 +60,11 @@ describe("a study", function()
       } do
         local run = folder:run("s.lua", "--set", setting)
         assert.are.same({ 2, "" }, { run.status, run.out })
-        fixtures.assert_contains(run.err, message)
+        fixtures.assert_contains(
+          run.err,
+          message,
+          setting:find "=" and "count (integer, 3 by default): how many" or nil
+        )
       end
     end)
   end)
