@@ -1,9 +1,13 @@
 /* The REPL's line editor, over libedit. */
 #include "host.h"
 
+#include "base/file.h"
+#include "base/memory.h"
+
 #include <errno.h>
 #include <histedit.h>
 #include <locale.h>
+#include <sys/stat.h>
 
 typedef struct {
     EditLine *line;
@@ -82,6 +86,20 @@ static int open_editor(lua_State *L) {
     return 1;
 }
 
+/* libedit would write in place, and lose the history on a full disk. Only its owner may read it. */
+static void save_history(const editor *e, const char *path) {
+    DW_SCRATCH char *bytes = NULL;
+    size_t length = 0;
+    FILE *memory = open_memstream(&bytes, &length);
+    if (!memory) return;
+    HistEvent event;
+    bool whole = history(e->history, &event, H_SAVE_FP, memory) >= 0;
+    if (fclose(memory) != 0 || !whole) return;
+    mode_t mask = umask(077);
+    dw_write_file(&(dw_task){0}, path, bytes, length);
+    umask(mask);
+}
+
 /* read(editor, prompt, completer, history file or nil) -> a line; false after Ctrl-C; nil at the end */
 static int read_line(lua_State *L) {
     editor *e = dw_lua_check(L, 1, &editor_type);
@@ -100,8 +118,7 @@ static int read_line(lua_State *L) {
     size_t length = strlen(text);
     const char *line = lua_pushlstring(L, text, length - (length > 0 && text[length - 1] == '\n'));
     HistEvent event;
-    if (*line && history(e->history, &event, H_ENTER, line) >= 0 && path)
-        history(e->history, &event, H_SAVE, path);
+    if (*line && history(e->history, &event, H_ENTER, line) >= 0 && path) save_history(e, path);
     return 1;
 }
 

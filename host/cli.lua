@@ -5,6 +5,8 @@ local options = require "dowser.base.options"
 local outcome = require "dowser.host.outcome"
 local repeatable = require "dowser.host.repeatable"
 
+local DATA_EXTENSIONS = { ".csv", ".tsv", ".txt", ".json", ".geojson", ".xml", ".svg", ".html", ".ipynb" }
+
 -- A script may choose a locale for dates and sorting. Numbers and letter case stay those of C, since the
 -- library formats and compares with the same functions.
 local setlocale = os.setlocale
@@ -134,6 +136,8 @@ local function run_lua(argv)
     error(options.unknown("option", first, { "-e", "--help", "--version", "--seed", "--set", "--manifest" }), 0)
   elseif first:lower():find "%.inp$" or first:lower():find "%.graphml$" then
     error(("a command must come first, as in 'dowser info %s'"):format(first), 0)
+  elseif options.contains(DATA_EXTENSIONS, require("dowser.base.text").extension(first)) then
+    error(("%s: this is data, not a script; a command must come first"):format(first), 0)
   elseif first == "-" or first:find "[./]" then
     run_file(argv, 1)
   else

@@ -180,6 +180,7 @@ end
 ---@param spec dowser.Command
 ---@param args table
 local function check_outputs(spec, args)
+  base.guard_inputs() -- also those that a cost file reads, and against outputs besides -o
   for _, path in ipairs(args.output) do
     if not options.contains(formats_of(spec), text.extension(path)) then
       error(("%s: the extension must be %s"):format(path, text.list(formats_of(spec), "or")), 0)

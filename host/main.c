@@ -26,6 +26,7 @@ static int run(lua_State *L) {
 
 int main(int argc, char **argv) {
     (void)argc;
+    signal(SIGPIPE, SIG_DFL); /* a closed pipe ends the program quietly, even if the parent ignores them */
     lua_State *L = luaL_newstate();
     if (!L) {
         fputs("dowser: not enough memory\n", stderr);

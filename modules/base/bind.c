@@ -78,6 +78,11 @@ static int same_file(lua_State *L) {
     return 1;
 }
 
+static int guard_inputs(lua_State *L) {
+    dw_lua_guard_inputs(L);
+    return 0;
+}
+
 /* progress(what, done, total); without arguments, the work has ended */
 static int progress(lua_State *L) {
     dw_task task;
@@ -100,6 +105,7 @@ int dw_open_base(lua_State *L) {
                                          {"same_file", same_file},
                                          {"file_to_open", file_to_open},
                                          {"set_file_hook", set_file_hook},
+                                         {"guard_inputs", guard_inputs},
                                          {"progress", progress},
                                          {NULL, NULL}};
     luaL_newlib(L, functions);

@@ -67,6 +67,9 @@ const char *dw_lua_text(lua_State *L, int index, const char *what);
  * that a manifest can list it and a check can divert it. The answer stays valid until the next call. */
 const char *dw_lua_file(lua_State *L, const char *path, bool writing);
 
+/* From now on, dw_lua_file refuses to write any file that it has been asked to read. */
+void dw_lua_guard_inputs(lua_State *L);
+
 /* The registry's key of the function(path, writing) -> path that dw_lua_file consults, if it is set. */
 #define DW_FILE_HOOK "dowser.file_hook"
 

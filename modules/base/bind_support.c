@@ -1,11 +1,12 @@
 #include "base/bind.h"
+#include "base/file.h"
 #include "base/memory.h"
 
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
-static const char watcher_key[] = "dowser.watcher";
+static const char watcher_key[] = "dowser.watcher", inputs_key[] = "dowser.inputs";
 
 static int release_object(lua_State *L) {
     const dw_lua_type *type = lua_touserdata(L, lua_upvalueindex(1));
@@ -147,7 +148,28 @@ const char *dw_lua_text(lua_State *L, int index, const char *what) {
     return text;
 }
 
+void dw_lua_guard_inputs(lua_State *L) {
+    lua_newtable(L);
+    lua_rawsetp(L, LUA_REGISTRYINDEX, inputs_key);
+}
+
+static void mind_inputs(lua_State *L, const char *path, bool writing) {
+    bool guarded = lua_rawgetp(L, LUA_REGISTRYINDEX, inputs_key) == LUA_TTABLE;
+    if (guarded && writing) {
+        for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
+            if (!dw_same_file(lua_tostring(L, -2), path)) continue;
+            lua_pushfstring(L, "%s: this is an input, and will not be overwritten", path);
+            lua_error(L);
+        }
+    } else if (guarded) {
+        lua_pushboolean(L, true);
+        lua_setfield(L, -2, path);
+    }
+    lua_pop(L, 1);
+}
+
 const char *dw_lua_file(lua_State *L, const char *path, bool writing) {
+    mind_inputs(L, path, writing);
     if (lua_getfield(L, LUA_REGISTRYINDEX, DW_FILE_HOOK) != LUA_TFUNCTION) {
         lua_pop(L, 1);
         return path;

@@ -86,7 +86,7 @@ function inspect.records(rows)
     local cells, width, numeric = { [0] = column }, text.width(column), true
     for i = 1, shown do
       local cell = rows[i][column]
-      cells[i] = cell == nil and "" or plain(cell)
+      cells[i] = cell == nil and "" or plain(cell):gsub("%c", " ")
       width, numeric = math.max(width, text.width(cells[i])), numeric and type(cell) ~= "string"
     end
     for i = 0, shown do

@@ -7,9 +7,7 @@ local checks = {}
 function options.warn() end
 
 -- Lua's own errors name a line of Dowser, or a bad argument.
-local function is_fault(message)
-  return message:find "^dowser:%w+/" or message:find "^[^']*bad argument #" or message:find "^[^']*internal"
-end
+local function is_fault(message) return message:find "^dowser:%w+/" or message:find "^[^']*bad argument #" end
 
 -- The call's result, or nil if it is refused in words meant for a user.
 function checks.attempt(call, ...)

@@ -261,6 +261,7 @@ static void on_error(void *user, xmlErrorPtr error) {
     const char *text = error->message ? error->message : "";
     if (error->code == XML_ERR_DOCUMENT_END && p->open.count > 0)
         text = "the file breaks off before '</graphml>'";
+    if (strstr(text, "detected an error in element content")) text = "a '<' that starts no tag";
     p->status = error->code == XML_ERR_NO_MEMORY
                     ? DW_ENOMEM
                     : DW_FAIL_AT(p->task, p->path, error->line, "not well-formed XML: %.*s",

@@ -2,6 +2,8 @@
 #include "base/words.h"
 #include "network/inp/reader.h"
 
+#include <math.h>
+
 dw_status dw_inp_pattern(dw_inp *in) {
     int32_t index;
     DW_TRY(dw_ensure_pattern(in->net, in->words.at[0], &index));
@@ -70,6 +72,9 @@ dw_status dw_inp_finish_curves(dw_inp *in) {
             dw_point *point = &net->points.at[curve->points.first + k];
             point->x = dw_to_si(&in->units, dw_curve_quantity(curve->kind, 0), point->x);
             point->y = dw_to_si(&in->units, dw_curve_quantity(curve->kind, 1), point->y);
+            if (isinf(point->x) || isinf(point->y))
+                return DW_FAIL_AT(in->task, in->path, 0, "curve '%s' has a value that is too large",
+                                  dw_name(&net->curve_ids, i));
         }
     }
     return DW_OK;

@@ -5,6 +5,8 @@
 #include "base/words.h"
 #include "table/times.h"
 
+#include <math.h>
+
 enum { COLUMN = 12, QUOTE_PADDING = 64 };
 
 void dw_inp_put_section(dw_inp_writer *w, const char *name, const char *columns) {
@@ -66,7 +68,9 @@ void dw_inp_put_id(dw_inp_writer *w, const char *id) {
 
 void dw_inp_put_number(dw_inp_writer *w, dw_quantity quantity, double value) {
     start_word(w);
-    dw_put_number(w->out, quantity == DW_PLAIN ? value : dw_from_si(&w->units, quantity, value));
+    double written = quantity == DW_PLAIN ? value : dw_from_si(&w->units, quantity, value);
+    if (isinf(written)) DW_INP_REFUSE(w, "an .inp file cannot hold a number that is too large for its units");
+    dw_put_number(w->out, written);
 }
 
 void dw_inp_put_time(dw_inp_writer *w, double seconds) {
