@@ -1,7 +1,6 @@
 -- IDs and titles stay text in all that is written. xmllint and lua-cjson are the judges.
 local cjson = require "cjson"
 local dw = require "dowser"
-local fixtures = require "tests.support.fixtures"
 local shell = require "tests.support.shell"
 
 local IDS = {

@@ -71,6 +71,11 @@ end
 reader_takes("GraphML files", function(path) return dw.network.load(path):node_values "id" end, XML, {
   ["Python's name for Latin-1"] = declared("latin-1", changed(XML, "ü", "\xfc")),
   ["UTF-8 under an older declaration"] = declared("ISO-8859-1", XML),
+  ["a key for each type of its values"] = changed(
+    XML,
+    "<graph>",
+    "<key id='n' attr.name='n' attr.type='long'/><key id='n' attr.name='n' attr.type='double'/>%0"
+  ),
   ["character references"] = declared("us-ascii", changed(XML, "ü", "&#252;")),
   ["a prefix on each tag"] = changed(changed(XML, "<(/?)", "<%1g:"), "graphml", 'graphml xmlns:g="g"', 1),
   ["a DTD that is not opened"] = '<!DOCTYPE graphml SYSTEM "missing.dtd" [<!ATTLIST node id ID #REQUIRED>]>' .. XML,
@@ -139,6 +144,21 @@ reader_takes("readings", readings, READINGS, {
   [changed(dated(1, 2), "time", "Week")] = ":1: times in 'Week' cannot be read",
   ["time,Zürich,Zurch\n0:00,1,2\n"] = ":1: column 3: unknown name 'Zurch'",
 })
+
+describe("a number too large for the units of its .inp file", function()
+  it("is not written as inf", function()
+    local huge = net:copy()
+    huge:set_link("p", { diameter = 1e308 })
+    fixtures.assert_refused(function() huge:serialize "inp" end, "too large")
+  end)
+end)
+
+describe("igraph's None", function()
+  it("is no value, where a field cannot hold it", function()
+    local loaded = dw.network.parse(changed(XML, '"B"/>', '"B"><data key="type">None</data></node>', 1))
+    assert.same({ "junction", {}, {} }, { loaded:node("B").type, loaded:node("B").attributes, loaded:warnings() })
+  end)
+end)
 
 describe("joined columns", function()
   local function joined(first, second)

@@ -66,12 +66,22 @@ static const char *key_name(parser *p, int32_t domain, const char *id) {
     return dw_buffer_text(&p->text);
 }
 
+/* With named keys, NetworkX declares one again for each type that its values have. */
+static dw_status merge_key(parser *p, const char *id, dw_graphml_key *first, const dw_graphml_key *again) {
+    if (strcmp(dw_graphml_text(p->doc, first->name), dw_graphml_text(p->doc, again->name)) != 0)
+        return FAIL(p, "the key '%s' is declared twice", id);
+    if (first->type != again->type)
+        first->type = first->type <= DW_INTEGER && again->type <= DW_INTEGER ? DW_NUMBER : DW_TEXT;
+    return DW_OK;
+}
+
 static dw_status add_key(parser *p, const char *id, dw_graphml_key key, int32_t *index) {
     DW_TRY(dw_names_add(&p->key_ids, key_name(p, key.domain, id), index));
-    if (*index < p->doc->keys.count) return FAIL(p, "the key '%s' is declared twice", id);
+    if (!key.name) key.name = store(p, id);
+    DW_TRY(dw_buffer_status(&p->doc->strings));
+    if (*index < p->doc->keys.count) return merge_key(p, id, &p->doc->keys.at[*index], &key);
     if (*index >= DW_MOST_ATTRIBUTES)
         return FAIL(p, "the file has more than the limit of %d keys", DW_MOST_ATTRIBUTES);
-    if (!key.name) key.name = store(p, id);
     key.line = line_of(p);
     return DW_PUSH(p->doc->keys, key);
 }

@@ -67,7 +67,12 @@ static const char *trimmed(reader *r, const entry *item) {
 /* igraph writes NaN or nothing where an element has no value. */
 static bool is_missing(const char *word) { return !*word || dw_same_word(word, "nan"); }
 
-static void note_misfit(reader *r, const entry *item) {
+/* For a missing text, igraph writes Python's None. */
+static void note_misfit(reader *r, entry *item) {
+    if (strcmp(item->text, "None") == 0) {
+        item->text = NULL;
+        return;
+    }
     dw_skip(&r->doc.skipped, "(but kept as an attribute) a value that does not fit its field,", item->text,
             item->line);
 }
