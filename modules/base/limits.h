@@ -12,6 +12,8 @@ enum {
     DW_MOST_LINKS = 20000000,
     DW_MOST_ATTRIBUTES = 1000, /* of a node or link; also the keys of a GraphML file */
     DW_DEEPEST_XML = 256,
+    DW_LONGEST_DTD = 100000,
+    DW_MOST_XML_NAMES = 100000,      /* different ones, of tags and attributes */
     DW_MOST_XML_ATTRIBUTES = 10000,  /* in one tag */
     DW_LARGEST_FACTORISATION = 20000 /* the shorter side; LAPACK counts its workspace in 32 bits */
 };

@@ -57,20 +57,31 @@ bool dw_is_gap(const char *word) {
     return dw_find_word(word, gaps) != DW_NONE;
 }
 
+static bool starts_row(const char *at) { return (at[-1] == '\n') & (*at != '\n') & (*at != '\r'); }
+
+/* The start of the row after the first `most` that are not empty, or the end. */
+static const char *pass_rows(const char *at, const char *end, int64_t most) {
+    enum { BLOCK = 64 }; /* loops of a fixed length become vector instructions */
+    most -= *at != '\n' && *at != '\r';
+    for (at++; end - at >= BLOCK && most >= BLOCK; at += BLOCK) {
+        unsigned char in_block = 0;
+        for (int i = 0; i < BLOCK; i++) in_block += starts_row(at + i);
+        most -= in_block;
+    }
+    while (at < end && (most -= starts_row(at)) >= 0) at++;
+    return at;
+}
+
 dw_status dw_csv_check_size(dw_task *task, const dw_csv_reader *reader, int64_t columns) {
     size_t length = (size_t)(reader->end - reader->at);
     DW_TRY(dw_check_lines(task, reader->path, reader->at, length));
-    int64_t most = columns > DW_MOST_CELLS / DW_MOST_ROWS ? DW_MOST_CELLS / columns : DW_MOST_ROWS, rows = 0;
-    if (length / 2 < (size_t)most || dw_count_lines(reader->at, reader->end) < most) return DW_OK;
-    for (const char *at = reader->at; at < reader->end; at++) {
-        rows += (at == reader->at || at[-1] == '\n') && *at != '\n' && *at != '\r';
-        if (rows <= most) continue;
-        bool cells = most < DW_MOST_ROWS;
-        return DW_FAIL_AT(task, reader->path, 1 + dw_count_lines(reader->at, at),
-                          "the file has more than the limit of %d million %s",
-                          (cells ? DW_MOST_CELLS : DW_MOST_ROWS) / 1000000, cells ? "cells" : "rows");
-    }
-    return DW_OK;
+    bool wide = columns > DW_MOST_CELLS / DW_MOST_ROWS;
+    int64_t most = wide ? DW_MOST_CELLS / columns : DW_MOST_ROWS;
+    const char *excess = length <= (size_t)most ? reader->end : pass_rows(reader->at, reader->end, most);
+    if (excess == reader->end) return DW_OK;
+    return DW_FAIL_AT(task, reader->path, 1 + dw_count_lines(reader->at, excess),
+                      "the file has more than the limit of %d million %s",
+                      (wide ? DW_MOST_CELLS : DW_MOST_ROWS) / 1000000, wide ? "cells" : "rows");
 }
 
 static dw_status read_quoted(dw_task *task, dw_csv_reader *reader, dw_buffer *cell) {

@@ -69,7 +69,11 @@ describe("the limit", function()
   end)
 
   it("on rows and cells is met before they are read", function()
-    assert_refused("echo kind,id; yes , | head -n 50000000", "check pair.inp --sensors f", "limit of 50 million rows")
+    assert_refused(
+      "echo kind,id; yes , | head -n 50000000",
+      "check pair.inp --sensors f",
+      "f:50000001: the file has more than the limit of 50 million rows"
+    )
     local wide = "printf %s; seq -s, 20000; yes 1:00,1 | head -n 10000"
     assert_refused(wide:format "kind,id,", "check pair.inp --sensors f", "limit of 200 million cells")
     assert_refused(wide:format "time,A,", "leaks zones.csv f --residuals", "limit of 200 million cells")
@@ -94,6 +98,9 @@ describe("the limit", function()
     refused(graphml(numbered("<key id='%d'/>", 1001)), "limit of 1000 keys")
     refused(PAIR .. "[DOWSER]\n" .. numbered("NODE A %d TEXT x\n", 1001), "limit of 1000 attributes")
     refused(graphml("<graph " .. numbered("a%d='' ", 300000) .. "/>"), "limit of 10000 attributes")
+    refused(graphml(numbered("<a%d/>", 150000)), "limit of 100000 different names")
+    refused(graphml("", "<!DOCTYPE graphml [" .. numbered("<!ELEMENT a%d ANY>", 20000) .. "]>"), "limit of 100 kB")
+    refused(graphml("<!--" .. (" "):rep(11000000) .. "-->"), "limit of 10 MB")
     local key = "<key id='k'><default>" .. ("x"):rep(1000000) .. "</default></key>"
     refused(graphml(key .. "<graph>" .. numbered("<node id='%d'/>", 2001) .. "</graph>"), "expands past the limit")
   end)

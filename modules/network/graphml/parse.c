@@ -259,9 +259,9 @@ static void on_attribute_rule(void *user, const xmlChar *element, const xmlChar 
     (void)element, (void)type, (void)use;
     parser *p = user;
     xmlFreeEnumeration(choices);
-    if (fallback && p->status == DW_OK)
-        p->status =
-            FAIL(p, "the file's DTD gives '%s' a default, and Dowser expands none", (const char *)name);
+    if (fallback)
+        settle(p,
+               FAIL(p, "the file's DTD gives '%s' a default, and Dowser expands none", (const char *)name));
 }
 
 static void on_error(void *user, xmlErrorPtr error) {
@@ -272,6 +272,7 @@ static void on_error(void *user, xmlErrorPtr error) {
     if (error->code == XML_ERR_DOCUMENT_END && p->open.count > 0)
         text = "the file breaks off before '</graphml>'";
     if (strstr(text, "detected an error in element content")) text = "a '<' that starts no tag";
+    if (strstr(text, "Huge input lookup")) text = "a tag or comment runs on past the limit of 10 MB";
     p->status = error->code == XML_ERR_NO_MEMORY
                     ? DW_ENOMEM
                     : DW_FAIL_AT(p->task, p->path, error->line, "not well-formed XML: %.*s",
@@ -286,11 +287,19 @@ static void blank_declaration(char *text) {
         if (*text != '\n') *text = ' ';
 }
 
-/* libxml2 compares each attribute of a tag with all the others, so one that waits for its end is counted. */
-static dw_status check_open_tag(parser *p) {
-    if (p->status != DW_OK || p->context->instate != XML_PARSER_START_TAG) return DW_OK;
+/* libxml2 takes quadratic time on many names, on a long DTD, and on many attributes in a tag. It parses the
+ * last two only once they are whole, so they are measured while they wait. */
+static dw_status check_waiting(parser *p) {
+    if (p->status != DW_OK) return DW_OK;
+    const xmlParserInput *input = p->context->input;
+    if (xmlDictSize(p->context->dict) > DW_MOST_XML_NAMES)
+        return FAIL(p, "the file has more than the limit of %d different names of tags and attributes",
+                    DW_MOST_XML_NAMES);
+    if (p->context->instate == XML_PARSER_DTD && input->end - input->cur > DW_LONGEST_DTD)
+        return FAIL(p, "the DTD is longer than the limit of %d kB", DW_LONGEST_DTD / 1000);
+    if (p->context->instate != XML_PARSER_START_TAG) return DW_OK;
     int32_t count = 0;
-    for (const xmlChar *at = p->context->input->cur; at < p->context->input->end; at++) count += *at == '=';
+    for (const xmlChar *at = input->cur; at < input->end; at++) count += *at == '=';
     return count > DW_MOST_XML_ATTRIBUTES ? refuse_attributes(p) : DW_OK;
 }
 
@@ -339,7 +348,7 @@ dw_status dw_graphml_parse(dw_task *task, const char *path, dw_buffer *text, dw_
     for (size_t done = 0; done < text->length && p.status == DW_OK; done += CHUNK) {
         bool last = text->length - done <= CHUNK;
         xmlParseChunk(p.context, text->bytes + done, last ? (int)(text->length - done) : CHUNK, last);
-        DW_TRY(check_open_tag(&p));
+        DW_TRY(check_waiting(&p));
         DW_TRY(dw_poll(task, "reading", (int64_t)done, (int64_t)text->length));
     }
     settle(&p, DW_OK);
