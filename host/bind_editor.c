@@ -88,15 +88,17 @@ static int open_editor(lua_State *L) {
 
 /* libedit would write in place, and lose the history on a full disk. Only its owner may read it. */
 static void save_history(const editor *e, const char *path) {
-    DW_SCRATCH char *bytes = NULL;
-    size_t length = 0;
-    FILE *memory = open_memstream(&bytes, &length);
-    if (!memory) return;
+    FILE *scratch = tmpfile();
+    if (!scratch) return;
     HistEvent event;
-    bool whole = history(e->history, &event, H_SAVE_FP, memory) >= 0;
-    if (fclose(memory) != 0 || !whole) return;
+    long length = history(e->history, &event, H_SAVE_FP, scratch) < 0 ? -1 : ftell(scratch);
+    DW_SCRATCH char *bytes =
+        length > 0 && fseek(scratch, 0, SEEK_SET) == 0 ? dw_alloc((size_t)length, 1) : NULL;
+    bool whole = bytes && !ferror(scratch) && fread(bytes, (size_t)length, 1, scratch) == 1;
+    fclose(scratch);
+    if (!whole) return;
     mode_t mask = umask(077);
-    dw_write_file(&(dw_task){0}, path, bytes, length);
+    dw_write_file(&(dw_task){0}, path, bytes, (size_t)length);
     umask(mask);
 }
 

@@ -253,6 +253,7 @@ end
 return function(source, path, opts)
   local match = matcher(opts.names)
   local layout = find_layout(source, path, opts.names and match)
+  core.check_size(source, path, #layout.rows[layout.header])
   local units = units_row(layout)
   layout.units, layout.first = units or {}, layout.header + (units and 2 or 1)
   local form, unit = time_form(layout, path, opts.dates, layout.units[layout.time])

@@ -204,7 +204,6 @@ dw_status dw_read_series(dw_task *task, dw_csv_reader *reader, const dw_series_l
                          dw_series *series) {
     DW_CLEANUP(release) reading r = {.task = task, .reader = reader, .layout = layout, .series = series};
     series->form = layout->form;
-    DW_TRY(dw_csv_check_size(task, reader, layout->width));
     dw_csv_reader start = *reader;
     DW_TRY(read_rows(&r, start));
     if (dw_settle_number_style(&r.style)) DW_TRY(read_rows(&r, start));

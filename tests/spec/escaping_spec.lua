@@ -21,6 +21,15 @@ local IDS = {
   "100%s \\u0041",
 }
 
+local STUDY = [[
+local dw = require "dowser"
+local net = dw.network.load "n.graphml"
+local plan = dw.placement.fewest(net)
+print(net:options().title, net:node(3).id)
+dw.show(plan.sensors)
+dw.show(dw.plot.map(net, { sensors = plan.sensors, title = net:options().title }))
+]]
+
 -- A star, in which each spoke and the node at its end bear one of the IDs.
 local function star(ids)
   local net = dw.network.new { nodes = { { id = "R", type = "reservoir", head = 50, x = 0, y = 0 } } }
@@ -32,9 +41,12 @@ local function star(ids)
   return net
 end
 
-local function assert_inert_xml(folder, name)
-  local run = folder:shell(("xmllint --xpath 'count(//*[local-name() = \"injected\"] | //@injected)' %s"):format(name))
-  assert.same({ name, "0", "" }, { name, run.out:match "%S*", run.err })
+-- libxml2 knows no HTML5, and complains of its tags.
+local function assert_inert_markup(folder, name)
+  local html, query = name:find "html$", "count(//*[local-name() = 'injected'] | //@injected)"
+  local run = folder:shell(("xmllint %s --xpath %s %s"):format(html and "--html" or "", shell.quote(query), name))
+  assert.same({ name, "0", "" }, { name, run.out:match "%S*", html and "" or run.err })
+  assert.is_nil(folder:read(name):find("<injected", 1, true))
 end
 
 -- A spreadsheet may split at any of these, and may or may not honour the quotes.
@@ -52,10 +64,10 @@ local function assert_inert(folder, line, extensions)
     assert(run.status < 2, run.err)
     if extension == "csv" then
       assert_no_formula(folder:read(name))
-    elseif extension:find "json" then
+    elseif extension:find "json" or extension == "ipynb" then
       assert.is_table(cjson.decode(folder:read(name)))
     else
-      assert_inert_xml(folder, name)
+      assert_inert_markup(folder, name)
     end
   end
 end
@@ -73,20 +85,25 @@ end
 
 describe("awkward IDs", function()
   for line, extensions in pairs {
-    ["convert n.graphml"] = "graphml",
-    ["info n.graphml"] = "svg geojson",
-    ["place n.graphml --failures"] = "svg csv json geojson",
-    ["check n.graphml --sensors none.csv"] = "svg csv json geojson",
-    ["simulate n.graphml"] = "svg csv json geojson",
+    ["convert n.graphml"] = "graphml html",
+    ["info n.graphml"] = "svg geojson html",
+    ["place n.graphml --failures"] = "svg csv json geojson html",
+    ["check n.graphml --sensors none.csv"] = "svg csv json geojson html",
+    ["simulate n.graphml"] = "svg csv json geojson html",
     ["simulate n.graphml --map flow"] = "svg",
-    ["rank n.graphml --have none.csv"] = "svg csv json",
-    ["leaks z.csv r.csv --residuals --threshold 0.5"] = "svg csv json",
+    ["rank n.graphml --have none.csv"] = "svg csv json html",
+    ["sample n.graphml --budget 3"] = "svg csv json geojson html",
+    ["reconstruct n.graphml r.csv"] = "svg csv json geojson html",
+    ["compare n.graphml --budget 2 --scenarios 10 --methods laplacian"] = "svg csv json html",
+    ["notebook s.lua"] = "html ipynb",
+    ["leaks z.csv r.csv --residuals --threshold 0.5"] = "svg csv json html",
     ["leaks z.csv r.csv --residuals --threshold 0.5 --rows events"] = "csv",
   } do
     it("stay text in the files of " .. line, function()
       local folder <close> = shell.folder()
       star(IDS):save(folder:path "n.graphml")
       folder:write("none.csv", "kind,id\n")
+      folder:write("s.lua", STUDY)
       write_zones(folder)
       assert_inert(folder, line, extensions)
     end)

@@ -13,6 +13,7 @@ describe("a write", function()
     "convert town.inp -o old.inp",
     "convert town.inp -o old.graphml",
     "info town.inp -o old.svg",
+    "info town.inp -o old.html",
     "info town.inp -o old.geojson",
     "simulate town.inp -o old.csv",
     "simulate town.inp -o old.json",
@@ -80,6 +81,8 @@ describe("an input is not overwritten", function()
     ["through a linked folder"] = 'ln -s . here; "$DOWSER" place town.inp --costs c.csv -o here/c.csv',
     ["when it is standard input"] = '"$DOWSER" place town.inp --costs /dev/stdin -o c.csv < c.csv',
     ["by a chart"] = 'ln -s c.csv d.svg; "$DOWSER" place town.inp --costs c.csv --max-cost 3 --chart d.svg',
+    ["by a manifest"] = 'ln -s c.csv d.json; "$DOWSER" place town.inp --costs c.csv --manifest d.json',
+    ["by the page of a study"] = 'ln -s c.csv c.html; "$DOWSER" notebook c.lua',
     ["when a cost file reads it"] = '"$DOWSER" place town.inp --costs c.lua -o c.csv',
   } do
     it(name, function()
