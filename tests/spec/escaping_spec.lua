@@ -94,7 +94,7 @@ describe("awkward IDs", function()
     ["rank n.graphml --have none.csv"] = "svg csv json html",
     ["sample n.graphml --budget 3"] = "svg csv json geojson html",
     ["reconstruct n.graphml r.csv"] = "svg csv json geojson html",
-    ["compare n.graphml --budget 2 --scenarios 10 --methods laplacian"] = "svg csv json html",
+    ["compare n.graphml --budget 2 --scenarios 20 --methods laplacian"] = "svg csv json html",
     ["notebook s.lua"] = "html ipynb",
     ["leaks z.csv r.csv --residuals --threshold 0.5"] = "svg csv json html",
     ["leaks z.csv r.csv --residuals --threshold 0.5 --rows events"] = "csv",

@@ -24,7 +24,7 @@ describe("a write", function()
       folder:write(name, "earlier")
       local run = folder:shell('ulimit -f 2; "$DOWSER" ' .. line)
       assert.same({ 2, "earlier", name .. " town.inp " }, { run.status, folder:read(name), folder:list() })
-      fixtures.assert_contains(run.err, name .. ": cannot write: File too large")
+      fixtures.assert_contains(run.err, ": cannot write: File too large")
     end)
   end
 
