@@ -7,7 +7,6 @@ local host = require "dowser.core.host"
 local inspect = require "dowser.base.inspect"
 local jobs = require "dowser.host.sweep.job"
 local options = require "dowser.base.options"
-local outcome = require "dowser.host.outcome"
 local paths = require "dowser.core.paths"
 local text = require "dowser.base.text"
 
@@ -29,24 +28,22 @@ end
 
 ---@param lines string[]
 ---@param args table
----@return boolean interrupted
 local function run_parallel(lines, args)
   if not os.execute "parallel --version 2>/dev/null | grep -q '^GNU parallel'" then
     error("a sweep needs GNU Parallel, from the package parallel; or run each job with --job", 0)
   end
-  local list = os.tmpname()
-  local _ <close> = setmetatable({}, { __close = function() os.remove(list) end })
-  local words = { "parallel", "--null", "--arg-file", list }
+  local list, words = os.tmpname(), { "parallel", "--null" }
   local function add(...) table.move({ ... }, 1, select("#", ...), #words + 1, words) end
   if args.jobs then add("--jobs", tostring(args.jobs)) end
   if args.sshlogin then add("--sshlogin", args.sshlogin, "--workdir", paths.resolve ".") end
-  if host.is_terminal(2) then add "--bar" end
+  if host.is_terminal(2) then add "--progress" end
   -- The jobs fill the cores already, so each keeps to one thread.
   local start = ("env %s "):format(text.shell_line { "OMP_NUM_THREADS=" .. (os.getenv "OMP_NUM_THREADS" or 1) })
   base.write_file(list, start .. table.concat(lines, "\0" .. start) .. "\0")
   io.stdout:flush()
-  local _, how, code = os.execute("exec " .. text.shell_line(words))
-  return code == (how == "signal" and 2 or outcome.INTERRUPTED)
+  -- Not os.execute, which would keep Ctrl-C from this process.
+  local file = text.shell_line { list }
+  assert(io.popen(("exec < %s; rm %s; exec %s"):format(file, file, text.shell_line(words)), "w")):close()
 end
 
 ---@class dowser.SweepTable
@@ -145,7 +142,7 @@ return function(args)
   end
   if lines[1] then
     paths.make_folder(folder)
-    if run_parallel(lines, args) then return outcome.INTERRUPTED end
+    run_parallel(lines, args)
   end
   local merged = setmetatable(merge(all, args.output), { __tostring = summary })
   if #merged.missing == all.size then error(("%s: no job has a result in %s"):format(args.script, folder), 0) end

@@ -12,7 +12,7 @@ local given = dw.parameters { n = 1, word = "w", file = { type = "string" } }
 os.execute("echo " .. given.n .. " >> started")
 if given.n == 3 and os.execute "test -e trouble" then
   os.execute "echo $PPID > pid.part && mv pid.part pid"
-  while true do os.execute "sleep 0.05" end
+  while true do io.popen("sleep 0.05"):close() end
 end
 assert(given.n ~= 13, "unlucky")
 print "not for the terminal"
@@ -77,6 +77,15 @@ describe("a sweep", function()
     os.remove(folder:path "trouble")
     assert.are.same({ 0, "3 " }, { sweep("--set", "n=1..4", "-o", "t.csv").status, started() })
     assert.are.equal("n,square\n1,1\n2,4\n3,9\n4,16\n", (folder:read("t.csv"):gsub("\r", "")))
+  end)
+
+  it("ends at Ctrl-C, and keeps the finished jobs", function()
+    folder:write("trouble", "")
+    local run = folder:shell [[setsid "$DOWSER" sweep s.lua --set n=2..4 -j 1 & sweep=$!
+      for _ in $(seq 1200); do [ -e pid ] && break; sleep 0.05; done
+      kill -INT -$sweep; wait $sweep]]
+    assert.are.same({ 130, "2 3 " }, { run.status, started() })
+    assert.are.same({ "n=3", "n=4" }, table_of(sweep("--set", "n=2..4", "--merge", "--json")).missing)
   end)
 
   it("runs again when the study or an input has changed, or a result is damaged", function()
