@@ -10,7 +10,7 @@ MAKEFLAGS += --no-print-directory $(if $(filter 0,$(MAKELEVEL)),-j$(shell nproc 
 
 BUILD_PACKAGES := gcc libc6-dev pkgconf lua5.4 liblua5.4-dev lua-argparse libxml2-dev libedit-dev libzmq3-dev
 TEST_PACKAGES := lua-busted lua-cjson parallel
-LINT_PACKAGES := clang-format clang-tidy lua-check
+LINT_PACKAGES := clang-format clang-tidy lua-check shellcheck pyflakes3 $(if $(shell command -v node),,nodejs)
 BENCH_PACKAGES := time
 # What is opened on first use, which the .deb cannot find by itself.
 RUN_PACKAGES := libzmq5 lua-cjson
@@ -83,6 +83,9 @@ lint: $(SOURCES:%.c=$(BUILD)/tidy/%.ok)
 	@$(MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror'
 	@clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
 	@luacheck --quiet --no-color host modules packaging scripts tests tools
+	@shellcheck $$(grep -rlE '^#!.*sh$$' .ci packaging tests tools)
+	@pyflakes3 tests
+	@find modules tests -name '*.js' -o -name '*.cjs' | xargs -n 1 node --check
 
 format: lint-packages
 	@clang-format -i $(SOURCES) $(HEADERS)

@@ -42,7 +42,10 @@ end
 ---@param use "learning"|"calibration"|"test"|"plans"|"noise"|"choosing"
 ---@param draw integer
 ---@return integer
-function scenarios.seed(settings, use, draw) return (settings.seed << 36) + (USES[use] << 32) + draw end
+function scenarios.seed(settings, use, draw)
+  local high_bits = (settings.seed >> 28) * 0x2545f4914f6cdd1d
+  return high_bits + (settings.seed << 36) + (USES[use] << 32) + draw
+end
 
 ---Times spread evenly over the model's first day, or over its whole duration if that is shorter.
 ---@param net dowser.Network

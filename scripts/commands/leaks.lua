@@ -1,5 +1,6 @@
 local command = require "dowser.host.command"
 local dw = require "dowser"
+local values = require "dowser.host.values"
 
 ---@param parser table
 ---@param name string
@@ -33,8 +34,7 @@ return {
     parser:option("--unit", "The unit of the readings, such as L/s, so that volumes are in m³."):argname "UNIT"
     command.choice(parser, "--method", { "fast", "enumerate", "lp", "lasso" }, "How to estimate; fast by default.")
     number_option(parser, "--lambda", "The weight on the norm for lasso; 0.05 by default.")
-    local forms = { "day-first", "month-first", "spreadsheet", "unix" }
-    command.choice(parser, "--dates", forms, "How the dates are meant, if the file cannot show it.")
+    values.dates(parser)
     parser:option("--encoding", "The encoding of the input files, such as GBK, if it is not found out."):argname "NAME"
     command.choice(parser, "--rows", { "steps", "events" }, "What a .csv output lists; steps by default.")
     parser:option("--zone", "A zone to show in a .svg output. May be repeated."):argname("NAME"):count "*"

@@ -1,27 +1,7 @@
 local command = require "dowser.host.command"
 local dw = require "dowser"
 local options = require "dowser.base.options"
-
----Add an option that takes a number above 0.
----@param parser table
----@param name string
----@param argname "K"|"N"|"X" K and N are whole numbers
----@param description string
-local function positive(parser, name, argname, description)
-  parser:option(name, description):argname(argname):convert(function(word)
-    local value = tonumber(word)
-    if value and argname ~= "X" then value = math.tointeger(value) end
-    if value and value > 0 and value < math.huge then return value end
-    return nil, ("%s must be a %snumber above 0, not '%s'"):format(name, argname == "X" and "" or "whole ", word)
-  end)
-end
-
----@param word string
----@return integer|nil seconds
----@return string problem
-local function time(word)
-  return dw.table.parse_time(word), ("--at must be a time such as 8:00, not '%s'"):format(word)
-end
+local values = require "dowser.host.values"
 
 ---@type dowser.Command
 return {
@@ -35,11 +15,7 @@ return {
     command.network_argument(parser)
     command.cost_options(parser)
     parser:mutex(
-      parser
-        :option("--at", "The time, 0:00 by default. Of several, the worst counts.")
-        :argname("T")
-        :count("*")
-        :convert(time),
+      values.time(parser, "--at", "The time, 0:00 by default. Of several, the worst counts."):count "*",
       parser:option("--flows", "Flows to use in place of a time: the columns id and flow (m3/s)."):argname "CSV"
     )
     command.choice(parser, "--kind", { "pressure", "flow" }, "Consider only these sites.")
@@ -49,11 +25,11 @@ return {
       { "min-eig", "logdet", "trace" },
       "min-eig (the default) is the paper's; logdet also works on large networks."
     )
-    positive(parser, "--budget", "K", "Choose this many sensors, one after the other.")
-    positive(parser, "--top", "N", "Find only the best sites, which is faster.")
-    positive(parser, "--epsilon", "X", "The relative flow gradient, 0.001 per metre by default.")
-    positive(parser, "--wave-speed", "X", "The speed of pressure waves, 1200 m/s by default.")
-    positive(parser, "--ridge", "X", "The output energy that logdet counts as nothing, 1e-8 by default.")
+    values.positive(parser, "--budget", "K", "Choose this many sensors, one after the other.")
+    values.positive(parser, "--top", "N", "Find only the best sites, which is faster.")
+    values.positive(parser, "--epsilon", "X", "The relative flow gradient, 0.001 per metre by default.")
+    values.positive(parser, "--wave-speed", "X", "The speed of pressure waves, 1200 m/s by default.")
+    values.positive(parser, "--ridge", "X", "The output energy that logdet counts as nothing, 1e-8 by default.")
     parser:flag("--drop-cut-off", "Leave out what closed links cut off from every source.")
     command.choice(parser, "--scale", { "sqrt", "log", "linear" }, "The map's colour scale.")
   end,

@@ -1,17 +1,7 @@
 local command = require "dowser.host.command"
 local dw = require "dowser"
 local options = require "dowser.base.options"
-
----@param parser table
----@param name string
----@param description string
-local function time_option(parser, name, description)
-  parser:option(name, description):argname("T"):convert(function(word)
-    local seconds = dw.table.parse_time(word)
-    if seconds and (seconds > 0 or name ~= "--every") then return seconds end
-    return nil, ("%s must be a time such as 8:00 or 15min, not '%s'"):format(name, word)
-  end)
-end
+local values = require "dowser.host.values"
 
 ---The nodes and links that were asked for, or nothing if none were.
 ---@param net dowser.Network
@@ -37,8 +27,8 @@ return {
   inputs = { "network" },
   define = function(parser)
     command.network_argument(parser)
-    time_option(parser, "--until", "When to stop, such as 24:00. The file's duration by default.")
-    time_option(parser, "--every", "The time between results. The file's report step by default.")
+    values.time(parser, "--until", "When to stop, such as 24:00. The file's duration by default.")
+    values.time(parser, "--every", "The time between results. The file's report step by default.", 1)
     parser:option("--node", "Give only this node's head. May be repeated."):argname("ID"):count "*"
     parser:option("--link", "Give only this link's flow. May be repeated."):argname("ID"):count "*"
     command.choice(parser, "--map", { "pressure", "head", "flow" }, "What to colour a map by.")

@@ -21,14 +21,14 @@ local given = dw.parameters { budget = marked[1] and #marked or 10, scenarios = 
 
 -- %% [markdown]
 -- ## Heads are smooth within a zone
--- They jump at pumps and regulating valves, so the graph is cut there. A few of the smoothest modes then hold
--- nearly all of the differences in head.
+-- They jump at pumps and regulating valves, so the graph is cut there. The smoothest modes then hold most of
+-- the differences in head.
 
 -- %%
 local basis = dw.gft.basis(net, { count = math.min(net:size(), 150) })
 local heads = dw.hydraulics.state(net, math.min(net:options().duration, 8 * 3600)).heads
 print(basis.laplacian)
-print("Modes that hold 99% of the energy:", basis:bandwidth(heads, 0.99) or "over 150")
+print("Modes that hold 90% of the energy:", basis:bandwidth(heads, 0.9) or "over 150")
 dw.show(basis:spectrum(heads, { title = "The spectrum of the heads" }))
 dw.show(basis:map(#basis.laplacian.zones + 2))
 

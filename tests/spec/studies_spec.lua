@@ -57,6 +57,14 @@ describe("the studies", function()
     end
   )
 
+  it("compare plans of loggers, with those that the file marks", function()
+    local folder <close> = shell.folder()
+    local pipes = "[PIPES]\n1 r a 100 150 100\n2 a b 100 150 100\n3 b c 100 150 100\n4 a d 100 150 100\n"
+    local nodes = "[RESERVOIRS]\nr 50\n[JUNCTIONS]\na 0 1\nb 0 1 ;PRESSURE SENSOR\nc 0 1\nd 0 1 ;PRESSURE SENSOR\n"
+    local out = run("compare-loggers", folder:write("fork.inp", nodes .. pipes .. "[OPTIONS]\nUnits LPS\n"))
+    fixtures.assert_contains(out, "\nGFT, Laplacian basis 2 ", "\nMarked in the file 2 ", "Plans compared")
+  end)
+
   it("compare three heuristics, with a map of each", function()
     local folder <close> = shell.folder()
     require("dowser").network.town(20):save(folder:path "small.inp")
