@@ -1,7 +1,8 @@
 # make          build/dowser            make test       the specs (SPECS=file... runs some)
 # make demo     a placement and a map   make sanitize   the specs under ASan and UBSan
 # make bench    speed, against peers    make lint       warnings, static checks and format
-# packaging/rules.mk has install, uninstall, deb and reference; tests/rules.mk has the longer tests.
+# packaging/rules.mk has install, uninstall, deb and reference; tests/rules.mk has the longer tests,
+# and tests/fuzz/fuzz.mk the fuzzers.
 
 BUILD ?= build
 CFLAGS ?= -O2 -g

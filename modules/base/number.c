@@ -53,7 +53,7 @@ static inline bool parse(const char *word, char mark, double *value, ptrdiff_t *
     if (*at == 'e' || *at == 'E') at = read_exponent(at + 1, &exponent);
     if (!at || *at) return false;
     double size;
-    if (digits > 15 || abs(exponent) >= EXACT_POWERS)
+    if (digits > 19 || whole > 1ull << 53 || abs(exponent) >= EXACT_POWERS)
         size = round_slowly(first, last, exponent);
     else /* both operands are exact, so there is one rounding */
         size =
@@ -199,15 +199,25 @@ static bool parse_grouped(dw_number_style *style, const char *word, char separat
     return true;
 }
 
-bool dw_parse_written_number(dw_number_style *style, const char *word, int64_t line, double *value) {
+/* Apart from the usual case, which would pay for its stack frame. */
+__attribute__((noinline)) static bool parse_unusual(dw_number_style *style, const char *word, int64_t line,
+                                                    double *value) {
     char plain[WORD_SIZE];
     if (!style->grouping && parse_either(style, word, line, value)) return true;
-    if (!respell(word, plain)) return style->grouping && parse_either(style, word, line, value);
+    if (!respell(word, plain)) return parse_either(style, word, line, value);
     if (style->grouping && parse_grouped(style, plain, style->grouping, line, value)) return true;
     if (parse_either(style, plain, line, value)) return true;
     for (const char *separator = ",. '"; *separator; separator++)
         if (parse_grouped(style, plain, *separator, line, value)) return true;
     return false;
+}
+
+bool dw_parse_written_number(dw_number_style *style, const char *word, int64_t line, double *value) {
+    ptrdiff_t fraction;
+    if (style->grouping || !parse(word, '.', value, &fraction))
+        return parse_unusual(style, word, line, value);
+    if (fraction >= 0 && !style->point.sure) note_mark(&style->point, word, fraction, line);
+    return true;
 }
 
 static bool only_groups(const dw_mark_use *use) { return use->line && use->groups && !use->sure; }

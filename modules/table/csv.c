@@ -10,10 +10,22 @@
 #define CELL_BREAKS ";\t\r\n"
 
 /* The length of the blank at `at`, or 0. Text pasted from web pages brings no-break spaces. */
-static size_t blank_length(const dw_csv_reader *reader, const char *at) {
+static inline size_t blank_length(const dw_csv_reader *reader, const char *at) {
     if (at >= reader->end || *at == reader->separator) return 0;
     if (*at == ' ' || *at == '\t' || *at == '\r') return 1;
-    return reader->end - at >= 2 && memcmp(at, "\xc2\xa0", 2) == 0 ? 2 : 0;
+    return reader->end - at >= 2 && dw_is_no_break_space(at) ? 2 : 0;
+}
+
+/* Where the text from the reader's place to `end` stops, without its last blanks. */
+static const char *without_blanks(const dw_csv_reader *reader, const char *end) {
+    for (;;) {
+        if (end > reader->at && blank_length(reader, end - 1) == 1)
+            end--;
+        else if (end - reader->at >= 2 && dw_is_no_break_space(end - 2))
+            end -= 2;
+        else
+            return end;
+    }
 }
 
 /* Apostrophes before a formula count too, so that adding one can always be undone. */
@@ -104,12 +116,9 @@ dw_status dw_csv_next(dw_task *task, dw_csv_reader *reader, dw_buffer *cell, boo
     for (size_t blank; (blank = blank_length(reader, reader->at));) reader->at += blank;
     bool quoted = reader->at < reader->end && *reader->at == '"';
     if (quoted) DW_TRY(read_quoted(task, reader, cell));
-    const char *at = reader->at, *text_end = at;
-    while (at < reader->end && *at != reader->separator && *at != '\n') {
-        size_t blank = blank_length(reader, at);
-        at += blank ? blank : 1;
-        if (!blank) text_end = at;
-    }
+    const char *at = reader->at;
+    while (at < reader->end && *at != reader->separator && *at != '\n') at++;
+    const char *text_end = without_blanks(reader, at);
     dw_put_bytes(cell, reader->at, (size_t)(text_end - reader->at));
     *last = at == reader->end || *at == '\n';
     reader->line += *last;

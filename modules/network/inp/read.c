@@ -92,7 +92,6 @@ dw_status dw_inp_open(dw_inp *in, char *text, int64_t line) {
     char *end = text + strlen(text), *counted = text;
     bool ended = false;
     in->line = line;
-    in->quotes_comments = strchr(text, '"') && strstr(text, "\";");
     for (char *at = text; (at = memchr(at, '[', (size_t)(end - at))); at++) {
         if (!starts_line(text, at)) continue;
         in->line += dw_count_lines(counted, at);
@@ -107,18 +106,16 @@ dw_status dw_inp_open(dw_inp *in, char *text, int64_t line) {
 
 /* A spreadsheet saves a comment in quotes. Only a label's text may start with a semicolon. */
 static void take_quoted_comment(dw_inp *in) {
-    for (int32_t at = 0; at < in->words.count; at++) {
-        if (*in->words.at[at] != ';' || (at == 2 && in->section && in->section->read == dw_inp_label))
-            continue;
-        in->comment = dw_trim(in->words.at[at] + 1);
-        in->words.count = at;
-    }
+    int32_t at = *in->words.at[0] == ';' ? 0 : in->words.count - 1;
+    if (*in->words.at[at] != ';' || (at == 2 && in->section && in->section->read == dw_inp_label)) return;
+    in->comment = dw_trim(in->words.at[at] + 1);
+    in->words.count = at;
 }
 
 static dw_status split_line(dw_inp *in, char *line) {
     if (in->section != &sections[TITLE]) {
         DW_TRY(dw_inp_split(line, &in->words, &in->comment));
-        if (in->quotes_comments) take_quoted_comment(in);
+        if (in->words.count > 0) take_quoted_comment(in);
         return DW_OK;
     }
     line = dw_trim(line);

@@ -57,7 +57,7 @@ struct dw_inp {
     bool *demands_listed; /* for each node: has [DEMANDS] named it yet? */
     int rule_part;
     int64_t rule_line;
-    bool warned_of_defaults, quotes_comments;
+    bool warned_of_defaults;
 };
 
 void dw_inp_free(dw_inp *in);

@@ -7,6 +7,13 @@
 static bool is_blank(char c) { return c && (unsigned char)c <= ' '; }
 
 /* No-break spaces count as blanks around a word, but not inside one. */
+static char *skip_blanks(char *at) {
+    for (;; at += is_blank(*at) ? 1 : 2) {
+        while (*at == ' ') at++;
+        if ((signed char)*at > ' ' || !(is_blank(*at) || dw_is_no_break_space(at))) return at;
+    }
+}
+
 static char *end_word(char *start) {
     char *at = start;
     while ((unsigned char)*at > ' ' && *at != ';') at++;
@@ -18,11 +25,7 @@ dw_status dw_inp_split(char *line, dw_words *words, char **comment) {
     words->count = 0;
     char *at = line;
     for (;;) {
-        while (is_blank(*at)) at++;
-        if (dw_is_no_break_space(at)) {
-            at += 2;
-            continue;
-        }
+        at = skip_blanks(at);
         if (!*at || *at == ';') break;
         char *closing = *at == '"' ? strchr(at + 1, '"') : NULL;
         DW_TRY(DW_PUSH(*words, closing ? at + 1 : at));
