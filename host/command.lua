@@ -137,11 +137,22 @@ function command.report(args, result, writers)
   if #args.output > 0 then print("Wrote " .. text.list(args.output, "and") .. ".") end
 end
 
+---Report a large result, whose plain form is made only if JSON is wanted.
+---@param args table
+---@param result table with a summary as its string form, and the method to_table
+---@param writers table<string, fun(path: string)>
+---@param ... any for to_table
+function command.report_large(args, result, writers, ...)
+  local as_json = args.json or table.concat(args.output, "\n"):lower():find "%.json"
+  local plain = as_json and result:to_table(...) or {}
+  command.report(args, setmetatable(plain, { __tostring = function() return tostring(result) end }), writers)
+end
+
 ---@param spec dowser.Command
 ---@return string[]
 local function formats_of(spec)
   if options.contains(spec.formats, ".html") then return spec.formats end
-  return table.move({ ".html" }, 1, 1, #spec.formats + 1, { table.unpack(spec.formats) })
+  return options.joined(spec.formats, { ".html" })
 end
 
 ---@param name string

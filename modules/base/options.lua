@@ -32,6 +32,26 @@ function options.merge(first, second)
   return merged
 end
 
+---A new table with only the entries whose keys `known` has.
+---@param given table
+---@param known table
+---@return table
+function options.pick(given, known)
+  local picked = {}
+  for key in pairs(known) do
+    picked[key] = given[key]
+  end
+  return picked
+end
+
+---A new list with the items of both.
+---@param first any[]
+---@param second any[]
+---@return any[]
+function options.joined(first, second)
+  return table.move(second, 1, #second, #first + 1, table.move(first, 1, #first, 1, {}))
+end
+
 ---"unknown option 'x' (did you mean 'y'?)", with the nearest of the known names.
 ---@param noun string
 ---@param word any

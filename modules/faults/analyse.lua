@@ -4,6 +4,7 @@ local finding = require "dowser.faults.events"
 local graphs = require "dowser.faults.graphs"
 local options = require "dowser.base.options"
 local preparing = require "dowser.faults.residuals"
+local sizes = require "dowser.table.units"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
 local units = require "dowser.faults.units"
@@ -137,8 +138,8 @@ function analysing.analyse(zones, readings, opts)
     estimating.estimate(zones, prepared.residuals, { method = opts.method, lambda = opts.lambda, limit = opts.limit })
   local data, thresholds = estimating.data_of[report], thresholds_of(zones, prepared, opts)
   data.ends = prepared.ends
-  report.unit, report.volume_unit, report.window = unit, units.size(unit) and "m³" or "flow × h", opts.window
-  report.events = finding.events(data, thresholds, units.size(unit) or 1 / 3600)
+  report.unit, report.volume_unit, report.window = unit, sizes.flow(unit) and "m³" or "flow × h", opts.window
+  report.events = finding.events(data, thresholds, sizes.flow(unit) or 1 / 3600)
   report.thresholds = { leak = {}, fault = setmetatable({}, { __jsonobject = true }) }
   for _, number in ipairs(data.unknowns) do
     local fault = graphs.fault(zones, number)

@@ -146,8 +146,7 @@ function estimating.check_columns(zones, readings)
   for _, name in ipairs(readings.columns) do
     if not zones.index.fault[name] then
       local message = options.unknown("meter", name, text.sorted_keys(zones.index.fault))
-      if readings.path then error(("%s:%d: %s"):format(readings.path, readings.header_line, message), 0) end
-      options.fail("%s", message)
+      require("dowser.table.readings").blame(readings, "%s", message)
     end
   end
   for _, meter in ipairs(zones.meters) do

@@ -29,18 +29,6 @@ function bases.new(fields)
   return setmetatable(fields, META)
 end
 
----The entries of `opts` that are named in `known`.
----@param opts table
----@param known table
----@return table
-function bases.pick(opts, known)
-  local picked = {}
-  for key in pairs(known) do
-    picked[key] = opts[key]
-  end
-  return picked
-end
-
 ---@class dowser.BasisOptions: dowser.LaplacianOptions
 ---@field count? integer keep only the lowest modes; all by default
 ---@field solver? "dense"|"sparse" by default sparse when few modes of a large network are wanted
@@ -54,7 +42,7 @@ function bases.basis(subject, opts)
   options.expect("basis", "the first argument", subject, "Network|Laplacian")
   local known, is_network = { count = "integer", solver = { "dense", "sparse" } }, options.type(subject) == "Network"
   opts = options.check("basis", opts, options.merge(known, is_network and laplacians.OPTIONS or {}))
-  local laplacian = is_network and laplacians.laplacian(subject, bases.pick(opts, laplacians.OPTIONS)) or subject
+  local laplacian = is_network and laplacians.laplacian(subject, options.pick(opts, laplacians.OPTIONS)) or subject
   local size = #laplacian.ids
   local count = opts.count or size
   if size == 0 then options.fail "basis: the network has no nodes" end

@@ -42,7 +42,7 @@ local function by_prefix(contest, orders)
   return function(budget)
     local plans, have = {}, contest.pricing.have
     for i, order in ipairs(orders) do
-      plans[i] = table.move(order, 1, budget, #have + 1, table.move(have, 1, #have, 1, {}))
+      plans[i] = options.joined(have, table.move(order, 1, budget, 1, {}))
     end
     return plans
   end

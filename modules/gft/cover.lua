@@ -1,6 +1,5 @@
 -- Choosing pressure sensors that feel the most leaks: a greedy cover of the leak-sensitivity matrix.
 local arguments = require "dowser.hydraulics.arguments"
-local bases = require "dowser.gft.basis"
 local core = require "dowser.core.gft"
 local loggers = require "dowser.gft.loggers"
 local matrix = require "dowser.matrix"
@@ -68,7 +67,7 @@ function covers.cover(net, opts)
   opts = options.check("cover", opts, OPTIONS)
   loggers.check_budget("cover", opts)
   local threshold = arguments.number("cover", "threshold", opts.threshold or 0.03, "above 0")
-  local sizes, times = scenarios.settings("cover", bases.pick(opts, LEAKS)), {}
+  local sizes, times = scenarios.settings("cover", options.pick(opts, LEAKS)), {}
   for i, time in ipairs(opts.at or scenarios.times(net, covers.TIMES, 0)) do
     times[i] = arguments.seconds("cover", "a time", time)
   end
@@ -80,7 +79,7 @@ function covers.cover(net, opts)
   end
   local changes = matrix.blocks { blocks }
   local added, gains = core.choose("cover", changes, threshold / sizes.max_leak, offer.costs, offer.have, offer.budget)
-  local all = table.move(offer.have, 1, #offer.have, #added + 1, table.move(added, 1, #added, 1, {}))
+  local all = options.joined(offer.have, added)
   for i, gain in ipairs(gains) do
     gains[i] = gain / select(2, changes:size())
   end

@@ -151,7 +151,7 @@ function META.__tostring(self)
     lines[#lines + 1] = line:format(zones, self.amplification, self.worst_amplification)
   end
   lines[#lines + 1] = text.wrap(("In order of choice: %s."):format(text.list(ids, "and", 40)), "  ")
-  return table.concat(table.move(self:notes(), 1, #self:notes(), #lines + 1, lines), "\n")
+  return table.concat(options.joined(lines, self:notes()), "\n")
 end
 
 return loggers

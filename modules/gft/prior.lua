@@ -51,11 +51,11 @@ function priors.source(where, subject, opts)
       options.fail("%s: %s does not apply to a %s basis", where, key, given and "finished" or kind)
     end
   end
-  local basis = given and subject or kind == "data" and learning.learn(subject, bases.pick(opts, learning.OPTIONS))
+  local basis = given and subject or kind == "data" and learning.learn(subject, options.pick(opts, learning.OPTIONS))
   if basis then
     return basis.laplacian, basis.ids, function() return basis end
   end
-  local laplacian = laplacians.laplacian(subject, bases.pick(opts, laplacians.OPTIONS))
+  local laplacian = laplacians.laplacian(subject, options.pick(opts, laplacians.OPTIONS))
   return laplacian,
     laplacian.ids,
     function(count)

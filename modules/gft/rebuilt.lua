@@ -127,8 +127,7 @@ end
 ---@param name "heads"|"uncertainty"
 ---@return table<string, number[]> lists by ID
 local function rounded(self, name)
-  local values, lists = self[name]:slice(), setmetatable({}, { __jsonobject = true })
-  require("dowser.core.hydraulics").round(values, name == "heads" and DIGITS or 3)
+  local values, lists = self[name]:rounded(name == "heads" and DIGITS or 3), setmetatable({}, { __jsonobject = true })
   for column, id in ipairs(sources[self].ids) do
     lists[id] = values:column(column)
   end

@@ -129,7 +129,7 @@ function sampling.sample(subject, opts)
     rows, ridge = weighted_rows(basis, prior, noise)
   end
   local added, gains = core.choose(criterion, rows, ridge, offer.costs, offer.have, offer.budget, prior.zone)
-  local all = table.move(added, 1, #added, #offer.have + 1, table.move(offer.have, 1, #offer.have, 1, {}))
+  local all = options.joined(offer.have, added)
   local singular = shapes:slice(all):svd({ vectors = false }).values
   local fields = { method = "gft", basis = basis.kind, criterion = criterion, gains = gains, zones = tally.count }
   fields.modes, fields.unknown = rows ~= shapes and #basis.frequencies or select(2, shapes:size()), tally.unknown

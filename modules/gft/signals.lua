@@ -1,19 +1,15 @@
 -- Values on nodes in the forms that users hold them, and readings of pressures or heads.
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
+local series = require "dowser.table.readings"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
+local units = require "dowser.table.units"
 
 local signals = {}
 
 ---A table by node ID, a list in the nodes' order, or a matrix with a row per time and a column per node.
 ---@alias dowser.Signal table<string, number>|number[]|dowser.Matrix
-
-local METRES = { m = 1, metres = 1, meters = 1, mh2o = 1, mwc = 1, mca = 1, mce = 1, mws = 1, masl = 1, maod = 1 }
-for unit, pascals in pairs { pa = 1, kpa = 1e3, mpa = 1e6, bar = 1e5, mbar = 100, psi = 6894.757 } do
-  METRES[unit] = pascals / 9806.65
-end
-METRES.cm, METRES.mm, METRES.ft, METRES.feet = 0.01, 0.001, 0.3048, 0.3048
 
 ---@param where string
 ---@param ids string[]
@@ -63,14 +59,6 @@ end
 ---@return dowser.Matrix
 function signals.repeated(list, count) return (matrix.zeros(count, 1) + 1) * matrix.new { list } end
 
----@param readings dowser.Readings
----@param format string
----@param ... any
-local function blame(readings, format, ...)
-  if not readings.path then options.fail(format, ...) end
-  error(("%s:%d: " .. format):format(readings.path, readings.header_line, ...), 0)
-end
-
 ---@class dowser.HeadsOptions
 ---@field heads? boolean the readings are heads; by default they are pressures
 ---@field dates? "day-first"|"month-first"|"spreadsheet"|"unix" where a file cannot show how its dates are meant
@@ -92,17 +80,17 @@ function signals.read_heads(net, given, opts)
   end
   local columns = {}
   for k, id in ipairs(readings.columns) do
-    if not net:node_index(id) then blame(readings, "%s", options.unknown("node", id, net:node_values "id")) end
+    if not net:node_index(id) then series.blame(readings, "%s", options.unknown("node", id, net:node_values "id")) end
     local unit, node = readings.units[id], net:node(id)
-    local size = METRES[(unit or "m"):lower():gsub("[ .]", ""):gsub("₂", "2"):gsub("%(?g%)?$", "")]
-    if not size then blame(readings, "'%s' is in '%s', but it must be in m, ft, bar, kPa or psi", id, unit) end
+    local size = units.pressure(unit or "m")
+    if not size then series.blame(readings, "'%s' is in '%s', but it must be in m, ft, bar, kPa or psi", id, unit) end
     if not (opts.heads or node.elevation) then
-      blame(readings, "node '%s' has no elevation, so its readings must be heads", id)
+      series.blame(readings, "node '%s' has no elevation, so its readings must be heads", id)
     end
     columns[k] = matrix.new { readings.values[id] } * size + (opts.heads and 0 or node.elevation)
     columns[k] = { columns[k] }
   end
-  if #readings.times == 0 or #columns == 0 then blame(readings, "there are no readings") end
+  if #readings.times == 0 or #columns == 0 then series.blame(readings, "there are no readings") end
   return matrix.blocks(columns):transpose():label { columns = readings.columns }, readings
 end
 

@@ -54,12 +54,9 @@ end
 ---@param opts dowser.RankOptions
 ---@return dowser.LinearSystem[]
 local function network_models(net, opts)
-  local times, list, own = type(opts.at) == "table" and opts.at or { opts.at }, {}, {}
+  local times, list, own = type(opts.at) == "table" and opts.at or { opts.at }, {}, options.pick(opts, models.OPTIONS)
   if opts.at and #times == 0 then options.fail "rank: the list of times is empty" end
   models.afford(net, math.max(#times, 1))
-  for key in pairs(models.OPTIONS) do
-    own[key] = opts[key]
-  end
   for i = 1, math.max(#times, 1) do
     own.at = times[i]
     list[i] = models.model(net, own)

@@ -1,5 +1,4 @@
 #include "matrix/bind.h"
-#include "base/number.h"
 #include "hydraulics/hydraulics.h"
 #include "network/bind.h"
 
@@ -170,14 +169,6 @@ static int range(lua_State *L) {
     return 4;
 }
 
-/* round(matrix, digits) changes it in place. */
-static int round_entries(lua_State *L) {
-    dw_matrix *m = dw_lua_check_matrix(L, 1);
-    int digits = dw_lua_integer(L, 2, 1, 17, "the digits");
-    for (size_t i = 0; i < dw_matrix_count(m); i++) m->at[i] = dw_round_digits(m->at[i], digits);
-    return 0;
-}
-
 /* troubles(solver) -> list of { kind, position, first, last, steps, worst }, with kinds from 1 */
 static int troubles(lua_State *L) {
     const dw_hydraulics *h = check_solver(L);
@@ -249,7 +240,6 @@ int dw_open_hydraulics(lua_State *L) {
                                          {"sensitivity", sensitivity},
                                          {"losses", losses},
                                          {"range", range},
-                                         {"round", round_entries},
                                          {"troubles", troubles},
                                          {"set_demand", set_demand},
                                          {"scale_demand", scale_demand},

@@ -6,30 +6,9 @@ local options = require "dowser.base.options"
 local results = require "dowser.hydraulics.results"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
+local units = require "dowser.table.units"
 
 local flows = {}
-
-local GALLON, CUBIC_FOOT, DAY = 0.003785411784, 0.028316846592, 86400
-
--- m³/s in each unit, by EPANET's name and by the usual symbol.
-local UNITS = {}
-for names, size in pairs {
-  ["cms m3/s m³/s"] = 1,
-  ["lps l/s"] = 1e-3,
-  ["lpm l/min"] = 1e-3 / 60,
-  ["cmh m3/h m³/h m3/hr"] = 1 / 3600,
-  ["cmd m3/d m³/d m3/day"] = 1 / DAY,
-  ["mld ml/d ml/day"] = 1e3 / DAY,
-  ["cfs ft3/s ft³/s"] = CUBIC_FOOT,
-  ["gpm gal/min"] = GALLON / 60,
-  mgd = 1e6 * GALLON / DAY,
-  imgd = 4546.09 / DAY,
-  afd = 43560 * CUBIC_FOOT / DAY,
-} do
-  for name in names:gmatch "%S+" do
-    UNITS[name] = size
-  end
-end
 
 ---@param net dowser.Network
 ---@param given table<string, number> by ID, for every link
@@ -110,13 +89,13 @@ local function find_columns(sheet, asked)
     unit = unit:find "[^-]" and unit or nil
     table.remove(sheet.lines, 1)
   end
-  if unit and not UNITS[unit] and not asked then
-    error(("%s:1: %s"):format(sheet.path, options.unknown("flow unit", unit, text.sorted_keys(UNITS))), 0)
+  if unit and not units.flow(unit) and not asked then
+    error(("%s:1: %s"):format(sheet.path, options.unknown("flow unit", unit, units.FLOWS)), 0)
   end
-  if UNITS[unit] and asked and UNITS[unit] ~= UNITS[asked] then
+  if units.flow(unit) and asked and units.flow(unit) ~= units.flow(asked) then
     error(("%s:1: the flows are in '%s', not in %s"):format(sheet.path, unit, asked), 0)
   end
-  return id, flow, UNITS[asked or unit or "cms"]
+  return id, flow, units.flow(asked or unit or "cms")
 end
 
 ---Read an operating point from a CSV file with the columns id and flow, and perhaps status. Every link needs
@@ -130,7 +109,7 @@ function flows.read_flows(path, net, opts)
   options.expect("read_flows", "the network", net, "Network")
   opts = options.check("read_flows", opts, { units = "string", encoding = "string" })
   local asked = opts.units and opts.units:lower()
-  if asked then options.expect("read_flows", "flow unit", asked, text.sorted_keys(UNITS)) end
+  if asked and not units.flow(asked) then options.expect("read_flows", "flow unit", asked, units.FLOWS) end
   local sheet = tables.read_csv(path, { encoding = opts.encoding })
   local id_column, flow_column, size = find_columns(sheet, asked)
   local numbers, given, statuses, lines = tables.numbers(sheet, flow_column), {}, {}, {}

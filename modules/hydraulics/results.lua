@@ -175,8 +175,7 @@ local function exported(where, run, opts)
   local parts = {}
   for _, kind in ipairs(results.KINDS) do
     if run[kind.name] then
-      local values = run[kind.name]:slice(nil, opts[kind.of] or next(opts) and {} or nil)
-      core.round(values, DIGITS)
+      local values = run[kind.name]:slice(nil, opts[kind.of] or next(opts) and {} or nil):rounded(DIGITS)
       parts[#parts + 1] = { name = kind.name, column = kind.column, values = values, ids = select(2, values:labels()) }
     end
   end

@@ -1,5 +1,6 @@
 #include "matrix/bind.h"
 
+#include "base/number.h"
 #include "base/random.h"
 #include "matrix/decompose.h"
 
@@ -55,6 +56,14 @@ static int randomise(lua_State *L) {
     dw_matrix *matrix = dw_lua_check_matrix(L, 1);
     dw_random random = {(uint64_t)luaL_checkinteger(L, 2)};
     for (size_t k = 0; k < dw_matrix_count(matrix); k++) matrix->at[k] = dw_random_between(&random, -1, 1);
+    return 0;
+}
+
+/* round(matrix, digits) changes it in place. */
+static int round_entries(lua_State *L) {
+    dw_matrix *m = dw_lua_check_matrix(L, 1);
+    int digits = dw_lua_integer(L, 2, 1, 17, "the digits");
+    for (size_t i = 0; i < dw_matrix_count(m); i++) m->at[i] = dw_round_digits(m->at[i], digits);
     return 0;
 }
 
@@ -237,6 +246,7 @@ void dw_lua_push_dense_functions(lua_State *L) {
     static const luaL_Reg functions[] = {{"zeros", zeros},
                                          {"fill", fill},
                                          {"randomise", randomise},
+                                         {"round", round_entries},
                                          {"size", size},
                                          {"get", get},
                                          {"set", set},

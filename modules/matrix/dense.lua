@@ -225,6 +225,15 @@ function Matrix:map(change)
   return result
 end
 
+---A new matrix with every entry rounded to some significant digits.
+---@param digits integer
+---@return dowser.Matrix
+function Matrix:rounded(digits)
+  local result = self:slice()
+  core.round(result, digits)
+  return result
+end
+
 ---The matrix as a list of rows.
 ---@return number[][]
 function Matrix:to_table()

@@ -117,6 +117,15 @@ function series.readings(parts)
   return setmetatable(readings, meta)
 end
 
+---Fail over the readings' columns: at their file's header, or else at the user's line.
+---@param readings dowser.Readings
+---@param format string
+---@param ... any
+function series.blame(readings, format, ...)
+  if not readings.path then options.fail(format, ...) end
+  error(("%s:%d: " .. format):format(readings.path, readings.header_line, ...), 0)
+end
+
 ---@class dowser.ReadingsOptions
 ---@field names? string[] the names that columns may have; headers match them in any case, with or without a unit
 ---@field noun? string what those names are, such as "node", for the message about a column that has none of them

@@ -29,8 +29,6 @@ return {
     function writers.csv(path) rebuilt:write_csv(path) end
     if args.node[1] then writers.svg = function(path) rebuilt:chart({ nodes = args.node }):save(path) end end
     if args.json then options.warn(rebuilt:notes()) end
-    local as_json = args.json or table.concat(args.output, "\n"):lower():find "%.json"
-    local result = as_json and rebuilt:to_table() or {}
-    command.report(args, setmetatable(result, { __tostring = function() return tostring(rebuilt) end }), writers)
+    command.report_large(args, rebuilt, writers)
   end,
 }

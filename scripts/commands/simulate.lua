@@ -38,12 +38,10 @@ return {
     local chosen, solver = choice(net, args), dw.hydraulics.solver(net)
     local run = solver:simulate { duration = args["until"], every = args.every }
     options.warn(run:messages())
-    local as_json = args.json or table.concat(args.output, "\n"):lower():find "%.json"
-    local result = as_json and run:to_table(chosen) or {}
     local writers = #args.output > 0 and command.map_writers(net, solver:state():marks { colour = args.map }, args)
       or {}
     function writers.csv(path) run:write_csv(path, chosen) end
     if not args.map and #run.times > 1 then writers.svg = function(path) run:chart(chosen):save(path) end end
-    command.report(args, setmetatable(result, { __tostring = function() return tostring(run) end }), writers)
+    command.report_large(args, run, writers, chosen)
   end,
 }

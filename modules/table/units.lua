@@ -1,0 +1,54 @@
+-- The units in which files give flows and pressures.
+local units = {}
+
+local GALLON, FOOT, METRE_OF_WATER = 3.785411784e-3, 0.3048, 9806.65
+local VOLUMES = { l = 1e-3, kl = 1, m3 = 1, gal = GALLON, ft3 = FOOT ^ 3 }
+local TIMES = { s = 1, sec = 1, min = 60, h = 3600, hr = 3600, hour = 3600, d = 86400, day = 86400 }
+local SHORT = { lps = "l/s", lpm = "l/min", cms = "m3/s", cmh = "m3/h", cmd = "m3/d", gpm = "gal/min", cfs = "ft3/s" }
+local DAILY =
+  { mld = 1000, ["ml/d"] = 1000, ["ml/day"] = 1000, mgd = 1e6 * GALLON, imgd = 4546.09, afd = 43560 * FOOT ^ 3 }
+
+local METRES = { cm = 0.01, mm = 0.001, ft = FOOT, feet = FOOT }
+for name in ("m metres meters mh2o mwc mca mce mws masl maod"):gmatch "%S+" do
+  METRES[name] = 1
+end
+for name, pascals in pairs { pa = 1, kpa = 1e3, mpa = 1e6, bar = 1e5, mbar = 100, psi = 6894.757 } do
+  METRES[name] = pascals / METRE_OF_WATER
+end
+
+---The usual names, for a hint.
+units.FLOWS = {
+  "l/s",
+  "l/min",
+  "m3/s",
+  "m3/h",
+  "m3/d",
+  "ml/d",
+  "lps",
+  "lpm",
+  "cms",
+  "cmh",
+  "cmd",
+  "mld",
+  "cfs",
+  "gpm",
+  "mgd",
+  "imgd",
+  "afd",
+}
+
+---The m³/s in one of a unit such as L/s, m3/h or GPM; or nil.
+---@param unit string|nil
+---@return number|nil
+function units.flow(unit)
+  local word = (unit or ""):lower():gsub("³", "3"):gsub("[%s^]", "")
+  local volume, time = (SHORT[word] or word):match "^(.*)/(.*)$"
+  return DAILY[word] and DAILY[word] / 86400 or VOLUMES[volume] and TIMES[time] and VOLUMES[volume] / TIMES[time]
+end
+
+---The metres of water in one of a unit such as m, ft, bar or psi; or nil.
+---@param unit string
+---@return number|nil
+function units.pressure(unit) return METRES[unit:lower():gsub("[ .]", ""):gsub("₂", "2"):gsub("%(?g%)?$", "")] end
+
+return units
