@@ -119,6 +119,17 @@ function options.check(where, given, known)
   return given
 end
 
+---As pcall, for work whose failure is passed over. Lack of memory is no fault of the input, so it is raised.
+---@param work function
+---@param ... any
+---@return boolean ok
+---@return any ... the results, or the error
+function options.attempt(work, ...)
+  local results = table.pack(pcall(work, ...))
+  if not results[1] and tostring(results[2]):find "not enough memory$" then error(results[2], 0) end
+  return table.unpack(results, 1, results.n)
+end
+
 ---Print warnings on standard error.
 ---@param warnings string[]
 function options.warn(warnings)

@@ -1,15 +1,25 @@
 /* The linear program "minimise the sum of |unknowns|", and each unknown's range over its optimal face.
  * Edge e has the columns 2e + 1 (its positive part) and 2e + 2 (its negative part). */
+#include "base/glpk_guard.h"
 #include "faults/method.h"
 #include "graph/structure.h"
 
-#include <glpk.h>
 #include <math.h>
 
 typedef struct {
     glp_prob *lp;
     int *open; /* by edge: the column that may be above zero in a least solution, or 0 */
+    bool *settled;
 } program;
+
+typedef struct {
+    dw_task *task;
+    const dw_fault_problem *problem;
+    program *program;
+    const double *balances;
+    dw_range *ranges;
+    double *norm;
+} step;
 
 static void reset_columns(const dw_fault_problem *problem, glp_prob *lp) {
     for (int column = 1; column <= 2 * problem->graph.edges; column++) {
@@ -23,7 +33,11 @@ static dw_status prepare(dw_task *task, const dw_fault_problem *problem, void *s
     (void)task;
     program *p = state;
     p->open = dw_alloc((size_t)problem->graph.edges, sizeof *p->open);
-    if (!p->open) return DW_ENOMEM;
+    p->settled = dw_alloc((size_t)problem->graph.edges, sizeof *p->settled);
+    return p->open && p->settled ? DW_OK : DW_ENOMEM;
+}
+
+static void build(const dw_fault_problem *problem, program *p) {
     p->lp = glp_create_prob();
     glp_add_rows(p->lp, problem->zones);
     glp_add_cols(p->lp, 2 * problem->graph.edges);
@@ -33,7 +47,6 @@ static dw_status prepare(dw_task *task, const dw_fault_problem *problem, void *s
         glp_set_mat_col(p->lp, 2 * edge + 1, count, rows, (double[]){0, 1, -1});
         glp_set_mat_col(p->lp, 2 * edge + 2, count, rows, (double[]){0, -1, 1});
     }
-    return DW_OK;
 }
 
 /* Each run starts from the basis of the one before. */
@@ -65,8 +78,8 @@ static int32_t close_columns(const dw_fault_problem *problem, program *p) {
 }
 
 /* Flag, in their order, the open edges that are on no cycle of open edges: each has only one value. */
-static dw_status find_settled(dw_task *task, const dw_fault_problem *problem, const program *p, int32_t open,
-                              bool *settled) {
+static dw_status find_settled(dw_task *task, const dw_fault_problem *problem, const program *p,
+                              int32_t open) {
     DW_CLEANUP(dw_graph_free) dw_graph graph = {0};
     DW_CLEANUP(dw_forest_free) dw_forest forest = {0};
     DW_TRY(dw_graph_start(&graph, problem->zones + 1, open));
@@ -74,7 +87,8 @@ static dw_status find_settled(dw_task *task, const dw_fault_problem *problem, co
         if (p->open[edge]) graph.ends[kept++] = problem->graph.ends[edge];
     DW_TRY(dw_graph_finish(&graph));
     DW_TRY(dw_depth_first(task, &graph, NULL, 0, &forest));
-    return dw_find_bridges(&graph, &forest, settled);
+    memset(p->settled, 0, (size_t)open * sizeof *p->settled);
+    return dw_find_bridges(&graph, &forest, p->settled);
 }
 
 static dw_status column_range(dw_task *task, glp_prob *lp, int column, bool settled, dw_range *range) {
@@ -88,34 +102,41 @@ static dw_status column_range(dw_task *task, glp_prob *lp, int column, bool sett
     return DW_OK;
 }
 
+static dw_status solve_step(void *user) {
+    const step *s = user;
+    const dw_fault_problem *problem = s->problem;
+    program *p = s->program;
+    if (!p->lp) build(problem, p);
+    double largest = 0;
+    for (int32_t zone = 0; zone < problem->zones; zone++) largest = fmax(largest, fabs(s->balances[zone]));
+    double unit = largest > 0 ? ldexp(1, ilogb(largest)) : 1; /* GLPK's tolerances are absolute */
+    for (int32_t zone = 0; zone < problem->zones; zone++)
+        glp_set_row_bnds(p->lp, zone + 1, GLP_FX, s->balances[zone] / unit, 0);
+    reset_columns(problem, p->lp);
+    DW_TRY(optimise(s->task, p->lp, GLP_DUALP));
+    *s->norm = unit * glp_get_obj_val(p->lp);
+    int32_t open = close_columns(problem, p);
+    DW_TRY(find_settled(s->task, problem, p, open));
+    for (int32_t edge = 0, place = 0; edge < problem->graph.edges; edge++) {
+        dw_range part = {0, 0};
+        if (p->open[edge]) DW_TRY(column_range(s->task, p->lp, p->open[edge], p->settled[place++], &part));
+        s->ranges[edge] = p->open[edge] % 2 == 1 ? (dw_range){unit * part.low, unit * part.high}
+                                                 : (dw_range){-unit * part.high, -unit * part.low};
+    }
+    return DW_OK;
+}
+
 static dw_status solve(dw_task *task, const dw_fault_problem *problem, void *state, const double *balances,
                        dw_range *ranges, double *norm) {
     program *p = state;
-    double largest = 0;
-    for (int32_t zone = 0; zone < problem->zones; zone++) largest = fmax(largest, fabs(balances[zone]));
-    double unit = largest > 0 ? ldexp(1, ilogb(largest)) : 1; /* GLPK's tolerances are absolute */
-    for (int32_t zone = 0; zone < problem->zones; zone++)
-        glp_set_row_bnds(p->lp, zone + 1, GLP_FX, balances[zone] / unit, 0);
-    reset_columns(problem, p->lp);
-    DW_TRY(optimise(task, p->lp, GLP_DUALP));
-    *norm = unit * glp_get_obj_val(p->lp);
-    int32_t open = close_columns(problem, p);
-    DW_SCRATCH bool *settled = dw_alloc((size_t)open, sizeof *settled);
-    if (!settled) return DW_ENOMEM;
-    DW_TRY(find_settled(task, problem, p, open, settled));
-    for (int32_t edge = 0, place = 0; edge < problem->graph.edges; edge++) {
-        dw_range part = {0, 0};
-        if (p->open[edge]) DW_TRY(column_range(task, p->lp, p->open[edge], settled[place++], &part));
-        ranges[edge] = p->open[edge] % 2 == 1 ? (dw_range){unit * part.low, unit * part.high}
-                                              : (dw_range){-unit * part.high, -unit * part.low};
-    }
-    return DW_OK;
+    return dw_guard_glpk(task, solve_step, &(step){task, problem, p, balances, ranges, norm}, &p->lp);
 }
 
 static void release(void *state) {
     program *p = state;
     if (p->lp) glp_delete_prob(p->lp);
     dw_free(p->open);
+    dw_free(p->settled);
 }
 
 const dw_fault_method dw_program_method = {sizeof(program), prepare, solve, release};

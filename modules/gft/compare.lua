@@ -78,7 +78,7 @@ function PLANNERS.gramian(contest)
     return nil
   end
   local opts = priced(contest, { criterion = "logdet", kind = "pressure", drop_cut_off = true })
-  local ok, ranking = pcall(require("dowser.gramian").rank, contest.net, opts)
+  local ok, ranking = options.attempt(require("dowser.gramian").rank, contest.net, opts)
   if ok then return by_prefix(contest, { ranking.sensors }) end
   if contest.forced then error(ranking, 0) end
   table.insert(contest.notes, ("The Gramian plan is left out: %s"):format(ranking))

@@ -46,7 +46,7 @@ local function split(source, path)
   for _, candidate in ipairs(SEPARATORS) do
     local ok
     separator = candidate
-    ok, cells, lines = pcall(sheets.split, source, separator, path)
+    ok, cells, lines = options.attempt(sheets.split, source, separator, path)
     if not ok and separator == "," then error(cells, 0) end
     if ok and #cells > 0 and #cells[#cells] > 1 then break end
   end

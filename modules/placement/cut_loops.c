@@ -65,7 +65,7 @@ static void pass_on(game *g, int32_t donor, double amount) {
     g->spare[node] += amount;
 }
 
-static void add_cut(game *g) {
+static dw_status add_cut(game *g) {
     int32_t links = 0;
     for (int32_t i = 0; i < g->reached; i++) {
         for (int32_t node = g->queue[i], at = g->graph->first[node]; at < g->graph->first[node + 1]; at++) {
@@ -75,7 +75,7 @@ static void add_cut(game *g) {
             links++;
         }
     }
-    dw_add_row(g->program, GLP_LO, links - g->reached + 1);
+    return dw_note_cut(g->program, links - g->reached + 1);
 }
 
 /* Returns how much of the link did not fit. */
@@ -109,7 +109,7 @@ dw_status dw_cut_loops(dw_program *program, double margin, int32_t *count) {
         int32_t link = order[i].item;
         if (graph->ends[link].from == graph->ends[link].to || insert(&g, link, 1 - order[i].key) <= margin)
             continue;
-        add_cut(&g);
+        DW_TRY(add_cut(&g));
         ++*count;
     }
     return DW_OK;

@@ -108,7 +108,7 @@ static bool waits_in_set(const dw_program *program, int run, int32_t row, int32_
     return false;
 }
 
-static void add_cut(waits *w, int32_t start, int32_t last) {
+static dw_status add_cut(waits *w, int32_t start, int32_t last) {
     dw_program *program = w->program;
     const dw_pattern *columns = &program->search->observer.runs[w->run].columns;
     w->before[start] = DW_NONE;
@@ -121,7 +121,7 @@ static void add_cut(waits *w, int32_t start, int32_t last) {
             if (!waits_in_set(program, w->run, dw_entry_column(columns->entries[k]), state))
                 dw_add_term(program, program->first_force[w->run] + k);
     }
-    dw_add_row(program, GLP_LO, 1);
+    return dw_note_cut(program, 1);
 }
 
 static dw_status cut_run(dw_program *program, int run, double margin, int32_t *count) {
@@ -144,7 +144,7 @@ static dw_status cut_run(dw_program *program, int run, double margin, int32_t *c
         if (w.dropped[state]) continue;
         if (state % 64 == 0 && dw_must_stop(program->search)) break;
         DW_TRY(find_cycle(&w, state, 1 - margin, &last));
-        if (last != DW_NONE) add_cut(&w, state, last);
+        if (last != DW_NONE) DW_TRY(add_cut(&w, state, last));
         *count += last != DW_NONE;
         for (; last != DW_NONE; last = w.before[last]) DW_TRY(drop(&w, last));
         DW_TRY(drop(&w, state));

@@ -181,6 +181,18 @@ function priced.cheapest(subject, opts)
   return infeasible(job) or full_plan(job, run(job, core.cheapest, job.seconds), {})
 end
 
+---Sets of one size, by cost and then by their states.
+---@param a { states: integer[], cost: number }
+---@param b { states: integer[], cost: number }
+---@return boolean
+local function cheaper(a, b)
+  if a.cost ~= b.cost then return a.cost < b.cost end
+  for i, state in ipairs(a.states) do
+    if state ~= b.states[i] then return state < b.states[i] end
+  end
+  return false
+end
+
 ---@class dowser.GroupedOptions: dowser.SearchOptions
 ---@field max_sets? integer the most sets to list, 100 by default
 
@@ -197,13 +209,9 @@ function priced.grouped(subject, opts)
   local found, ranked = run(job, core.grouped, job.seconds, opts.max_sets or 100), {}
   for i = 1, found.count do
     local states = table.move(found.states, (i - 1) * found.size + 1, i * found.size, 1, {})
-    ranked[i] = {
-      states = states,
-      cost = select(2, with_have(job, states)),
-      key = (">I4"):rep(#states):pack(table.unpack(states)),
-    }
+    ranked[i] = { states = states, cost = select(2, with_have(job, states)) }
   end
-  table.sort(ranked, function(a, b) return a.cost < b.cost or (a.cost == b.cost and a.key < b.key) end)
+  table.sort(ranked, cheaper)
   local plan = { sets = {}, threshold = found.threshold, smallest = found.smallest, complete = found.complete }
   for i, set in ipairs(ranked) do
     plan.sets[i] = plans.verified(job, with_have(job, set.states), { method = "grouped" }).sensors

@@ -6,13 +6,32 @@ void dw_add_term(dw_program *program, int32_t variable) {
     if (program->columns[variable]) program->terms.at[++program->terms.count] = program->columns[variable];
 }
 
+/* The terms start at place 1. */
+static void put_row(dw_program *program, int type, double bound, int count, const int *terms) {
+    int row = glp_add_rows(program->lp, 1);
+    glp_set_row_bnds(program->lp, row, type, bound, bound);
+    glp_set_mat_row(program->lp, row, count, terms, program->ones);
+}
+
 void dw_add_row(dw_program *program, int type, double bound) {
-    if (type != GLP_UP || program->terms.count > bound) {
-        int row = glp_add_rows(program->lp, 1);
-        glp_set_row_bnds(program->lp, row, type, bound, bound);
-        glp_set_mat_row(program->lp, row, program->terms.count, program->terms.at, program->ones);
-    }
+    if (type != GLP_UP || program->terms.count > bound)
+        put_row(program, type, bound, program->terms.count, program->terms.at);
     program->terms.count = 0;
+}
+
+dw_status dw_note_cut(dw_program *program, int bound) {
+    DW_TRY(DW_PUSH(program->cuts, bound));
+    program->terms.at[0] = program->terms.count;
+    for (int32_t i = 0; i <= program->terms.count; i++) DW_TRY(DW_PUSH(program->cuts, program->terms.at[i]));
+    program->terms.count = 0;
+    return DW_OK;
+}
+
+void dw_add_cuts(dw_program *program) {
+    const int *cuts = program->cuts.at;
+    for (int32_t at = 0; at < program->cuts.count; at += 2 + cuts[at + 1])
+        put_row(program, GLP_LO, cuts[at], cuts[at + 1], cuts + at + 1);
+    program->cuts.count = 0;
 }
 
 static void add_column(dw_program *program, int32_t variable, double cost, bool taken) {
@@ -95,6 +114,7 @@ void dw_program_free(dw_program *program) {
     dw_free(program->ones);
     dw_free(program->marks);
     dw_free(program->terms.at);
+    dw_free(program->cuts.at);
 }
 
 void dw_read_values(dw_program *program) {

@@ -22,6 +22,7 @@ typedef struct {
     int32_t *marks, mark;   /* a state is marked when its entry equals `mark` */
     DW_VECTOR(int) terms;   /* of the row that is being made, from place 1 */
     double *ones;
+    DW_VECTOR(int) cuts; /* not yet in `lp`: each is its bound, its number of terms, and those */
 } dw_program;
 
 /* Fill a zeroed program, for a search that has a plan which costs more than 0. */
@@ -32,12 +33,17 @@ void dw_program_free(dw_program *program);
 void dw_add_term(dw_program *program, int32_t variable);
 void dw_add_row(dw_program *program, int type, double bound);
 
+/* As dw_add_row with GLP_LO, but the row waits for dw_add_cuts. Code that holds scratch memory must not call
+ * GLPK, which fails by a jump. */
+dw_status dw_note_cut(dw_program *program, int bound);
+void dw_add_cuts(dw_program *program);
+
 void dw_read_values(dw_program *program);
 
 /* Set `values` to the sensors and forces of an observable plan. */
 void dw_plan_values(dw_program *program, const dw_ints *plan);
 
-/* Each adds rows that `values` violate by more than `margin`, and raises `count` by their number.
+/* Each notes cuts that `values` violate by more than `margin`, and raises `count` by their number.
  * The first finds one for any whole-numbered values whose forces cannot be put in order. */
 dw_status dw_cut_waiting(dw_program *program, double margin, int32_t *count);
 dw_status dw_cut_loops(dw_program *program, double margin, int32_t *count);

@@ -1,11 +1,11 @@
 #include "placement/solve.h"
 
+#include "base/glpk_guard.h"
 #include "placement/greedy.h"
 #include "placement/program.h"
 
 #include <limits.h>
 #include <math.h>
-#include <setjmp.h>
 
 enum { ROUNDS_PER_NODE = 5, FULL_ANNEAL = 15000 /* turned states per state */ };
 
@@ -21,7 +21,6 @@ typedef struct {
     dw_plan_fn *visit; /* when listing */
     void *user;
     bool enough, complete;
-    jmp_buf escape;
 } solver;
 
 static int milliseconds(double seconds) { return (int)fmax(1, fmin(1e3 * seconds, INT_MAX)); }
@@ -45,7 +44,9 @@ static bool solve_relaxation(solver *s) {
 static dw_status add_cuts(solver *s, double margin, int32_t *count) {
     *count = 0;
     DW_TRY(dw_cut_loops(&s->program, margin, count));
-    return dw_cut_waiting(&s->program, margin, count);
+    DW_TRY(dw_cut_waiting(&s->program, margin, count));
+    dw_add_cuts(&s->program);
+    return DW_OK;
 }
 
 static void drop_slack_cuts(solver *s, int first_cut) {
@@ -187,7 +188,8 @@ static dw_status branch(solver *s) {
     return s->status;
 }
 
-static dw_status run(solver *s) {
+static dw_status run(void *user) {
+    solver *s = user;
     dw_search *search = s->search;
     DW_TRY(DW_RESERVE(s->plan, search->states));
     DW_TRY(dw_program_build(&s->program, search));
@@ -203,21 +205,8 @@ static dw_status run(solver *s) {
     return (s->visit || !dw_is_proved(search)) && solve_relaxation(s) ? branch(s) : DW_OK;
 }
 
-static void escape(void *user) { longjmp(((solver *)user)->escape, 1); }
-
-static int silence(void *user, const char *text) { return (void)user, (void)text, 1; }
-
-/* GLPK would print and abort when it runs out of memory. */
 static dw_status run_guarded(solver *s) {
-    glp_term_hook(silence, NULL);
-    glp_error_hook(escape, s);
-    if (setjmp(s->escape) == 0) {
-        s->status = run(s);
-    } else {
-        s->program.lp = NULL;
-        s->status =
-            DW_FAIL(s->search->task, DW_EINTERNAL, "the integer solver failed, perhaps for lack of memory");
-    }
+    s->status = dw_guard_glpk(s->search->task, run, s, &s->program.lp);
     dw_program_free(&s->program);
     glp_free_env();
     dw_ints_free(&s->plan);

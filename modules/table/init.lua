@@ -59,7 +59,7 @@ end
 local function find_header(source, path, wanted)
   local best, separator, place, width = 0, nil, 0, 0
   for _, candidate in ipairs(SEPARATORS) do
-    local ok, rows = pcall(core.split, source, candidate, path, TITLE_ROWS)
+    local ok, rows = options.attempt(core.split, source, candidate, path, TITLE_ROWS)
     for i, row in ipairs(ok and (#wanted > 0 or candidate == "," or mostly_split(rows)) and rows or {}) do
       local score = header_score(row, wanted)
       if score > best or (score == best and score > 0 and #wanted > 0) then

@@ -138,7 +138,7 @@ end
 local function find_layout(source, path, match)
   local best
   for _, separator in ipairs(SEPARATORS) do
-    local ok, rows, lines = pcall(core.split, source, separator, path, SAMPLE)
+    local ok, rows, lines = options.attempt(core.split, source, separator, path, SAMPLE)
     local layout = ok and layout_of(rows, match)
     if layout and layout.header < #rows and (not best or layout.score > best.score) then
       best = options.merge(layout, { separator = separator, rows = rows, lines = lines })

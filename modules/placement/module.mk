@@ -1,2 +1,0 @@
-BUILD_PACKAGES += libglpk-dev
-MODULE_LIBS += -lglpk

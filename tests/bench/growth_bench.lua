@@ -1,0 +1,118 @@
+-- How each command's CPU time and peak memory grow when its input is ten times as large.
+-- GROWTH=pattern runs only the cases whose name matches.
+local dw = require "dowser"
+local shapes = require "tests.support.shapes"
+local shell = require "tests.support.shell"
+
+-- `size` is the smaller number of junctions or zones. `power` is that of the size in the method's own time,
+-- 1 unless given, and `grid` is the same for grids, whose sparse factors fill in. A search with a time `limit`
+-- must keep to it instead.
+local CASES = {
+  { "info", "info net.inp", size = 10000 },
+  { "info, map", "info net.inp -o out.svg -o out.geojson", size = 2000 },
+  { "info, map without coordinates", "info bare.inp -o out.svg", size = 2000 },
+  { "convert, to GraphML", "convert net.inp -o out.graphml", size = 10000 },
+  { "convert, to .inp", "convert net.graphml -o out.inp", size = 10000 },
+  { "place", "place net.inp -o out.csv", size = 10000 },
+  { "place --method tree", "place net.inp --method tree --json", size = 10000 },
+  { "place --method grouped", "place net.inp --method grouped", size = 1000 },
+  { "place --costs", "place net.inp --costs costs.csv --time-limit 3", size = 5000, limit = 3 },
+  { "place --max-cost", "place net.inp --max-cost 20 --time-limit 3", size = 5000, limit = 3 },
+  { "place --failures", "place net.inp --failures", size = 2000, grid = 2 },
+  { "check", "check net.inp --sensors sensors.csv --json", size = 10000 },
+  { "check, nothing observed", "check net.inp --sensors none.csv --json", size = 10000 },
+  { "simulate", "simulate net.inp -o out.csv", size = 2000, grid = 1.5 },
+  { "rank", "rank net.inp", size = 30, power = 4 },
+  { "rank --criterion logdet", "rank net.inp --criterion logdet --kind pressure", size = 30, power = 4 },
+  { "leaks", "leaks zones.csv meters.csv --train-until 2024-01-15 -o out.csv", size = 100 },
+  { "sample", "sample net.inp --budget 10", size = 2000, grid = 1.5 },
+  { "sample --basis data", "sample net.inp --budget 10 --basis data", size = 500, grid = 1.5 },
+  { "sample --method cover", "sample net.inp --budget 10 --method cover", size = 300, power = 2 },
+  { "sample --method balanced", "sample net.inp --budget 10 --method balanced", size = 200, power = 2 },
+  { "reconstruct", "reconstruct net.inp loggers.csv -o out.csv", size = 2000, grid = 1.5 },
+  {
+    "compare",
+    "compare net.inp --budget 5 --scenarios 100 --methods laplacian,data,cover,balanced,random",
+    size = 200,
+    power = 2,
+  },
+}
+
+local function costs(net)
+  local rows = net:sites()
+  for i, row in ipairs(rows) do
+    row.cost = (row.kind == "flow" and 30 or 10) + i * i % 17
+  end
+  return dw.table.csv(rows, { "kind", "id", "cost" })
+end
+
+local function loggers(size)
+  local rows, columns = {}, { "time" }
+  for hour = 0, 23 do
+    rows[hour + 1] = { time = hour .. ":00" }
+    for k = 1, 10 do
+      columns[k + 1] = "J" .. size * k // 10
+      rows[hour + 1][columns[k + 1]] = 80 + math.sin(hour + k)
+    end
+  end
+  return dw.table.csv(rows, columns)
+end
+
+-- Write the files that a command line names.
+local function prepare(folder, line, shape, size)
+  local function net() return dw.network.parse(shapes.inp(shape, size)) end
+  local makers = {
+    ["net.inp"] = function() return shapes.inp(shape, size) end,
+    ["bare.inp"] = function() return shapes.inp(shape, size, true) end,
+    ["net.graphml"] = function() return net():serialize "graphml" end,
+    ["sensors.csv"] = function() return dw.table.csv(dw.placement.fewest(net()).sensors, { "kind", "id" }) end,
+    ["none.csv"] = function() return "kind,id\n" end,
+    ["costs.csv"] = function() return costs(net()) end,
+    ["loggers.csv"] = function() return loggers(size) end,
+    ["zones.csv"] = function(path) dw.faults.zones(shapes.zones(shape, size)):save(path) end,
+    ["meters.csv"] = function(path) shapes.meter_readings(shapes.zones(shape, size), 21):save(path) end,
+  }
+  return (
+    line:gsub("%w+%.%a+", function(word)
+      local name = ("%s-%d-%s"):format(shape, size, word)
+      if not makers[word] then return word end
+      local text = not folder:read(name) and makers[word](folder:path(name))
+      if text then folder:write(name, text) end
+      return name
+    end)
+  )
+end
+
+-- The least CPU seconds of some runs on one thread, and the peak memory in MiB.
+local function measure(folder, line)
+  local timed = ('TIMEFORMAT="%%3U %%3S"; time env time -o memory -f %%M "$DOWSER" %s >out 2>err'):format(line)
+  local least, spent, runs = math.huge, 0, 0
+  while runs < 3 and spent < 0.3 do
+    local run = folder:shell("LC_ALL=C OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 bash -c " .. shell.quote(timed))
+    assert(run.status <= 1, line .. ": " .. folder:read "err")
+    local user, system = run.err:match "(%S+) (%S+)"
+    least, spent, runs = math.min(least, user + system), spent + user + system, runs + 1
+  end
+  return least, folder:read("memory"):match "(%d+)%s*$" / 1024
+end
+
+return function(kit)
+  local folder <close> = shell.folder()
+  for _, case in ipairs(CASES) do
+    for _, shape in ipairs(shapes.NAMES) do
+      local name = ("%s, %s of %d"):format(case[1], shape, case.size)
+      if name:find(os.getenv "GROWTH" or "") then
+        local time, memory = measure(folder, prepare(folder, case[2], shape, case.size))
+        local more_time, more_memory = measure(folder, prepare(folder, case[2], shape, 10 * case.size))
+        local detail = ("%.3f s to %.3f s, %.0f MiB to %.0f MiB"):format(time, more_time, memory, more_memory)
+        local allowed = math.floor(2 * 10 ^ (case[shape] or case.power or 1)) -- twice, for caches and sorting
+        if case.limit then
+          kit.report(name .. ", over its limit", more_time / case.limit, { at_most = 1.5 }, detail)
+        else
+          kit.report(name, more_time / time, { at_most = allowed }, detail)
+        end
+        io.stdout:flush()
+      end
+    end
+  end
+end
