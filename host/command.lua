@@ -11,6 +11,7 @@ local text = require "dowser.base.text"
 ---@field description string
 ---@field example string
 ---@field formats? string[] the extensions that -o takes, beside .html; without them there is no -o and no --json
+---@field rows? string what a .csv output lists, as a heading for its page
 ---@field inputs? string[] the arguments that name files to be read
 ---@field define fun(parser: table) adds the command's own arguments
 ---@field run fun(args: table): integer|nil gives the exit status
@@ -115,7 +116,8 @@ end
 ---@param args table
 ---@param result table with a summary as its string form
 ---@param writers table<string, fun(path: string)> by extension; JSON needs none, and a page is made of svg and csv
-function command.report(args, result, writers)
+---@param written? string[] files that the command has written by itself
+function command.report(args, result, writers, written)
   local document = options.merge(result, { format = JSON_FORMAT })
   local pages = {}
   for _, path in ipairs(args.output) do
@@ -134,7 +136,8 @@ function command.report(args, result, writers)
     return
   end
   print(summary(args, result))
-  if #args.output > 0 then print("Wrote " .. text.list(args.output, "and") .. ".") end
+  local files = table.move(written or {}, 1, #(written or {}), #args.output + 1, { table.unpack(args.output) })
+  if files[1] then print("Wrote " .. text.list(files, "and") .. ".") end
 end
 
 ---Report a large result, whose plain form is made only if JSON is wanted.
@@ -155,6 +158,28 @@ local function formats_of(spec)
   return options.joined(spec.formats, { ".html" })
 end
 
+---Put the options that are seldom needed last, and label each argument and option as the usage line does.
+---@param parser table
+---@return table parser
+local function tidy_help(parser)
+  for _, name in ipairs { "--encoding", "--ids", "-h" } do
+    for i, option in ipairs(parser._options) do
+      if option._name == name then
+        table.insert(parser._options, (table.remove(parser._options, i)))
+        break
+      end
+    end
+  end
+  for _, argument in ipairs(parser._arguments) do
+    argument._get_label_lines = function() return { argument._argname or argument._name } end
+  end
+  for _, option in ipairs(parser._options) do
+    local words = { table.concat(option._public_aliases, ", "), table.unpack(option:_get_argument_list()) }
+    option._get_label_lines = function() return { table.concat(words, " ") } end
+  end
+  return parser
+end
+
 ---@param name string
 ---@param spec dowser.Command
 ---@return table parser
@@ -162,7 +187,7 @@ function command.parser(name, spec)
   local parser = argparse("dowser " .. name, spec.description, "Example:\n   " .. spec.example)
   parser:help_max_width(100):usage_max_width(100)
   spec.define(parser)
-  if not spec.formats then return parser end
+  if not spec.formats then return tidy_help(parser) end
   parser:flag("--json", "Print the result as JSON.")
   local formats = text.list(formats_of(spec), "or")
   parser:option("-o --output", "Write a " .. formats .. " file. May be repeated."):argname("FILE"):count "*"
@@ -170,7 +195,7 @@ function command.parser(name, spec)
     parser:option("--crs", "The coordinate system to name in GeoJSON, such as EPSG:27700."):argname "NAME"
   end
   command.run_options(parser)
-  return parser
+  return tidy_help(parser)
 end
 
 ---argparse hints only at names that are one letter off, so the nearest is found here.
@@ -178,11 +203,16 @@ end
 ---@param message string
 ---@return string
 local function reword(parser, message)
+  for _, argument in ipairs(parser._arguments) do
+    if message == ("missing argument '%s'"):format(argument._name) then
+      return ("missing argument %s. %s"):format(argument._argname or argument._name, argument._description)
+    end
+  end
   local word = message:match "^unknown option '(.-)'"
   if not word then return message end
   local known = {}
-  for name in parser:get_help():gmatch "%s(%-%-%l[%l-]*)" do
-    known[#known + 1] = name
+  for i, option in ipairs(parser._options) do
+    known[i] = option._aliases[#option._aliases]
   end
   return options.unknown("option", word, known)
 end
@@ -217,7 +247,7 @@ function command.run(name, argv)
   repeatable.start(math.type(args.seed) == "integer" and args.seed or nil)
   local function work()
     local has_page = (table.concat(args.output, "\n") .. "\n"):lower():find "%.html\n"
-    local _ <close> = has_page and require("dowser.host.command_page").prepare(name)
+    local _ <close> = has_page and require("dowser.host.command_page").prepare(name, spec.rows)
     return spec.run(args)
   end
   if args.manifest then return require("dowser.host.manifest").record(args.manifest, work) end

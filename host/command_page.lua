@@ -13,7 +13,7 @@ local command_page = {}
 
 local MOST_COLUMNS, MOST_CELLS = 40, 20000
 
----@type { name: string, warnings: string[] }
+---@type { name: string, rows?: string, warnings: string[] }
 local running
 
 ---@param write fun(path: string)
@@ -71,10 +71,11 @@ end
 
 ---Start recording, before the command reads anything. Its warnings are collected until the result is closed.
 ---@param name string the command's
+---@param rows? string a heading for the table
 ---@return table
-function command_page.prepare(name)
+function command_page.prepare(name, rows)
   recorder.start()
-  running = { name = name, warnings = {} }
+  running = { name = name, rows = rows, warnings = {} }
   return capture {
     write = function(words, stream)
       if stream == "stderr" then table.insert(running.warnings, words) end
@@ -92,7 +93,8 @@ function command_page.save(paths, subject, summary, writers)
   local parts = { "<h1>" .. title .. "</h1>", page.output { text = summary } }
   parts[#parts + 1] = running.warnings[1] and page.output { stream = "stderr", pieces = running.warnings }
   parts[#parts + 1] = writers.svg and page.output { figure = figure_of(writers.svg) }
-  parts[#parts + 1] = writers.csv and table_of(written_by(writers.csv, ".csv"))
+  local rows = writers.csv and table_of(written_by(writers.csv, ".csv")) or ""
+  if rows ~= "" then parts[#parts + 1] = (running.rows and "<h2>" .. running.rows .. "</h2>\n" or "") .. rows end
   local record = manifest.for_page()
   for _, path in ipairs(paths) do
     manifest.protect_files(path, record)

@@ -15,6 +15,26 @@ local function terminal_reader(session)
   return function(prompt) return core.read(editor, prompt, complete, history) end
 end
 
+---What a newcomer means by a line that is not Lua, or not the Lua that they think.
+---@param session dowser.Session
+---@param line string
+---@return string code
+local function as_meant(session, line)
+  local word = line:match "^%s*(%a+)%s*$"
+  if word == "help" then return "help()" end
+  local leaving = line:match "^%s*(%a+)[%s()]*$"
+  if (leaving == "exit" or leaving == "quit") and session:variables()[leaving] == nil then return "os.exit()" end
+  return line
+end
+
+---@param code string that does not compile
+---@return string
+local function shell_hint(code)
+  local word = code:match "^%s*(%a+)%s+[%w-]"
+  if word ~= "dowser" and not package.preload["dowser.commands." .. (word or "")] then return "" end
+  return "\nThis prompt takes Lua. Give commands in the shell, after leaving with Ctrl-D."
+end
+
 ---Read lines until they make an expression or a statement.
 ---@param session dowser.Session
 ---@param read fun(prompt: string): string|false|nil
@@ -22,11 +42,12 @@ end
 ---@return string|nil problem
 local function read_chunk(session, read)
   local code = read "dowser> "
+  code = code and as_meant(session, code)
   while code do
     local chunk, problem = session:load(code, "=stdin")
     if chunk then return chunk end
     local more = problem:find "<eof>$" and read "   ...> "
-    if more == nil then return false, problem end
+    if more == nil then return false, problem .. shell_hint(code) end
     code = more and code .. "\n" .. more
   end
   return code

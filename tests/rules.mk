@@ -2,7 +2,7 @@
 # make test-install   make install, the .deb and the rock, each from a fresh clone
 # make test-pages     pages in headless Chromium; they and their screenshots stay in build/pages
 # make test-jupyter   the kernel, through jupyter-client and nbclient
-# make test-docs      every example in the manual
+# make test-docs      every example, link and option in the manual
 
 .PHONY: test-pages test-install test-jupyter test-docs
 

@@ -66,7 +66,8 @@ dw_buffer *dw_lua_scratch_buffer(lua_State *L) {
 
 void *dw_lua_check(lua_State *L, int index, const dw_lua_type *type) {
     void *object = luaL_testudata(L, index, type->name);
-    if (!object) dw_lua_fail(L, "expected a %s, got %s", type->name, luaL_typename(L, index));
+    const char *hint = index == 1 ? " (a method needs a colon, as in net:info())" : "";
+    if (!object) dw_lua_fail(L, "expected a %s, got %s%s", type->name, luaL_typename(L, index), hint);
     return object;
 }
 

@@ -52,7 +52,7 @@ function options.joined(first, second)
   return table.move(second, 1, #second, #first + 1, table.move(first, 1, #first, 1, {}))
 end
 
----"unknown option 'x' (did you mean 'y'?)", with the nearest of the known names.
+---"unknown option 'x' (did you mean 'y'?)", with the nearest of the known names. If none is near, it lists some.
 ---@param noun string
 ---@param word any
 ---@param known string[]
@@ -68,6 +68,9 @@ function options.unknown(noun, word, known)
     end
   end
   local hint = nearest and ("did you mean '%s'?"):format(nearest) or "there are none"
+  if nearest and least > math.max(2, #word:gsub("^%-+", "") / 2) then
+    hint = "known: " .. text.list(known, "and", 20)
+  end
   return ("unknown %s '%s' (%s)"):format(noun, word, hint)
 end
 

@@ -105,15 +105,17 @@ end
 ---@param report dowser.Report
 ---@return string
 return function(report)
-  local certain, open, counts = {}, {}, { leak = 0, fault = 0 }
+  local certain, open, counts = {}, {}, { leak = 0, fault = 0, fall = 0 }
   for _, event in ipairs(report.events) do
     table.insert(event.certain and certain or open, event)
-    counts[event.kind] = counts[event.kind] + (event.certain and 1 or 0)
+    local kind = what(event) == "less inflow" and "fall" or event.kind
+    counts[kind] = counts[kind] + (event.certain and 1 or 0)
   end
-  local found = ("%s and %s"):format(text.count(counts.leak, "leak"), text.count(counts.fault, "meter fault"))
+  local found = { text.count(counts.leak, "leak"), text.count(counts.fault, "meter fault") }
+  found[3] = counts.fall > 0 and text.count(counts.fall, "fall") .. " in inflow" or nil
   local lines = {
     ("%s%s in %s from %s"):format(
-      #report.events == 0 and "no events" or found,
+      #report.events == 0 and "no events" or text.list(found, "and"),
       #open > 0 and (", and %s,"):format(text.count(#open, "possible event")) or "",
       report.steps,
       brief(report.steps[1].time, true)

@@ -40,6 +40,8 @@ local NAMES = {
   balanced = "Balanced",
   random = "Random sets",
 }
+local LEAKS_TOO_SMALL = "No plan detects much more than its false alarms, so the leak scores say little. "
+  .. "Try larger leaks, with --min-leak and --max-leak."
 local COLUMNS = {
   "plan",
   "count",
@@ -87,6 +89,11 @@ function comparisons.new(entries, budget, test, notes)
       )
     end
   end
+  local best = 0
+  for _, plan in ipairs(result.plans) do
+    best = math.max(best, plan.detected)
+  end
+  notes[#notes + 1] = result.plans[1] and best < 2 * scores.FALSE_ALARMS and LEAKS_TOO_SMALL or nil
   return setmetatable(result, META)
 end
 

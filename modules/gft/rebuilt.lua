@@ -221,14 +221,14 @@ end
 function META.__tostring(self)
   local by_id, ids = doubts(self)
   local lines = self:notes()
-  local first = ("Heads at %s from %s, by %s of the %s basis."):format(
+  local first = ("heads at %s from %s, by %s of the %s basis."):format(
     text.count(#self.times, "time"),
     text.count(#self.sensors, "sensor"),
     text.count(self.modes, "mode"),
     self.basis
   )
   local second = ids[1]
-      and ("Their estimated uncertainty is %.2g m at the median junction, and %.2g m at %s, the least certain."):format(
+      and ("Their estimated uncertainty is %.2g m at the median junction, and %.2g m at worst (%s)."):format(
         by_id[ids[(#ids + 1) // 2]],
         by_id[ids[1]],
         ids[1]

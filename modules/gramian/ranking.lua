@@ -102,6 +102,18 @@ local function unresolved_note(result)
   return ("%s is %s, so the order of the sites means nothing. %s"):format(which, small, advice)
 end
 
+---@param result dowser.Ranking
+---@return string|nil
+local function tie_note(result)
+  local list, tied = result.ranking, 0
+  if result.sensors or not list[1] or list[1].cost then return nil end
+  for _, entry in ipairs(list) do
+    if entry.resolved and ("%.6g"):format(entry.value) == ("%.6g"):format(list[1].value) then tied = tied + 1 end
+  end
+  if tied < 2 then return nil end
+  return ("The best %d scores are equal to six digits, so any of those sites will do."):format(tied)
+end
+
 ---What a reader must know to trust the ranking, as sentences: assumptions, and what was not resolved.
 ---@return string[]
 function Ranking:notes()
@@ -120,6 +132,7 @@ function Ranking:notes()
     notes[#notes + 1] = ("Cut off from every source, and left out: %s."):format(names(self.dropped))
   end
   notes[#notes + 1] = unresolved_note(self)
+  notes[#notes + 1] = tie_note(self)
   return notes
 end
 

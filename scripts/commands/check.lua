@@ -8,6 +8,7 @@ return {
     .. "and end with status 1. A .csv output lists them.",
   example = "dowser check town.inp --sensors sensors.csv -o dark.svg",
   formats = { ".csv", ".json", ".svg", ".geojson" },
+  rows = "Unobserved flows and heads",
   inputs = { "network", "sensors" },
   define = function(parser)
     command.network_argument(parser)

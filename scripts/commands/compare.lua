@@ -10,6 +10,7 @@ return {
     .. "by head error, leaks detected, and distance to the leak. The .csv and .svg outputs hold smaller budgets too.",
   example = "dowser compare town.inp --budget 12 -o scores.csv -o scores.svg",
   formats = { ".csv", ".json", ".svg" },
+  rows = "Scores at each budget",
   inputs = { "network", "costs", "join", "have", "forbid", "plans" },
   define = function(parser)
     command.network_argument(parser)

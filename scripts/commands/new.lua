@@ -5,10 +5,37 @@ local paths = require "dowser.core.paths"
 
 local EDITOR_SETTINGS = { ["runtime.version"] = "Lua 5.4", ["workspace.library"] = { ".types" } }
 
+local PRICES = "kind,id,cost\nflow,*,4000\npressure,*,600\nflow,Pump,9000\npressure,J7,forbidden\n"
+
+---Write three districts, and six weeks of made-up hourly inflows with a leak and a meter that reads high.
+---@param folder string
+local function write_districts(folder)
+  local zones = dw.faults.zones { { "Upper" }, { "Lower", "Upper" }, { "South", "Lower" } }
+  local start, times, values = dw.table.parse_date "2024-02-19", {}, { Upper = {}, Lower = {}, South = {} }
+  math.randomseed(2)
+  for hour = 1, 6 * 7 * 24 do
+    local flow, swing = 0, 1 - 0.5 * math.cos((hour - 4) * math.pi / 12)
+    times[hour] = start + 3600 * (hour - 1)
+    for _, zone in ipairs { "South", "Lower", "Upper" } do
+      flow = flow + 12 * swing * (0.95 + 0.1 * math.random())
+      values[zone][hour] = math.floor(100 * flow) / 100
+    end
+  end
+  local units = { Upper = "L/s", Lower = "L/s", South = "L/s" }
+  local readings = dw.table.readings { kind = "date", times = times, values = values, units = units }
+  zones:save(folder .. "/zones.csv")
+  readings = dw.faults.inject(zones, readings, {
+    { kind = "leak", zone = "South", size = 2, from = "2024-03-18", to = "2024-03-22" },
+    { kind = "bias", meter = "Lower", size = -3, from = "2024-03-25", to = "2024-03-28" },
+  })
+  readings:save(folder .. "/readings.csv")
+end
+
 ---@type dowser.Command
 return {
   summary = "Start a study, with the example town.",
-  description = "Make a folder with a study to edit, the example town, and type definitions for an editor.",
+  description = "Make a folder with a study to edit, the tutorial, the example town, made-up prices and readings to "
+    .. "try the commands on, and type definitions for an editor.",
   example = "dowser new riverside",
   define = function(parser) parser:argument("name", "The folder to make. It must not exist."):argname "NAME" end,
   run = function(args)
@@ -19,14 +46,20 @@ return {
     paths.make_folder(folder .. "/.types")
     for name, content in pairs {
       ["study.lua"] = host.source("@dowser:scripts/templates/study.lua"):gsub("TITLE", { TITLE = title }),
+      ["tutorial.lua"] = host.source "@dowser:scripts/studies/tutorial.lua",
+      ["prices.csv"] = PRICES,
       ["town.inp"] = require "dowser.data.town",
       [".luarc.json"] = dw.table.json(EDITOR_SETTINGS),
       [".types/dowser.lua"] = require("dowser.host.reference").stubs(),
     } do
       base.write_file(folder .. "/" .. name, content)
     end
-    print(("Made %s, with study.lua and town.inp. In that folder, try:"):format(folder))
+    write_districts(folder)
+    print(("Made %s, with study.lua, tutorial.lua, town.inp, prices.csv, zones.csv and readings.csv."):format(folder))
+    print "In that folder, try:"
+    print "  dowser place town.inp --costs prices.csv -o map.svg"
+    print "  dowser leaks zones.csv readings.csv --train-until 2024-03-15 --window 24:00"
+    print "  dowser notebook tutorial.lua -o tutorial.html"
     print "  dowser run study.lua --set logger=900"
-    print "  dowser notebook study.lua -o study.html"
   end,
 }

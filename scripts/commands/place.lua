@@ -31,6 +31,7 @@ return {
   example = "dowser place town.inp -o map.svg -o sensors.csv\n"
     .. "   dowser place town.inp --costs prices.csv --have meters.csv",
   formats = { ".csv", ".json", ".svg", ".geojson" },
+  rows = "Sensors",
   inputs = { "network", "costs", "join", "have", "forbid" },
   define = function(parser)
     command.network_argument(parser)
@@ -61,7 +62,7 @@ return {
     marks.unobserved, marks.regions = plan.unobserved or {}, plan.regions
     local writers = command.map_writers(net, marks, args)
     function writers.csv(path) dw.placement.write_sensors(path, plan.sensors) end
-    command.report(args, plan, writers)
+    command.report(args, plan, writers, { args.chart })
     return plan.observable and 0 or 1
   end,
 }

@@ -10,6 +10,7 @@ return {
     .. "or choose several with --budget. Without --have, meters are assumed on the links of reservoirs and tanks.",
   example = "dowser rank town.inp --at 8:00 --kind pressure --criterion logdet -o scores.svg",
   formats = { ".csv", ".json", ".svg", ".geojson" },
+  rows = "Ranking",
   inputs = { "network", "have", "forbid", "costs", "join", "flows" },
   define = function(parser)
     command.network_argument(parser)

@@ -10,6 +10,7 @@ return {
     .. "zone without a reading is reported as unknown. An .svg output is a map, or with --node a chart over time.",
   example = "dowser reconstruct town.inp pressures.csv -o heads.csv -o uncertainty.svg",
   formats = { ".csv", ".json", ".svg", ".geojson" },
+  rows = "Heads and their uncertainty (m)",
   inputs = { "network", "readings", "signals" },
   define = function(parser)
     command.network_argument(parser)

@@ -30,6 +30,7 @@ return {
     .. "With --method cover, choose those that feel the most leaks. Sensors in --have come on top of the budget.",
   example = "dowser sample town.inp --budget 12 -o loggers.csv -o loggers.svg",
   formats = { ".csv", ".json", ".svg", ".geojson" },
+  rows = "Loggers",
   inputs = { "network", "costs", "join", "have", "forbid", "signals" },
   define = function(parser)
     command.network_argument(parser)

@@ -24,6 +24,7 @@ return {
     .. "time, or a map if there is only one time or --map is given. Maps and .geojson show the last time.",
   example = "dowser simulate town.inp --until 24:00 --every 1:00 -o day.csv -o day.svg",
   formats = { ".csv", ".json", ".svg", ".geojson" },
+  rows = "Heads (m) and flows (m³/s)",
   inputs = { "network" },
   define = function(parser)
     command.network_argument(parser)

@@ -5,7 +5,8 @@
 --
 --     dowser notebook three-heuristics.lua --set network=Net3.inp --set depot=River --set seconds=30
 --
--- It takes the example town by default, with the depot at its first node and 5 seconds for each search.
+-- By default it takes a generated village of 40 nodes, with the depot at its source. That is small enough for
+-- every plan to be proved. On a larger network, the search by centrality usually runs until its time limit.
 
 -- %%
 local dw = require "dowser"
@@ -13,9 +14,9 @@ local dw = require "dowser"
 local given = dw.parameters { -- or as arguments, in this order
   network = { type = "string", default = arg[1], help = "an .inp or a GraphML file" },
   depot = { type = "string", default = arg[2], help = "the node that crews set out from" },
-  seconds = { type = "number", default = arg[3] or 5, min = 0, help = "the time limit of each search" },
+  seconds = { type = "number", default = arg[3] or 30, min = 0, help = "the time limit of each search" },
 }
-local net = given.network and dw.network.load(given.network) or dw.network.example()
+local net = given.network and dw.network.load(given.network) or dw.network.town(40)
 local depot = given.depot or net:node(1).id
 local heuristics = {
   { name = "centrality", cost = dw.placement.by_centrality() },

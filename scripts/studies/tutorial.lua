@@ -1,7 +1,10 @@
 -- %% [markdown]
 -- # A first study
 -- This study goes from a network file to sensors that see everything, prices them, ranks a few more, and then
--- finds a leak. `dowser run` prints it, and `dowser notebook` makes a page of it.
+-- finds a leak. `dowser run tutorial.lua` prints it, and `dowser notebook tutorial.lua` makes a page of it.
+--
+-- The code is Lua. `--` starts a comment, `local` names a value, and `{ }` holds a list or named options. Brackets
+-- around a lone text or `{ }` may be left out. A colon, as in `net:info()`, calls an object's method.
 --
 -- ## The file
 -- Dowser reads EPANET and GraphML files, and turns all quantities into SI units. Here we first write the example
@@ -26,13 +29,15 @@ print(net:info())
 
 -- %%
 local fewest = dw.placement.fewest(net)
-print(#fewest.sensors .. " sensors; observable:", dw.pattern.check(net, fewest.sensors).observable)
+print(fewest)
+assert(dw.pattern.check(net, fewest.sensors).observable)
 dw.show(dw.plot.map(net, { title = "The fewest sensors", sensors = fewest.sensors }))
 
 -- %% [markdown]
 -- ## A cost of our own
--- A cost is a Lua function of a site, and a site knows what the file says of its place. Suppose that a meter costs
--- more in a wider pipe, and that all work costs half as much again in the lower town.
+-- A cost is a Lua function of a site: a link for a flow meter, or a node for a pressure sensor. A site knows
+-- what the file says of its place. Suppose that a meter costs more in a wider pipe, and that all work costs half as
+-- much again in the lower town. `test and a or b` is how Lua chooses between two values.
 
 -- %%
 ---@param site dowser.SiteFacts

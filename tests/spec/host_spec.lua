@@ -57,6 +57,8 @@ describe("the program", function()
     fails(folder:run("plaec", "town.inp"), 2, "did you mean 'place'?")
     fails(folder:run "--verison", 2, "did you mean '--version'?")
     fails(folder:run("place", "town.inp", "--metohd=tree"), 2, "did you mean '--method'?")
+    fails(folder:run("place", "town.inp", "--budget", "3"), 2, "'--budget' (known: ")
+    fails(folder:run "place", 2, "missing argument NET. An EPANET")
     fails(folder:run("place", "town.inp", "--method", "three"), 2, "did you mean 'tree'?")
     fails(folder:run("check", "town.inp"), 2, "--sensors")
     fails(folder:run("info", "none.inp"), 2, "none.inp: cannot read")
@@ -131,6 +133,14 @@ describe("the program", function()
     local run = folder:shell '"$DOWSER" < in'
     contains(run.out, '{ 1, k = "v" }\n"s"\n', "placement.tree(subject, opts)", "root?", "0 *\n* *")
     fails(run, 2, "stdin:1: oops")
+  end)
+
+  it("meets a newcomer half way in the REPL", function()
+    folder:write("in", "help\nplace town.inp\ndw.network.example().info()\nexit\nprint 'went on'\n")
+    local run = folder:shell '"$DOWSER" < in'
+    contains(run.out, "help(dw)")
+    contains(run.err, "This prompt takes Lua", "needs a colon")
+    assert.is_nil(run.out:find "went on")
   end)
 
   it("edits, completes and remembers lines on a terminal", function()

@@ -121,6 +121,15 @@ describe("dowser new", function()
     contains(folder:read("a/50% leaks/" .. library .. "/dowser.lua"), "---@meta dowser")
   end)
 
+  it("gives files on which the commands that it suggests work", function()
+    local folder <close> = shell.folder()
+    local suggested = folder:run("new", "a").out:match("try:(.*)"):gsub("\n  dowser", ' && "$DOWSER"')
+    local run = folder:shell("cd a" .. suggested:gsub("\n", ""))
+    assert.are.equal(0, run.status, run.err)
+    contains(run.out:gsub(" +", " "), "2024-03-18 2024-03-22 leak South", "2024-03-25 2024-03-28 meter reads low Lower")
+    contains(run.out, "1 leak and 1 meter fault", "Wrote tutorial.html")
+  end)
+
   it("overwrites nothing, and says why it cannot make a folder", function()
     local folder <close> = shell.folder()
     folder:shell "mkdir mine && echo kept > mine/study.lua"

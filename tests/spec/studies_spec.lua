@@ -14,7 +14,7 @@ describe("the studies", function()
     local out = run("tutorial", "--set", "leak=3")
     fixtures.assert_contains(
       out,
-      "observable:\ttrue",
+      "101 sensors, verified",
       "cheapest:\ttrue",
       "4 sensors chosen",
       "1 leak and 1 meter fault"
@@ -67,6 +67,7 @@ describe("the studies", function()
 
   it("compare three heuristics, with a map of each", function()
     local folder <close> = shell.folder()
+    assert.is_nil(run("three-heuristics"):find " %d+ no ") -- proved by default, so that its page repeats
     require("dowser").network.town(20):save(folder:path "small.inp")
     local out = run("three-heuristics", folder:path "small.inp")
     fixtures.assert_contains(out, "three-heuristics-3.svg: Cheapest by distance")
