@@ -124,5 +124,8 @@ return function(report)
   add_events(report, "Events", certain, lines)
   add_events(report, "Possible events, which some explanations do without", open, lines)
   add_outages(report.outages, lines)
+  if not report.window and #report.events > 10 then
+    lines[#lines + 1] = "\nSingle readings are noisy. If many of these events are brief, try a window, such as 24:00."
+  end
   return table.concat(lines, "\n")
 end
