@@ -33,7 +33,7 @@ describe("an installed Dowser", function()
       "$dowser" notebook study.lua >/dev/null
       "$dowser" place town.inp -o sensors.csv >/dev/null
       "$dowser" check town.inp --sensors sensors.csv >/dev/null
-      "$dowser" rank town.inp --have sensors.csv >/dev/null
+      "$dowser" rank town.inp --criterion trace >/dev/null
       "$dowser" place town.inp -o map.svg -o plan.json]]):format(name, name, shell.quote(top:path(program))))
     contains(out, "Wrote map.svg")
     contains(top:read(name .. "-work/study/map.svg"), "<svg")
