@@ -100,5 +100,5 @@ clean:
 
 include packaging/rules.mk tests/rules.mk
 include tests/fuzz/fuzz.mk
-include tests/boundary/boundary.mk
+include tests/boundary/boundary.mk tests/coverage.mk
 -include $(OBJECTS:.o=.d)

@@ -1,7 +1,6 @@
 #include "base/bind.h"
 
 #include "base/file.h"
-#include "base/number.h"
 #include "base/text.h"
 #include "base/words.h"
 
@@ -13,12 +12,6 @@ static int fail(lua_State *L) { dw_lua_fail(L, "%s", luaL_checkstring(L, 1)); }
 
 static int distance(lua_State *L) {
     lua_pushinteger(L, dw_word_distance(luaL_checkstring(L, 1), luaL_checkstring(L, 2)));
-    return 1;
-}
-
-static int format_number(lua_State *L) {
-    char text[DW_NUMBER_SIZE];
-    lua_pushstring(L, dw_format_number(luaL_checknumber(L, 1), text));
     return 1;
 }
 
@@ -98,7 +91,6 @@ static int progress(lua_State *L) {
 int dw_open_base(lua_State *L) {
     static const luaL_Reg functions[] = {{"fail", fail},
                                          {"distance", distance},
-                                         {"format_number", format_number},
                                          {"respell", respell},
                                          {"read_text", read_text},
                                          {"write_file", write_file},

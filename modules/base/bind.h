@@ -1,4 +1,6 @@
-/* What all bindings share: owners for C memory, tasks, errors and lists. */
+/* What all bindings share: owners for C memory, tasks, errors and lists.
+ * A binding that holds a pointer into an object reads tables raw, since a metamethod could change the object.
+ */
 #ifndef DW_BASE_BIND_H
 #define DW_BASE_BIND_H
 

@@ -96,7 +96,7 @@ function inspect.records(rows)
     end
   end
   if shown < #rows then lines[#lines + 1] = ("... %s more"):format(text.grouped(#rows - shown)) end
-  return (table.concat(lines, "\n"):gsub(" +\n", "\n"):gsub(" +$", ""))
+  return (table.concat(lines, "\n"):gsub("%f[ ] +\n", "\n"):gsub("%f[ ] +$", ""))
 end
 
 ---A value as dw.show prints it.

@@ -69,7 +69,8 @@ char *dw_trim(char *text) {
     return text;
 }
 
-const char *dw_marked_encoding(const char *bytes, size_t length, size_t *mark) {
+/* The encoding that the first bytes declare, or NULL. `mark` gets the length of the byte order mark. */
+static const char *marked_encoding(const char *bytes, size_t length, size_t *mark) {
     static const struct {
         const char *bytes;
         size_t length;
@@ -239,7 +240,7 @@ dw_status dw_decode_text(dw_task *task, const char *path, const char *encoding, 
     if (!dw_buffer_reserve(text, 1)) return DW_ENOMEM;
     DW_TRY(refuse_binary(task, path, text));
     size_t mark;
-    const char *marked = dw_marked_encoding(text->bytes, text->length, &mark);
+    const char *marked = marked_encoding(text->bytes, text->length, &mark);
     if (marked) {
         encoding = marked;
         text->length -= mark;

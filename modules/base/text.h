@@ -13,9 +13,6 @@
 dw_status dw_decode_text(dw_task *task, const char *path, const char *encoding, dw_buffer *text,
                          bool *guessed);
 
-/* The encoding that the first bytes declare, or NULL. `mark` gets the length of the byte order mark. */
-const char *dw_marked_encoding(const char *bytes, size_t length, size_t *mark);
-
 /* The length of the UTF-8 character at `at`, or 0 if it is malformed. */
 size_t dw_utf8_length(const char *at, const char *end);
 

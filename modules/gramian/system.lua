@@ -259,6 +259,9 @@ end
 function System:observability_rank(sensors, tolerance)
   tolerance = tolerance or 1e-10
   options.expect("observability_rank", "the tolerance", tolerance, "number")
+  if tolerance < 0 or tolerance ~= tolerance then
+    options.fail("observability_rank: the tolerance must be 0 or more, not %s", tolerance)
+  end
   local parts = systems.factored(self)
   local scale, c = parts.scale:column(1), self:outputs(sensors)
   local step = self

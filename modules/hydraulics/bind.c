@@ -111,9 +111,10 @@ static int by_id(lua_State *L) {
     const dw_hydraulics *h = check_solved(L);
     dw_result what = luaL_checkoption(L, 2, NULL, results);
     int32_t count = element_count(h, what < DW_FLOWS);
+    luaL_checktype(L, 3, LUA_TTABLE);
     lua_createtable(L, 0, count);
     for (int32_t i = 0; i < count; i++) {
-        lua_geti(L, 3, i + 1);
+        lua_rawgeti(L, 3, i + 1);
         push_result(L, h, what, i);
         lua_settable(L, -3);
     }

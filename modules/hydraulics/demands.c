@@ -117,19 +117,7 @@ static void withhold_from_dry(dw_hydraulics *h) {
     }
 }
 
-void dw_find_demands(dw_hydraulics *h) {
-    dw_core *core = &h->core;
-    if (h->terms_stale) list_terms(h);
-    memset(core->asked, 0, (size_t)core->layout.places * sizeof *core->asked);
-    for (const dw_demand_term *term = h->terms; term < h->terms + h->term_count; term++)
-        core->asked[term->place] += term->base * h->multipliers[term->pattern];
-    if (h->net.options.demand_model == DW_PRESSURE_DRIVEN) hand_to_outlets(h);
-    for (int32_t p = 0; p < core->layout.places; p++) core->asked[p] += h->leak_flow[core->layout.node_at[p]];
-    dw_carry_demands(h);
-    h->demands_stale = false;
-}
-
-void dw_carry_demands(dw_hydraulics *h) {
+static void carry_demands(dw_hydraulics *h) {
     dw_core *core = &h->core;
     const dw_layout *layout = &core->layout;
     memcpy(core->carried, core->asked, (size_t)layout->places * sizeof *core->carried);
@@ -141,6 +129,18 @@ void dw_carry_demands(dw_hydraulics *h) {
         if (layout->within[p] == DW_NONE) branch_flow += fabs(carried);
     }
     core->branch_flow = branch_flow;
+}
+
+void dw_find_demands(dw_hydraulics *h) {
+    dw_core *core = &h->core;
+    if (h->terms_stale) list_terms(h);
+    memset(core->asked, 0, (size_t)core->layout.places * sizeof *core->asked);
+    for (const dw_demand_term *term = h->terms; term < h->terms + h->term_count; term++)
+        core->asked[term->place] += term->base * h->multipliers[term->pattern];
+    if (h->net.options.demand_model == DW_PRESSURE_DRIVEN) hand_to_outlets(h);
+    for (int32_t p = 0; p < core->layout.places; p++) core->asked[p] += h->leak_flow[core->layout.node_at[p]];
+    carry_demands(h);
+    h->demands_stale = false;
 }
 
 static double power(double x, double exponent) {

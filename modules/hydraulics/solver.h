@@ -172,7 +172,6 @@ dw_status dw_find_outlets(dw_hydraulics *h);
 dw_status dw_add_outlet(dw_hydraulics *h, dw_outlet outlet); /* its floor is given as a pressure */
 void dw_read_patterns(dw_hydraulics *h);
 void dw_find_demands(dw_hydraulics *h);
-void dw_carry_demands(dw_hydraulics *h);
 void dw_linearise_outlets(dw_hydraulics *h);
 double dw_update_outlets(dw_hydraulics *h, double share, double *total); /* gives the summed change */
 

@@ -11,8 +11,6 @@ typedef struct {
     double value;
 } dw_triplet;
 
-typedef DW_VECTOR(dw_triplet) dw_triplets;
-
 /* Row i holds entries first[i] .. first[i + 1] - 1, by rising column, none of them zero.
  * A zeroed matrix is 0 by 0. */
 typedef struct {

@@ -6,10 +6,10 @@
 static void release_pattern(void *object) { dw_pattern_free(object); }
 static void release_observer(void *object) { dw_observer_free(object); }
 
-const dw_lua_type dw_lua_pattern = {"dowser.Pattern", sizeof(dw_pattern), release_pattern};
+static const dw_lua_type pattern_type = {"dowser.Pattern", sizeof(dw_pattern), release_pattern};
 
 const dw_pattern *dw_lua_square_pattern(lua_State *L, int index) {
-    const dw_pattern *pattern = dw_lua_check(L, index, &dw_lua_pattern);
+    const dw_pattern *pattern = dw_lua_check(L, index, &pattern_type);
     if (pattern->rows != pattern->columns)
         dw_lua_fail(L, "A must be square, not %d by %d", pattern->rows, pattern->columns);
     return pattern;
@@ -32,22 +32,22 @@ static int built(lua_State *L, dw_status status) {
 
 static int of_matrix(lua_State *L) {
     const dw_sparse *matrix = dw_lua_check(L, 1, &dw_lua_sparse);
-    return built(L, dw_pattern_of_matrix(dw_lua_new(L, &dw_lua_pattern), matrix));
+    return built(L, dw_pattern_of_matrix(dw_lua_new(L, &pattern_type), matrix));
 }
 
 static int of_network(lua_State *L) {
     const dw_graph *graph = dw_lua_check(L, 1, &dw_lua_graph);
-    return built(L, dw_pattern_of_network(dw_lua_new(L, &dw_lua_pattern), graph));
+    return built(L, dw_pattern_of_network(dw_lua_new(L, &pattern_type), graph));
 }
 
 static int transpose(lua_State *L) {
-    const dw_pattern *from = dw_lua_check(L, 1, &dw_lua_pattern);
-    return built(L, dw_pattern_transpose(dw_lua_new(L, &dw_lua_pattern), from));
+    const dw_pattern *from = dw_lua_check(L, 1, &pattern_type);
+    return built(L, dw_pattern_transpose(dw_lua_new(L, &pattern_type), from));
 }
 
 static int bar(lua_State *L) {
     const dw_pattern *from = dw_lua_square_pattern(L, 1);
-    return built(L, dw_pattern_bar(dw_lua_new(L, &dw_lua_pattern), from));
+    return built(L, dw_pattern_bar(dw_lua_new(L, &pattern_type), from));
 }
 
 /* blocks(patterns row by row, blocks in a row) */
@@ -58,14 +58,14 @@ static int blocks(lua_State *L) {
     const dw_pattern **list = dw_lua_scratch_array(L, (size_t)count, sizeof(const dw_pattern *));
     for (int32_t k = 0; k < count; k++) {
         lua_rawgeti(L, 1, k + 1);
-        list[k] = dw_lua_check(L, -1, &dw_lua_pattern);
+        list[k] = dw_lua_check(L, -1, &pattern_type);
         lua_pop(L, 1);
         int32_t rows = list[k - k % across]->rows, columns = list[k % across]->columns;
         if (list[k]->rows != rows || list[k]->columns != columns)
             dw_lua_fail(L, "block (%d, %d) is %d by %d, where %d by %d would fit", k / across + 1,
                         k % across + 1, list[k]->rows, list[k]->columns, rows, columns);
     }
-    return built(L, dw_pattern_blocks(dw_lua_new(L, &dw_lua_pattern), list, count / across, across));
+    return built(L, dw_pattern_blocks(dw_lua_new(L, &pattern_type), list, count / across, across));
 }
 
 static int graph(lua_State *L) {
@@ -79,7 +79,7 @@ static int graph(lua_State *L) {
 
 /* size(pattern) -> rows, columns, entries */
 static int size(lua_State *L) {
-    const dw_pattern *pattern = dw_lua_check(L, 1, &dw_lua_pattern);
+    const dw_pattern *pattern = dw_lua_check(L, 1, &pattern_type);
     lua_pushinteger(L, pattern->rows);
     lua_pushinteger(L, pattern->columns);
     lua_pushinteger(L, dw_pattern_count(pattern));
@@ -87,7 +87,7 @@ static int size(lua_State *L) {
 }
 
 static int get(lua_State *L) {
-    const dw_pattern *pattern = dw_lua_check(L, 1, &dw_lua_pattern);
+    const dw_pattern *pattern = dw_lua_check(L, 1, &pattern_type);
     int32_t row = dw_lua_integer(L, 2, 1, pattern->rows, "the row");
     int32_t column = dw_lua_integer(L, 3, 1, pattern->columns, "the column");
     lua_pushfstring(L, "%c", dw_pattern_get(pattern, row - 1, column - 1));
@@ -96,7 +96,7 @@ static int get(lua_State *L) {
 
 /* row(pattern, i) -> its columns, and a string of their symbols */
 static int row(lua_State *L) {
-    const dw_pattern *pattern = dw_lua_check(L, 1, &dw_lua_pattern);
+    const dw_pattern *pattern = dw_lua_check(L, 1, &pattern_type);
     int32_t i = dw_lua_integer(L, 2, 1, pattern->rows, "the row") - 1;
     dw_buffer *symbols = dw_lua_scratch_buffer(L);
     lua_newtable(L);
@@ -110,8 +110,8 @@ static int row(lua_State *L) {
 }
 
 static int equal(lua_State *L) {
-    const dw_pattern *a = luaL_testudata(L, 1, dw_lua_pattern.name),
-                     *b = luaL_testudata(L, 2, dw_lua_pattern.name);
+    const dw_pattern *a = luaL_testudata(L, 1, pattern_type.name),
+                     *b = luaL_testudata(L, 2, pattern_type.name);
     bool same = a && b && a->rows == b->rows && a->columns == b->columns &&
                 dw_pattern_count(a) == dw_pattern_count(b);
     if (same && dw_pattern_count(a) > 0)
@@ -154,7 +154,7 @@ static void push_unobserved(lua_State *L, const dw_observer *observer) {
  */
 static int colour(lua_State *L) {
     const dw_pattern *a = dw_lua_square_pattern(L, 1),
-                     *c = lua_isnil(L, 2) ? NULL : dw_lua_check(L, 2, &dw_lua_pattern);
+                     *c = lua_isnil(L, 2) ? NULL : dw_lua_check(L, 2, &pattern_type);
     if (c && c->columns != a->rows)
         dw_lua_fail(L, "C has %d columns, but there are %d states", c->columns, a->rows);
     bool with_forces = lua_toboolean(L, 4);
@@ -185,7 +185,7 @@ int dw_open_pattern(lua_State *L) {
                                          {"colour", colour},
                                          {NULL, NULL}};
     luaL_newlib(L, functions);
-    dw_lua_metatable(L, &dw_lua_pattern);
+    dw_lua_metatable(L, &pattern_type);
     lua_setfield(L, -2, "Pattern");
     return 1;
 }

@@ -4,8 +4,6 @@
 #include "base/bind.h"
 #include "pattern/colour.h"
 
-extern const dw_lua_type dw_lua_pattern;
-
 /* The pattern at `index`, which must be square. */
 const dw_pattern *dw_lua_square_pattern(lua_State *L, int index);
 

@@ -5,8 +5,8 @@ local shapes = require "tests.support.shapes"
 local shell = require "tests.support.shell"
 
 -- `size` is the smaller number of junctions or zones. `power` is that of the size in the method's own time,
--- 1 unless given, and `grid` is the same for grids, whose sparse factors fill in. A search with a time `limit`
--- must keep to it instead.
+-- 1 unless given. `grid` is the same for grids, whose sparse factors fill in, and `star` for stars, whose
+-- eigenvalues crowd together. A search with a time `limit` must keep to it instead.
 local CASES = {
   { "info", "info net.inp", size = 10000 },
   { "info, map", "info net.inp -o out.svg -o out.geojson", size = 2000 },
@@ -25,11 +25,11 @@ local CASES = {
   { "rank", "rank net.inp", size = 30, power = 4 },
   { "rank --criterion logdet", "rank net.inp --criterion logdet --kind pressure", size = 30, power = 4 },
   { "leaks", "leaks zones.csv meters.csv --train-until 2024-01-15 -o out.csv", size = 100 },
-  { "sample", "sample net.inp --budget 10", size = 2000, grid = 1.5 },
+  { "sample", "sample net.inp --budget 10", size = 2000, grid = 1.5, star = 1.5 },
   { "sample --basis data", "sample net.inp --budget 10 --basis data", size = 500, grid = 1.5 },
   { "sample --method cover", "sample net.inp --budget 10 --method cover", size = 300, power = 2 },
   { "sample --method balanced", "sample net.inp --budget 10 --method balanced", size = 200, power = 2 },
-  { "reconstruct", "reconstruct net.inp loggers.csv -o out.csv", size = 2000, grid = 1.5 },
+  { "reconstruct", "reconstruct net.inp loggers.csv -o out.csv", size = 2000, grid = 1.5, star = 1.5 },
   {
     "compare",
     "compare net.inp --budget 5 --scenarios 100 --methods laplacian,data,cover,balanced,random",

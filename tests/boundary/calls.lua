@@ -15,7 +15,7 @@ local targets = require "tests.boundary.targets"
 local seed, rounds, only = math.tointeger(arg[1]), math.tointeger(arg[2]), arg[3] or ""
 local trail, findings = assert(io.open("trail.txt", "w")), assert(io.open("findings.txt", "w"))
 findings:setvbuf "no"
-local PATIENCE, TRIES = 0.1, 400
+local TRIES, PATIENCE, HUGE_PATIENCE = 400, 20, 0.1 -- CPU seconds
 
 local function log(line) trail:write(line, "\n"):flush() end
 
@@ -45,14 +45,15 @@ local function use(call, arguments)
   return result
 end
 
--- A call may be long, as for a billion scenarios, but then it must heed Ctrl-C.
-local function attempt(seconds, call, ...)
+-- A call may be long only if it is `huge`, as for a billion scenarios, and then it must heed Ctrl-C.
+local function attempt(huge, call, ...)
   local ok, result, interrupted = host.protect(function(...)
     local _ <close> = setmetatable({}, { __close = probe.lift })
-    probe.limit(seconds)
+    probe.limit(huge and HUGE_PATIENCE or PATIENCE)
     return call(...)
   end, ...)
   log(ok and "  answered" or interrupted and "  interrupted" or "  refused: " .. result:match("[^\n]*"):sub(1, 200))
+  if interrupted and not huge then error("the call hangs", 0) end
   return ok, result
 end
 
@@ -67,20 +68,20 @@ local function use_in_coroutine(call, arguments, way)
 end
 
 -- An object that a spoilt call has made or changed goes on to another function.
-local function pass_on(object, random, made)
+local function pass_on(object, huge, random, made)
   local class = options.type(object)
   local target = takers[class] and takers[class][random(#takers[class])]
   if not target then return end
   log(("  then its %s goes to %s"):format(class, target.name))
-  attempt(PATIENCE, use, target.call, plausible.arguments(target, random, made, { [class] = object }))
+  attempt(huge, use, target.call, plausible.arguments(target, random, made, { [class] = object }))
 end
 
 local function spoilt_call(target, arguments, random, made)
   local case <close> = spoil.case(target.call, arguments, random, log)
   probe.eager(random(4) == 1)
-  local ok, result = attempt(PATIENCE, case.yields and use_in_coroutine or use, target.call, arguments, random(3))
+  local ok, result = attempt(case.huge, case.yields and use_in_coroutine or use, target.call, arguments, random(3))
   probe.eager(false)
-  if ok or random(4) == 1 then pass_on(ok and result or arguments[1], random, made) end
+  if ok or random(4) == 1 then pass_on(ok and result or arguments[1], case.huge, random, made) end
   return case.spent
 end
 
@@ -92,7 +93,7 @@ local function sweep(target, random)
     log(("%s, plainly"):format(target.name))
     local arguments = plausible.arguments(target, fixtures.random(choice), made)
     probe.eager(true)
-    valid[#valid + 1] = attempt(60, use, target.call, arguments) and choice or nil
+    valid[#valid + 1] = attempt(false, use, target.call, arguments) and choice or nil
     probe.eager(false)
   end
   if not valid[1] then return findings:write(target.name, " took no arguments that plausible.lua could make\n") end

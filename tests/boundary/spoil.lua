@@ -57,14 +57,6 @@ local OTHERS = {
   holding_itself,
 }
 
--- A bad value to stand for `old`. Half of them are of its type, and so get past the first checks.
-local function bad_value(random, old)
-  local kind = random(2) == 1 and type(old) or ({ "number", "string", "other", "other" })[random(4)]
-  if kind == "number" then return NUMBERS[random(#NUMBERS)] end
-  if kind == "string" then return STRINGS[random(#STRINGS)] end
-  return OTHERS[random(#OTHERS)](old)
-end
-
 local function sorted_keys(holder)
   local keys = {}
   for key in next, holder do
@@ -96,6 +88,17 @@ function Case:note(format, ...) self.log(("  " .. format):format(...)) end
 
 function Case:pick(list) return list[1] and list[self.random(#list)] end
 
+-- Half of the bad values have the type of the `old` one, and so get past the first checks.
+function Case:bad_value(old)
+  local kind = self.random(2) == 1 and type(old) or self:pick { "number", "string", "other", "other" }
+  local value = self:pick(kind == "number" and NUMBERS or kind == "string" and STRINGS or OTHERS)
+  if type(value) == "function" then value = value(old) end
+  local size = type(value) == "table" and rawlen(value)
+    or tonumber(type(value) == "string" and value:match "^%d+" or value)
+  self.huge = self.huge or size and size >= 1000
+  return value
+end
+
 -- Any slot, the shallow ones more often.
 function Case:any_slot()
   local holder, key = self.arguments, self.random(math.max(self.arguments.n, 1))
@@ -115,7 +118,7 @@ end
 
 function Case:replace()
   local slot = self:any_slot()
-  local value = bad_value(self.random, rawget(slot[1], slot[2]))
+  local value = self:bad_value(rawget(slot[1], slot[2]))
   local shown = type(value) == "string" and ("%q"):format(value:sub(1, 20)) or type(value) == "number" and value
   self:note("%s is %s", slot[3], shown or type(value))
   self:put(slot, value)
@@ -160,11 +163,12 @@ function Case:misbehaving(usual, path)
   local way, calls = self:pick { "raise", "yield", "answer", "finalise", "edit", "replace", "reenter" }, self.random(6)
   self:note("%s will %s on its call %d", path, way, calls)
   self.yields = self.yields or way == "yield"
+  self.huge = self.huge or way == "answer" or way == "replace" -- it may be, and that is known too late
   return function(...)
     calls = calls - 1
     if calls ~= 0 or self.over then return usual(...) end
     if way == "raise" then error(self.random(2) == 1 and "raised by the spec" or {}) end
-    if way == "answer" then return bad_value(self.random, usual(...)) end
+    if way == "answer" then return self:bad_value(usual(...)) end
     if way == "yield" then
       coroutine.yield()
     elseif way == "reenter" then
@@ -217,7 +221,7 @@ function Case:__close()
 end
 
 -- Spoil the arguments in one or two ways, and tell `log` how. Closing the result mends the tables. It has `spent`
--- set if an object was changed for good, and `yields` if the call should run in a coroutine.
+-- set if an object was changed for good, `huge` if it may ask for much work, and `yields` if it needs a coroutine.
 function spoil.case(call, arguments, random, log)
   local case = setmetatable({ call = call, arguments = arguments, random = random, log = log, changed = {} }, Case)
   for _ = 1, random(4) == 1 and 2 or 1 do

@@ -1,5 +1,6 @@
 -- Whatever a script passes, and whichever allocation fails, the answer is a result or a Lua error.
 -- The work is done by the scripts in tests/boundary, in a program of their own, so that a crash can be reported.
+local dw = require "dowser"
 local fixtures = require "tests.support.fixtures"
 local shell = require "tests.support.shell"
 
@@ -40,5 +41,18 @@ describe("the Lua boundary", function()
     local run = folder:shell('"$DOWSER-probe" -e ' .. shell.quote(code))
     assert.are.equal("", run.err)
     fixtures.assert_contains(run.out, "not enough memory\ntrue\n")
+  end)
+
+  it("runs no metamethod while it reads a solver", function()
+    local solver, calls = dw.hydraulics.solver(dw.network.grid(2, 2)), 0
+    solver.node_ids = setmetatable({}, { __index = function() calls = calls + 1 end })
+    assert.is_false(pcall(solver.state, solver))
+    assert.are.equal(0, calls)
+  end)
+
+  it("refuses a negative tolerance for a rank, which every row would pass", function()
+    local system = dw.gramian.system { { -1, 0 }, { 0, -2 } }
+    fixtures.assert_refused(function() system:observability_rank({ 1 }, -1) end, "the tolerance must be 0 or more")
+    assert.are.equal(1, system:observability_rank({ 1 }, 0))
   end)
 end)

@@ -1,5 +1,4 @@
 -- Numbers, times, dates and the rows of a pattern.
-local base = require "dowser.core.base"
 local checks = require "tests.fuzz.checks"
 local core = require "dowser.core.table"
 local dw = require "dowser"
@@ -7,7 +6,7 @@ local dw = require "dowser"
 local function check_number(word)
   local number = (checks.read("word", core.numbers, { word }, { 1 }, "word") or {})[1]
   if not number then return end
-  assert(tonumber(base.format_number(number)) + 0.0 == number, "a number does not read back")
+  assert(tonumber(dw.table.json(number)) + 0.0 == number, "a number does not read back")
   local plain = word:find "^[-+.%deE]+$" and tonumber(word:find "[.eE]" and word or word .. ".")
   assert(not plain or plain == number, "a number differs from strtod's")
 end
