@@ -1,5 +1,7 @@
 #include "base/number.h"
 
+#include "base/words.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -168,9 +170,8 @@ static char plain_character(const char **at) {
         return (char)(byte[2] - 0x60);
     }
     for (int32_t i = 0; byte[0] >= 0x80 && i < DW_COUNT(twins); i++) {
-        size_t length = strlen(twins[i] + 1);
-        if (strncmp(*at, twins[i] + 1, length) != 0) continue;
-        *at += length;
+        if (!dw_has_stem(*at, twins[i] + 1)) continue;
+        *at += strlen(twins[i] + 1);
         return twins[i][0];
     }
     return *(*at)++;

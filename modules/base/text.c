@@ -215,6 +215,12 @@ static void drop_inner_marks(dw_buffer *text, size_t from) {
     text->length = (size_t)(to - text->bytes);
 }
 
+static bool is_tidy_block(const char *at) {
+    unsigned char found = 0;
+    for (int i = 0; i < BLOCK; i++) found |= (at[i] == '\0') | ((at[i] == '\r') & (at[i + 1] != '\n'));
+    return !found;
+}
+
 /* Drop the padding and the Ctrl-Z that old programs leave, and make lone CRs end lines. */
 static void tidy(dw_buffer *text) {
     while (text->length > 0 && strchr("\x1a", text->bytes[text->length - 1])) text->length--;
@@ -225,6 +231,7 @@ static void tidy(dw_buffer *text) {
         if (run == 0) *at = ' ';
         if (at[run] != '\n') memset(at, '\n', run);
         at += run;
+        while (end - at >= BLOCK && is_tidy_block(at)) at += BLOCK;
     }
 }
 
