@@ -138,7 +138,7 @@ function META.__tostring(self)
     ids[i] = site.id
   end
   local how = METHODS[self.method]
-    or ("%s on %s of the %s basis"):format(self.criterion, text.count(self.modes, "mode"), self.basis)
+    or ("the %s criterion on %s of the %s basis"):format(self.criterion, text.count(self.modes, "mode"), self.basis)
   local beside = self.have[1] and (" beside the %d in place"):format(#self.have) or ""
   local lines = { ("%s%s, chosen by %s."):format(text.count(#ids, "pressure sensor"), beside, how) }
   if self.cost ~= #ids then lines[2] = ("They cost %.10g."):format(self.cost) end

@@ -17,7 +17,7 @@ return {
   summary = "Tell leaks from faulty meters.",
   description = "Explain the district meters' readings by the least leaks and meter faults, list the events, and say "
     .. "what cannot be told apart. Flows are in the unit of the readings.",
-  example = "dowser leaks zones.csv meters.csv --train-until 2024-03-01 --window 24:00 -o leaks.svg",
+  example = "dowser leaks zones.csv readings.csv --train-until 2024-03-15 --window 24:00 -o leaks.svg",
   formats = { ".csv", ".json", ".svg" },
   inputs = { "zones", "readings" },
   define = function(parser)

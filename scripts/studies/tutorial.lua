@@ -50,25 +50,22 @@ end
 
 local cheapest = dw.placement.cheapest(net, { cost = price })
 
-local prices, plans = { flow = {}, pressure = {} }, { columns = { "plan", "sensors", "cost" } }
-for _, site in ipairs(dw.placement.sites(net)) do
-  prices[site.kind][site.id] = price(site)
+local prices, usual = dw.placement.costs(net, { cost = price }), 0
+for _, state in ipairs(net:states(fewest.sensors)) do -- what the plan above would cost
+  usual = usual + prices[state]
 end
-for _, plan in ipairs { fewest, cheapest } do
-  local cost = 0
-  for _, sensor in ipairs(plan.sensors) do
-    cost = cost + prices[sensor.kind][sensor.id]
-  end
-  table.insert(plans, { plan = plan.method, sensors = #plan.sensors, cost = cost })
-end
-dw.show(plans)
+dw.show {
+  columns = { "plan", "sensors", "cost" },
+  { plan = "fewest", sensors = #fewest.sensors, cost = usual },
+  { plan = "cheapest", sensors = #cheapest.sensors, cost = cheapest.cost },
+}
 print("Proved to be the cheapest:", cheapest.optimal)
 
 -- %% [markdown]
 -- ## A ranking
 -- Few towns can buy a hundred sensors. This one has meters at the tank and at the valve, and money for a few
 -- pressure loggers. The observability Gramian says how *well* sensors see, and so which sites add most at the morning
--- peak.
+-- peak. It assumes loggers fast enough for pressure waves; for ordinary ones, try `dowser sample` and `dowser compare`.
 
 -- %%
 local have = { { kind = "flow", id = "P301" }, { kind = "flow", id = "PRV" } }
@@ -85,8 +82,9 @@ dw.show(ranking:map { title = "Where the next loggers go" })
 -- %% [markdown]
 -- ## A leak report
 -- Three district meters watch the town: on its whole supply, on the valve into the lower town, and on the pipe to
--- the south-east, beyond the valve. Real readings would come from a file, by `dw.faults.read_readings`. We simulate
--- five weeks of them, with 2% of noise. From day 24 to day 28, a junction in the lower town leaks.
+-- the south-east, beyond the valve. Real readings would come from a file, by `dw.faults.read_readings` or
+-- `dowser leaks`. We simulate five weeks of them, with 2% of noise. From day 24 to day 28, a junction in the lower
+-- town leaks.
 
 -- %%
 local DAY = 86400

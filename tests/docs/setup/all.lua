@@ -8,8 +8,8 @@ local function write(path, content)
 end
 
 -- Eight weeks of hourly flows, with a daily swing and noise, for meters of these mean flows.
-local function made_up_readings(means, first_day)
-  local start, times, values = dw.table.parse_date(first_day or "2024-02-05"), {}, {}
+local function made_up_readings(means)
+  local start, times, values = dw.table.parse_date "2024-02-05", {}, {}
   for name, mean in pairs(means) do
     values[name] = {}
     for i = 1, 8 * 168 do
