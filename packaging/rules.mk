@@ -21,12 +21,17 @@ $(BUILD)/dowser.so: $(filter-out $(BUILD)/host/main.o,$(OBJECTS))
 	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-z,nodelete -o $@ $^ $(filter-out -llua%,$(LDLIBS))
 	@echo "Built $@"
 
+# The folder comes with the program, so that after `sudo make install` its owner can still replace what is in it.
+$(BUILD)/dowser $(SHARED): | $(BUILD)/share
+$(BUILD)/share:
+	@mkdir -p $@
+
 $(BUILD)/share/dowser.1: ARGUMENTS := run packaging/man.lua
 $(BUILD)/share/dowser.bash: ARGUMENTS := run packaging/completion.lua
 $(BUILD)/share/reference.md: ARGUMENTS := reference
 $(BUILD)/share/dowser.lua: ARGUMENTS := reference --stubs
 $(SHARED): $(BUILD)/dowser $(wildcard packaging/*.lua)
-	@mkdir -p $(@D)
+	@rm -f $@
 	@LUA_PATH_5_4='./?.lua' $(BUILD)/dowser $(ARGUMENTS) > $@
 
 install-programs: $(BUILD)/dowser $(BUILD)/dowser.so
