@@ -82,22 +82,24 @@ end
 ---@param thresholds number[][]
 ---@return integer[]
 local function rivals_of(data, found, touching, thresholds)
-  local zones, rivals, seen = data.zones, {}, { [found.unknown] = true }
+  local zones, rivals, seen, visited = data.zones, {}, { [found.unknown] = true }, {}
   local low, high = core.range(data.ranges, found.peak, found.unknown)
   local open = not found.certain or high - low > math.abs(high + low) / 4
   local queue, is_leak = { found.unknown }, found.unknown <= #zones.names
   for place, reached in ipairs((open or is_leak) and queue or {}) do
     for _, zone in ipairs(graphs.ends(zones, reached)) do
-      for _, number in ipairs(touching[zone]) do
+      for _, number in ipairs(visited[zone] and {} or touching[zone]) do
         local least, most, standing = core.range(data.ranges, found.peak, number)
         local trades = open and most - least >= (high - low) / 2 and most > least
-        local feeds = graphs.ends(zones, number)[1] == zone and standing == "estimated"
-        local hidden = is_leak and place == 1 and (standing == "unchecked" or feeds and high < thresholds[number][2])
+        local own = is_leak and place == 1
+        local feeds = own and standing == "estimated" and graphs.ends(zones, number)[1] == zone
+        local hidden = own and standing == "unchecked" or feeds and high < thresholds[number][2]
         if not seen[number] and (trades or hidden or open and standing == "missing") then
           seen[number], queue[#queue + 1] = true, (trades or standing == "missing") and number or nil
           rivals[#rivals + 1] = standing ~= "missing" and number or nil
         end
       end
+      visited[zone] = true
     end
   end
   table.sort(rivals)
@@ -135,10 +137,12 @@ function finding.events(data, thresholds, per_second)
     if a.first ~= b.first then return a.first < b.first end
     return 2 * a.unknown + a.sign / 2 < 2 * b.unknown + b.sign / 2
   end)
+  local faults = {} -- shared, as each event around a hub may have all the others for alternatives
   for i, found in ipairs(events) do
     local meter, alternatives = zones.meters[found.unknown - #zones.names], {}
     for k, number in ipairs(rivals_of(data, found, touching, thresholds)) do
-      alternatives[k] = graphs.fault(zones, number)
+      faults[number] = faults[number] or graphs.fault(zones, number)
+      alternatives[k] = faults[number]
     end
     events[i] = {
       kind = meter and "fault" or "leak",

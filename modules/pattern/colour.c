@@ -24,8 +24,17 @@ static inline void tally_state(dw_colouring *run, int32_t state, int32_t step) {
     }
 }
 
-static void spread(dw_colouring *run, int32_t from) {
-    for (int32_t i = from; i < run->count; i++) tally_state(run, run->trail[i].state, -1);
+/* Gives the work: 1 for each state that it turns, and more for a hub, which stands in many rows. */
+static int64_t spread(dw_colouring *run, int32_t from) {
+    enum { ROWS_PER_UNIT = 16 };
+    const int32_t *first = run->columns.first;
+    int64_t work = 0;
+    for (int32_t i = from; i < run->count; i++) {
+        int32_t state = run->trail[i].state;
+        work += 1 + (uint32_t)(first[state + 1] - first[state]) / ROWS_PER_UNIT;
+        tally_state(run, state, -1);
+    }
+    return work;
 }
 
 static dw_status start_run(dw_colouring *run, const dw_pattern *a, const dw_pattern *c) {
@@ -70,8 +79,7 @@ void dw_observe(dw_observer *observer, const int32_t *states, int32_t count) {
         dw_colouring *run = &observer->runs[r];
         int32_t before = run->count;
         for (int32_t i = 0; i < count; i++) blacken(run, states[i], DW_NONE);
-        spread(run, before);
-        observer->work += count + run->count - before;
+        observer->work += count + spread(run, before);
     }
 }
 

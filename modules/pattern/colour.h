@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     int32_t states, run_count;
     dw_colouring runs[2]; /* Ā, then A */
-    int64_t work;         /* states turned so far, as a measure of time that repeats */
+    int64_t work;         /* states turned so far, with hubs weighted, as a measure of time that repeats */
 } dw_observer;
 
 typedef struct {

@@ -52,8 +52,13 @@ function failures.failures(subject, sensors, opts)
   local system = systems.new(subject)
   local states = systems.states(system, "the sensors", sensors)
   local sites, report, places = systems.sites(system, states), {}, {}
+  local every = system.net and system.net:sites() -- shared, as a site goes dark with many sensors
   for i, found in ipairs(core.failures(system.a, states, math.min(opts.limit or 100, system.size))) do
-    report[i] = { sensor = sites[i], dark = found.dark, unobserved = systems.sites(system, found) }
+    report[i] = { sensor = sites[i], dark = found.dark, unobserved = found }
+    found.dark = nil
+    for k, state in ipairs(every and found or {}) do
+      found[k] = every[state]
+    end
     places[report[i]] = i
   end
   table.sort(report, function(a, b) return a.dark > b.dark or (a.dark == b.dark and places[a] < places[b]) end)

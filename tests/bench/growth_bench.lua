@@ -6,7 +6,8 @@ local shell = require "tests.support.shell"
 
 -- `size` is the smaller number of junctions or zones. `power` is that of the size in the method's own time,
 -- 1 unless given. `grid` is the same for grids, whose sparse factors fill in, and `star` for stars, whose
--- eigenvalues crowd together. A search with a time `limit` must keep to it instead.
+-- eigenvalues crowd together and whose events can each stand for all the others. A search with a time `limit` must
+-- keep to it instead.
 local CASES = {
   { "info", "info net.inp", size = 10000 },
   { "info, map", "info net.inp -o out.svg -o out.geojson", size = 2000 },
@@ -25,6 +26,12 @@ local CASES = {
   { "rank", "rank net.inp", size = 30, power = 4 },
   { "rank --criterion logdet", "rank net.inp --criterion logdet --kind pressure", size = 30, power = 4 },
   { "leaks", "leaks zones.csv meters.csv --train-until 2024-01-15 -o out.csv", size = 100 },
+  {
+    "leaks, an event in most zones",
+    "leaks zones.csv residuals.csv --residuals --threshold 0.5",
+    size = 100,
+    star = 2,
+  },
   { "sample", "sample net.inp --budget 10", size = 2000, grid = 1.5, star = 1.5 },
   { "sample --basis data", "sample net.inp --budget 10 --basis data", size = 500, grid = 1.5 },
   { "sample --method cover", "sample net.inp --budget 10 --method cover", size = 300, power = 2 },
@@ -58,6 +65,14 @@ local function loggers(size)
   return dw.table.csv(rows, columns)
 end
 
+local function residuals(size)
+  local values = {}
+  for i = 1, size do
+    values["Z" .. i] = i % 5 == 0 and { 0 / 0, 1, 1, 0 } or { 0, i * i % 7, i * i % 7, 0 }
+  end
+  return dw.table.readings { kind = "elapsed", times = { 0, 60, 120, 180 }, values = values }
+end
+
 -- Write the files that a command line names.
 local function prepare(folder, line, shape, size)
   local function net() return dw.network.parse(shapes.inp(shape, size)) end
@@ -70,6 +85,7 @@ local function prepare(folder, line, shape, size)
     ["costs.csv"] = function() return costs(net()) end,
     ["loggers.csv"] = function() return loggers(size) end,
     ["zones.csv"] = function(path) dw.faults.zones(shapes.zones(shape, size)):save(path) end,
+    ["residuals.csv"] = function(path) residuals(size):save(path) end,
     ["meters.csv"] = function(path) shapes.meter_readings(shapes.zones(shape, size), 21):save(path) end,
   }
   return (
