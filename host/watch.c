@@ -47,7 +47,7 @@ static bool on_progress(void *user, const char *what, int64_t done, int64_t tota
     clock_gettime(CLOCK_MONOTONIC, &clock);
     double now = (double)clock.tv_sec + (double)clock.tv_nsec / 1e9;
     if (line->next == 0) line->next = now + 0.3;
-    if (now >= line->next) {
+    if (now >= line->next || total == DW_UNBROKEN) {
         fprintf(stderr, total > 0 ? "\r%s: %d%%\033[K" : "\r%s...\033[K", what,
                 total > 0 ? (int)(100 * (double)done / (double)total) : 0);
         line->next = now + 0.1;

@@ -16,8 +16,9 @@ typedef enum {
     DW_EINTERNAL /* a result failed its own verification */
 } dw_status;
 
-/* Hears that `done` of `total` units of `what` are finished (`total` is 0 when unknown).
- * Returns false to cancel. */
+/* Hears that `done` of `total` units of `what` are finished (`total` is 0 when unknown, and
+ * DW_UNBROKEN before a long step that cannot report). Returns false to cancel. */
+enum { DW_UNBROKEN = -1 };
 typedef bool dw_progress_fn(void *user, const char *what, int64_t done, int64_t total);
 
 enum { DW_MESSAGE_SIZE = 4608, DW_WARNINGS_SIZE = 16384 };

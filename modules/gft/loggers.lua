@@ -140,8 +140,8 @@ function META.__tostring(self)
   local how = METHODS[self.method]
     or ("the %s criterion on %s of the %s basis"):format(self.criterion, text.count(self.modes, "mode"), self.basis)
   local beside = self.have[1] and (" beside the %d in place"):format(#self.have) or ""
-  local lines = { ("%s%s, chosen by %s."):format(text.count(#ids, "pressure sensor"), beside, how) }
-  if self.cost ~= #ids then lines[2] = ("They cost %.10g."):format(self.cost) end
+  local lines = { text.count(#ids, "pressure sensor") .. beside, ("Chosen by %s."):format(how) }
+  if self.cost ~= #ids then lines[3] = ("They cost %.10g."):format(self.cost) end
   if self.covered then
     local line = "%.0f%% of the leaks tried lower a sensor's head by %g m or more."
     lines[#lines + 1] = line:format(100 * self.covered, self.threshold)

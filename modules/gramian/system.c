@@ -73,6 +73,8 @@ dw_status dw_system_create(dw_task *task, const dw_sparse *a, const dw_matrix *s
     }
     DW_TRY(dw_matrix_check_finite(task, &scaled));
     DW_TRY(scale ? dw_matrix_copy(scale, &system->scale) : balance(task, &scaled, &system->scale));
+    if (scaled.rows > 500)
+        DW_TRY(dw_poll(task, "finding the modes (Ctrl-C twice stops this)", 0, DW_UNBROKEN));
     DW_TRY(dw_matrix_schur(task, &scaled, &system->q, &system->t, &values));
     DW_TRY(put_real_first(task, system, &values));
     system->size = a->rows;
