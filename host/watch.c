@@ -3,16 +3,27 @@
 
 #include <signal.h>
 #include <stdio.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 static lua_State *watched;
 static volatile sig_atomic_t interrupted, afar;
 
-/* It stays set until dw_take_interrupt, so that a script's own pcall cannot swallow Ctrl-C. */
+enum { TIDYING_INSTRUCTIONS = 200 };
+static int raised, tidied;
+
+/* It stays set until dw_take_interrupt, so that a script's own pcall cannot swallow Ctrl-C. Once it has
+ * raised, Dowser's own code may run a few more instructions, for its __close handlers. */
 static void stop_lua(lua_State *L, lua_Debug *frame) {
-    (void)frame;
     if (!interrupted) return;
+    lua_getinfo(L, "S", frame);
+    bool own = strncmp(frame->source, DW_OWN_CHUNK, strlen(DW_OWN_CHUNK)) == 0;
+    if (raised && own && tidied < TIDYING_INSTRUCTIONS) {
+        tidied++;
+        return;
+    }
+    raised = true;
     lua_pushliteral(L, "interrupted");
     lua_error(L);
 }
@@ -32,6 +43,7 @@ bool dw_take_interrupt(void) {
     if (!interrupted) return false;
     lua_sethook(watched, NULL, 0, 0);
     interrupted = false;
+    raised = tidied = 0;
     return true;
 }
 
@@ -42,6 +54,7 @@ typedef struct {
 
 static bool on_progress(void *user, const char *what, int64_t done, int64_t total) {
     progress_line *line = user;
+    if (interrupted) raised = true; /* by the work that is told to stop */
     if (!line->terminal || afar) return !interrupted;
     struct timespec clock;
     clock_gettime(CLOCK_MONOTONIC, &clock);

@@ -99,6 +99,7 @@ int dw_open_base(lua_State *L) {
                                          {"set_file_hook", set_file_hook},
                                          {"guard_inputs", guard_inputs},
                                          {"progress", progress},
+                                         {"hold_progress", dw_lua_hold_progress},
                                          {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;

@@ -56,6 +56,10 @@ dw_task *dw_lua_task(lua_State *L, dw_task *task);
 /* End that call: raise its message unless `status` is DW_OK. */
 void dw_lua_finish(lua_State *L, const dw_task *task, dw_status status);
 
+/* For a Lua loop over many short calls: until the value that this returns is closed, dw_lua_finish leaves
+ * the progress line standing. */
+int dw_lua_hold_progress(lua_State *L);
+
 /* Raise an error at the user's line. Takes the formats of lua_pushfstring. */
 _Noreturn void dw_lua_fail(lua_State *L, const char *format, ...);
 

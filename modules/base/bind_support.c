@@ -6,7 +6,8 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-static const char watcher_key[] = "dowser.watcher", inputs_key[] = "dowser.inputs";
+static const char watcher_key[] = "dowser.watcher", inputs_key[] = "dowser.inputs",
+                  hold_key[] = "dowser.hold";
 
 static int release_object(lua_State *L) {
     const dw_lua_type *type = lua_touserdata(L, lua_upvalueindex(1));
@@ -102,9 +103,31 @@ dw_task *dw_lua_task(lua_State *L, dw_task *task) {
     return task;
 }
 
+/* This is C because Ctrl-C would stop a Lua function. */
+static int release_progress(lua_State *L) {
+    lua_pushnil(L);
+    lua_rawsetp(L, LUA_REGISTRYINDEX, hold_key);
+    dw_lua_finish(L, NULL, DW_OK);
+    return 0;
+}
+
+int dw_lua_hold_progress(lua_State *L) {
+    if (lua_rawgetp(L, LUA_REGISTRYINDEX, hold_key) != LUA_TNIL) return 0; /* an outer loop holds it */
+    lua_newtable(L);
+    lua_newtable(L);
+    lua_pushcfunction(L, release_progress);
+    lua_setfield(L, -2, "__close");
+    lua_setmetatable(L, -2);
+    lua_pushboolean(L, true);
+    lua_rawsetp(L, LUA_REGISTRYINDEX, hold_key);
+    return 1;
+}
+
 void dw_lua_finish(lua_State *L, const dw_task *task, dw_status status) {
     const dw_lua_watcher *watcher = find_watcher(L);
-    if (watcher) watcher->end(watcher->user);
+    bool held = lua_rawgetp(L, LUA_REGISTRYINDEX, hold_key) != LUA_TNIL;
+    lua_pop(L, 1);
+    if (watcher && !held) watcher->end(watcher->user);
     if (status == DW_OK) return;
     if (status != DW_EFILE) dw_lua_fail(L, "%s", dw_task_message(task, status));
     lua_pushstring(L, task->message); /* it has its own file and line */

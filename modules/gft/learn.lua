@@ -34,6 +34,7 @@ end
 local function varied(net, last, settings)
   local rows, count = {}, last > 1 and VARIED_TIMES or 1
   local function add(heads) rows[#rows + 1] = { matrix.new { heads } } end
+  local _ <close> = base.hold_progress()
   for i = 1, count do
     -- Over several days, equal steps could meet the same hours each day; the golden ratio avoids that.
     local stage = scenarios.stage(net, math.floor((i - 1 + (i - 1) * 0.618034 % 1) * last / count), settings)

@@ -53,6 +53,7 @@ local function simulate(stage, nodes, number, draws, noise)
   local batch = { junctions = stage.junctions, leaks = {} }
   batch.patterns = stage.solver:sensitivity { nodes = nodes, leaks = stage.junctions }
   local spread = stage:normal("calibration", number, nodes)
+  local _ <close> = base.hold_progress()
   for draw = draws.first, draws.last do
     base.progress("scoring scenarios", draw, draws.of)
     quiet[#quiet + 1] = at(stage:perturb(scenarios.seed(settings, "test", draw)), nodes)

@@ -104,6 +104,7 @@ function Solver:go_to(time)
   if self.running then options.fail "go_to: the solver is in the middle of a simulation" end
   check_steps(self, time)
   if time < self:time() then core.restart(self.core) end
+  local _ <close> = base.hold_progress()
   local steps = 0
   while core.step(self.core, time) < time do
     steps = steps + 1
@@ -310,6 +311,7 @@ end
 ---@return integer[] times
 local function run(self, duration, every, kept, on_step)
   local _ <close> = setmetatable({}, { __close = function() self.running = nil end })
+  local _ <close> = not on_step and base.hold_progress() -- on_step may print
   self.running = true
   core.restart(self.core)
   local times, due = {}, 0

@@ -135,6 +135,32 @@ describe("the program", function()
     fails(run, 2, "stdin:1: oops")
   end)
 
+  it("shows the progress of a simulation on a terminal, and clears it at Ctrl-C", function()
+    folder:write(
+      "long.lua",
+      [[
+      local dw = require "dowser"
+      local _ = io.popen "for _ in $(seq 200); do grep -q simulating seen && break; sleep 0.1; done; kill -INT $PPID"
+      dw.hydraulics.simulate(dw.network.example(), { duration = 2e9, every = 2e9 })]]
+    )
+    local run = folder:shell [[TERM=xterm timeout 60 script -qfc '"$DOWSER" long.lua' seen]]
+    contains(run.out, "\rsimulating: ", "\r\27[Kdowser: interrupted")
+  end)
+
+  it("leaves a solver usable after Ctrl-C", function()
+    local run = folder:run(
+      "-e",
+      [[
+      local solver = dw.hydraulics.solver(dw.network.example())
+      local pipe
+      local function on_step() pipe = pipe or io.popen "sleep 0.1; kill -INT $PPID" end
+      local protect = require("dowser.core.host").protect
+      print(protect(solver.simulate, solver, { duration = 2e9, every = 2e9, on_step = on_step }))
+      print(solver:go_to("8:00"):time())]]
+    )
+    assert.are.equal("false\tinterrupted\ttrue\n28800\n", run.out, run.err)
+  end)
+
   it("meets a newcomer half way in the REPL", function()
     folder:write("in", "help\nplace town.inp\ndw.network.example().info()\nexit\nprint 'went on'\n")
     local run = folder:shell '"$DOWSER" < in'
