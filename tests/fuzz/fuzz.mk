@@ -2,7 +2,7 @@
 # make fuzz FUZZ_SECONDS=600 that long for each, from a random seed; FUZZ_TARGETS=inp chooses some
 
 FUZZ_CC ?= clang
-FUZZ_PACKAGES := clang libclang-rt-14-dev
+FUZZ_PACKAGES := clang libclang-rt-14-dev libomp-14-dev
 FUZZ_FLAGS := -O1 -g -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -Wno-pass-failed
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard tests/fuzz/targets/*.lua)))
 
