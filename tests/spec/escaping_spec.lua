@@ -137,6 +137,14 @@ describe("awkward IDs", function()
   end)
 end)
 
+describe("a bracket in a title or a kept line", function()
+  it("starts no section in the .inp file that is written", function()
+    local net = dw.network.parse '[RESERVOIRS]\nR 1\n[ENERGY]\n"[" a\n'
+    net:set_options { title = "[Tank]s\nof\r[JUNCTIONS]\nA" }
+    assert.same({ "R" }, dw.network.parse(net:serialize "inp"):node_values "id")
+  end)
+end)
+
 describe("minus infinity", function()
   it("is no formula, and comes back", function()
     local folder <close> = shell.folder()

@@ -7,7 +7,8 @@ dw_status dw_inp_keep(dw_inp *in) {
     dw_kept_line kept;
     in->joined.length = 0;
     for (int32_t i = 0; i < in->words.count; i++) {
-        const char *word = in->words.at[i], *quote = !*word || strpbrk(word, " \t;") ? "\"" : "";
+        const char *word = in->words.at[i],
+                   *quote = !*word || (i == 0 && *word == '[') || strpbrk(word, " \t;") ? "\"" : "";
         dw_put_format(&in->joined, "%s%s%s%s", i ? " " : "", quote, word, quote);
     }
     if (in->comment && *in->comment) dw_put_format(&in->joined, " ;%s", in->comment);

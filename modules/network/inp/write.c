@@ -260,9 +260,9 @@ static void put_title(dw_inp_writer *w) {
     dw_put(w->out, "[TITLE]\n");
     for (size_t length; *at; at += length + (at[length] != '\0'), w->lines++) {
         at += strspn(at, " \t");
-        length = strcspn(at, "\n");
-        bool header = *at == '[' && at[strcspn(at, "]\n")] == ']' && at[strcspn(at, "]\n") + 1] <= ' ';
-        dw_put_format(w->out, "%s%.*s\n", header || *at == ';' ? "- " : "", (int)length, at);
+        length = strcspn(at, "\r\n");
+        const char *first = at + strspn(at, " \t\f\v\xc2\xa0");
+        dw_put_format(w->out, "%s%.*s\n", *first == '[' || *first == ';' ? "- " : "", (int)length, at);
     }
 }
 
