@@ -1,9 +1,11 @@
 -- Fails the n-th allocation of each main path. Run in a scratch folder:
 --   dowser-probe run allocations.lua SEED MOST [NAME_PATTERN]
--- It tries at most MOST values of n for each path and allocator. The files are those of calls.lua.
+-- It tries MOST values of n for each path and allocator, and every one in the C code that reads and writes files.
+-- The pattern is matched with "path: allocator". The trail and the findings are as for calls.lua.
 package.path = arg[0]:match "^(.*)tests/boundary/" .. "?.lua;" .. package.path
 local dw = require "dowser"
 local fixtures = require "tests.support.fixtures"
+local networks = require "tests.support.networks"
 local probe = require "probe"
 local samples = require "tests.boundary.samples"
 local shell = require "tests.support.shell"
@@ -16,6 +18,9 @@ local net, zones = dw.network.load "net.inp", dw.faults.read_zones "zones.csv"
 local grid, larger = dw.network.grid(3, 3), dw.network.grid(6, 6)
 local meters, residuals = dw.faults.read_readings("meters.csv", zones), samples.MAKERS.Readings[1]()
 local plan, run = dw.placement.fewest(net), dw.hydraulics.simulate(net)
+
+local everything = dw.network.parse(networks.EVERYTHING, { quiet = true })
+local graphml = everything:serialize "graphml"
 
 local function price(site) return 1 + site.state ^ 2 % 7 end
 
@@ -45,6 +50,8 @@ end
 local PATHS = {
   { "load .inp", function() return dw.network.load "net.inp" end, inp },
   { "load GraphML", function() return dw.network.load "net.graphml" end, inp },
+  { "load every section", function() return dw.network.parse(networks.EVERYTHING) end, inp },
+  { "load them from GraphML", function() return dw.network.parse(graphml) end, inp },
   { "generate", function() return dw.network.town(12) end, inp },
   { "edit", edit, inp },
   { "graph", function() return { net:info(), dw.graph.cycles(net), dw.graph.distances(net, "R") } end },
@@ -74,8 +81,8 @@ local PATHS = {
   { "sparse basis", function() return dw.gft.basis(larger, { count = 3, solver = "sparse" }) end, tostring },
   { "reconstruct", function() return dw.gft.reconstruct(net, "loggers.csv") end, tostring },
   { "compare", function() return dw.gft.compare(net, { budget = 2, scenarios = 20, random = 1 }) end, tostring },
-  { "write .inp", function() net:save "out.inp" end, "out.inp" },
-  { "write GraphML", function() net:save "out.graphml" end, "out.graphml" },
+  { "write .inp", function() everything:save "out.inp" end, "out.inp" },
+  { "write GraphML", function() everything:save "out.graphml" end, "out.graphml" },
   { "write CSV", function() run:write_csv "out.csv" end, "out.csv" },
   { "write JSON", function() dw.table.write_json("out.json", plan) end, "out.json" },
   { "write a map", function() dw.plot.map(net, { sensors = plan.sensors }):save "out.svg" end, "out.svg" },
@@ -112,7 +119,8 @@ local function starve(path, source)
   local _, usual, problem = try(path, "nothing", 0)
   assert(usual, problem)
   local before, count = held(), try(path, source, 0)
-  local stride = (count + most - 1) // most
+  local all = source == "core" and (path[1]:find "^load" or path[1]:find "^read" or path[1]:find "^write")
+  local stride = all and 1 or (count + most - 1) // most
   for first = 0, count - 1, math.max(stride, 1) do
     local n, lasting = first + random(stride), random(2) == 1
     local case = ("%s, failing %s allocation %d of %d%s"):format(path[1], source, n, count, lasting and " on" or "")
@@ -127,8 +135,8 @@ local function starve(path, source)
 end
 
 for _, path in ipairs(PATHS) do
-  for _, source in ipairs(path[1]:find(only) and { "core", "glpk", "binding", "lua" } or {}) do
-    starve(path, source)
+  for _, source in ipairs { "core", "glpk", "binding", "lua" } do
+    if (path[1] .. ": " .. source):find(only) then starve(path, source) end
   end
 end
 findings:write(("failed %d allocations in %d paths\n"):format(failures, #PATHS)):close()

@@ -165,8 +165,8 @@ function Case:misbehaving(usual, path)
   self.yields = self.yields or way == "yield"
   self.huge = self.huge or way == "answer" or way == "replace" -- it may be, and that is known too late
   return function(...)
-    calls = calls - 1
-    if calls ~= 0 or self.over then return usual(...) end
+    calls = calls - (self.running and 1 or 0)
+    if calls ~= 0 or not self.running then return usual(...) end
     if way == "raise" then error(self.random(2) == 1 and "raised by the spec" or {}) end
     if way == "answer" then return self:bad_value(usual(...)) end
     if way == "yield" then
@@ -214,7 +214,7 @@ function Case:disguise()
 end
 
 function Case:__close()
-  self.over = true
+  self.running = false
   for _, change in ipairs(self.changed) do
     rawset(change[1], change[2], change[3])
   end
@@ -227,6 +227,7 @@ function spoil.case(call, arguments, random, log)
   for _ = 1, random(4) == 1 and 2 or 1 do
     case[case:pick { "replace", "replace", "replace", "replace", "finalise", "edit", "callback", "disguise" }](case)
   end
+  case.running = true
   return case
 end
 

@@ -411,9 +411,11 @@ dw_status dw_read_graphml(dw_task *task, const dw_source *source, dw_buffer *tex
     dw_buffer_free(text);
     if (r.doc.items[DW_FOR_NODE].count == 0) return FAIL(&r, 1, "no network: the file has no <node>");
     DW_TRY(find_fallbacks(&r));
-    DW_TRY(read_graph(&r, &in));
-    DW_TRY(add_nodes(&r));
-    DW_TRY(add_links(&r));
+    dw_status status = read_graph(&r, &in);
+    if (status == DW_OK) status = add_nodes(&r);
+    if (status == DW_OK) status = add_links(&r);
+    DW_TRY(dw_buffer_status(&r.word)); /* a word that could not be copied was read as empty */
+    DW_TRY(status);
     in.skipped = r.doc.skipped;
     return dw_inp_read_details(&in);
 }
