@@ -8,12 +8,11 @@
 
 enum { MOST_SOCKETS = 8, MOST_POLLED = 16, LINGER_MS = 1000 };
 
-#define ROUTINES(X)                                                                                          \
-    X(ctx_new)                                                                                               \
-    X(ctx_term)                                                                                              \
-    X(socket)                                                                                                \
-    X(close) X(setsockopt) X(bind) X(send) X(poll) X(strerror) X(msg_init) X(msg_recv) X(msg_data)           \
-        X(msg_size) X(msg_more) X(msg_close)
+/* clang-format off */
+#define ROUTINES(X) \
+    X(ctx_new) X(ctx_term) X(socket) X(close) X(setsockopt) X(bind) X(send) X(poll) X(strerror) \
+    X(msg_init) X(msg_recv) X(msg_data) X(msg_size) X(msg_more) X(msg_close)
+/* clang-format on */
 #define DECLARE(name) __typeof__(zmq_##name) *(name);
 
 typedef struct {
