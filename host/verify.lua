@@ -170,11 +170,26 @@ local function folder_for(path, old)
   return match(beside .. first.path) > match(first.path) and beside or "."
 end
 
+---A manifest looks like data, so the code in one is not run unasked; nor is a command that Dowser never records.
+---@param path string
+---@param arguments string[]
+---@param run_code boolean|nil
+local function check_command(path, arguments, run_code)
+  local name = "dowser.commands." .. tostring(arguments[1])
+  if package.preload[name] and not require(name).formats and arguments[1] ~= "notebook" then
+    error(("%s: 'dowser %s' is not a run that can be verified"):format(path, arguments[1]), 0)
+  end
+  if options.contains(arguments, "-e") and not run_code then
+    error(("%s: the record holds Lua code, given with -e. Read it, then add --run-code to run it"):format(path), 0)
+  end
+end
+
 ---@param path string of a manifest or a page
----@param opts { folder?: string, json?: boolean }
+---@param opts { folder?: string, json?: boolean, run_code?: boolean }
 ---@return integer status
 return function(path, opts)
   local old, body = manifest.read(path)
+  check_command(path, old.arguments, opts.run_code)
   local argv = table.move(old.arguments, 1, #old.arguments, 1, { [0] = outcome.argv[0] })
   if body then table.insert(argv, 2, "--output=" .. PAGE) end
   paths.change_folder(opts.folder or folder_for(path, old))

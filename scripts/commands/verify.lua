@@ -9,7 +9,13 @@ return {
     parser
       :option("--in", "The folder to run in. By default the current one, or the manifest's if the files are there.")
       :argname "FOLDER"
+    parser:flag("--run-code", "Run the code of a record that was made with -e.")
     parser:flag("--json", "Print the result as JSON.")
   end,
-  run = function(args) return require "dowser.host.verify"(args.record, { folder = args["in"], json = args.json }) end,
+  run = function(args)
+    return require "dowser.host.verify"(
+      args.record,
+      { folder = args["in"], json = args.json, run_code = args.run_code }
+    )
+  end,
 }
