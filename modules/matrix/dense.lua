@@ -116,12 +116,14 @@ function Matrix:size() return core.size(self) end
 ---@return dowser.Matrix
 function Matrix:label(names)
   names = options.check("label", names, { rows = "table", columns = "table" })
-  local sizes, rows, columns = { self:size() }, labels.of(self)
+  local sizes, lists = { self:size() }, { labels.of(self) }
   for k, side in ipairs { "rows", "columns" } do
-    local count = names[side] and #names[side] or sizes[k]
+    local given = names[side]
+    local count = given and #given or sizes[k]
     if count ~= sizes[k] then options.fail("label: there are %d labels for %d %s", count, sizes[k], side) end
+    lists[k] = given and table.move(given, 1, count, 1, {}) or lists[k]
   end
-  return labels.attach(self, labels.copy(names.rows) or rows, labels.copy(names.columns) or columns)
+  return labels.attach(self, lists[1], lists[2])
 end
 
 ---The labels of the rows and of the columns, each nil where there are none.

@@ -65,7 +65,7 @@ static int csv(lua_State *L) {
         if (lua_rawgeti(L, 1, row) != LUA_TTABLE && row > 0) dw_lua_fail(L, "row %I is not a table", row);
         for (lua_Integer column = 1; column <= columns; column++) {
             if (column > 1) dw_put_char(out, ',');
-            lua_rawgeti(L, 2, column);
+            if (lua_rawgeti(L, 2, column) == LUA_TNIL) dw_lua_fail(L, "column %I has no name", column);
             if (row > 0) lua_gettable(L, -2);
             put_cell(L, out);
             lua_pop(L, 1);

@@ -34,6 +34,15 @@ local HINTS = {
   ["set_curve.points"] = { { { 0.01, 50 }, { 0.02, 40 }, { 0.03, 10 } } },
   ["graph.new.links"] = { { { 1, 2 }, { 2, 3 } } },
   ["pattern.new.source"] = { "0*\n*?", "*0*" },
+  ["pattern.blocks.rows"] = { { { "0*", 0 }, { 0, "?" } }, { { { "0*", "*0" } }, { "**" } } },
+  events = {
+    { { kind = "leak", zone = "Z2", size = 1 }, { kind = "gap", meter = "Z1" } },
+    { { kind = "bias", meter = "Z2", size = 1 }, { kind = "drift", meter = "Z3", size = 1 } },
+  },
+  series = {
+    { { x = { 1, 2, 3 }, y = { 3, 1, 2 }, label = "line" }, { kind = "step", x = { 1, 2 }, y = { 1, 2 } } },
+    { { kind = "band", x = { 1, 2 }, low = { 1, 2 }, high = { 2, 4 } }, { kind = "points", x = { 1 }, y = { 1 } } },
+  },
   system = { "0**", "*0?", "**0" },
   subject = { "0**", "*0?", "**0" },
   code = { "local x = 1 return x + 1", "x =" },

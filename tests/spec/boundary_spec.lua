@@ -50,6 +50,10 @@ describe("the Lua boundary", function()
     assert.are.equal(0, calls)
   end)
 
+  it("refuses a list of columns with a hole, whose length may be anything", function()
+    fixtures.assert_refused(function() dw.table.csv({}, { "a", nil, "c" }) end, "column 2 has no name")
+  end)
+
   it("refuses a negative tolerance for a rank, which every row would pass", function()
     local system = dw.gramian.system { { -1, 0 }, { 0, -2 } }
     fixtures.assert_refused(function() system:observability_rank({ 1 }, -1) end, "the tolerance must be 0 or more")
