@@ -121,7 +121,7 @@ local graph_meta = { __name = "dowser.FaultGraph", __index = FaultGraph }
 ---@param edges table[] with kind and id
 ---@return dowser.FaultGraph
 local function named_graph(zones, numbered, edges)
-  local nodes, from, to = table.move(zones.names, 1, #zones.names, 1, {}), numbered:ends()
+  local nodes, from, to = map(zones.names, tostring), numbered:ends()
   nodes[#nodes + 1] = GROUND
   for i, edge in ipairs(edges) do
     edge.from, edge.to = nodes[from[i]], nodes[to[i]]
