@@ -48,8 +48,10 @@ dw_status dw_choose_by_variance(dw_task *task, const dw_matrix *rows, double rid
             DW_TRY(dw_error_gains(task, &unexplained, ridge, gains));
         }
         for (int32_t i = 0; i < n && gain != DW_ERROR; i++)
-            gains[i] = gain == DW_LENGTH || left[i] < 0 ? left[i] : log1p(left[i] / ridge);
+            gains[i] = gain == DW_LENGTH || !m.priced || left[i] < 0 ? left[i] : log1p(left[i] / ridge);
         DW_TRY(dw_take(task, &m, gains, &row));
+        if (gain == DW_VOLUME && m.taken > choice->have) /* at equal costs, only this logarithm is needed */
+            choice->gains[m.taken - choice->have - 1] = log1p(fmax(left[row], 0) / ridge);
         if (k == 0) continue;
         blas->dgemv(CblasColMajor, CblasTrans, k, k, 1, root.at, k, rows->at + row, n, 0, turned, 1);
         blas->dgemv(CblasColMajor, CblasNoTrans, k, k, 1, root.at, k, turned, 1, 0, direction, 1);

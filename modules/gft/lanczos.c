@@ -16,13 +16,12 @@
 #undef I /* from complex.h */
 
 enum { DEGREE = 6, MOST_RESTARTS = 300, SPARE_VECTORS = 20, LARGEST_EXTRA = 100 };
-static const double TOLERANCE = 1e-11, SAME = 1e-7, EDGE_FACTOR = 1.15;
+static const double TOLERANCE = 1e-11, SAME = 1e-7, EDGE_FACTOR = 1.05;
 
 typedef struct {
     const dw_laplacian *laplacian;
     const dw_blas *blas;
     __typeof__(dsaupd_c) *iterate;
-    __typeof__(dseupd_c) *extract;
     dw_shifted factor;
     dw_random random;
     double low, high, edge; /* every eigenvalue under `low` is wanted, and none above `high` */
@@ -42,11 +41,9 @@ static dw_status open_arpack(dw_task *task, search *s) {
     DW_TRY(dw_blas_open(task, 0, &s->blas));
     void *handle = dlopen("libarpack.so.2", RTLD_LAZY);
     void *iterate = handle ? dlsym(handle, "dsaupd_c") : NULL;
-    void *extract = iterate ? dlsym(handle, "dseupd_c") : NULL;
-    if (!extract)
+    if (!iterate)
         return DW_FAIL(task, DW_EINTERNAL, "large Laplacians need the package libarpack2: %s", dlerror());
     memcpy(&s->iterate, &iterate, sizeof iterate);
-    memcpy(&s->extract, &extract, sizeof extract);
     return DW_OK;
 }
 
@@ -81,7 +78,12 @@ static void deflate(search *s, double *x) {
     int32_t n = s->factor.size, found = s->found.columns;
     double *sums = s->sums.at;
     memset(sums, 0, (size_t)l->zones * sizeof *sums);
-    for (int32_t k = 0; k < n; k++) sums[l->zone[order[k]]] += l->level[order[k]] * x[k];
+    for (int32_t k = 0; k < n;) { /* run by run of one zone, which keeps the sum in a register */
+        int32_t zone = l->zone[order[k]];
+        double sum = 0;
+        for (; k < n && l->zone[order[k]] == zone; k++) sum += l->level[order[k]] * x[k];
+        sums[zone] += sum;
+    }
     for (int32_t k = 0; k < n; k++) x[k] -= l->level[order[k]] * sums[l->zone[order[k]]];
     if (!found) return;
     s->blas->dgemv(CblasColMajor, CblasTrans, n, found, 1, s->found.at, n, x, 1, 0, sums, 1);
@@ -111,49 +113,66 @@ static double lifted(const search *s, double value) {
     return cosh(DEGREE * acosh(4 * s->edge / (value + s->edge) - 1));
 }
 
-/* One run of ARPACK. Its converged vectors become the first `*converged` columns of `basis`. */
-static dw_status run_arpack(dw_task *task, search *s, int32_t count, dw_matrix *basis, double *heights,
-                            int32_t *converged) {
-    int32_t n = basis->rows, width = basis->columns, room = width * (width + 8);
+/* The converged among the highest `count` Ritz pairs of ARPACK's tridiagonal matrix, whose subdiagonal and
+ * diagonal are the two columns at `bands`. One product gives the vectors far faster than dseupd would. */
+static dw_status extract(dw_task *task, const dw_matrix *basis, const double *bands, double residual,
+                         int32_t count, dw_matrix *heights, dw_matrix *vectors) {
+    int32_t width = basis->columns, kept = 0;
+    DW_SCRATCH_MATRIX small = {0};
+    DW_SCRATCH_MATRIX turn = {0};
+    DW_TRY(dw_matrix_create(&small, width, width));
+    for (int32_t j = 0; j < width; j++) {
+        DW_AT(&small, j, j) = bands[width + j];
+        if (j > 0) DW_AT(&small, j, j - 1) = DW_AT(&small, j - 1, j) = bands[j];
+    }
+    DW_TRY(dw_matrix_symmetric_eig(task, &small, heights, &turn));
+    for (int32_t j = width - count; j < width; j++) {
+        if (fabs(residual * DW_AT(&turn, width - 1, j)) > 2 * TOLERANCE * fabs(heights->at[j])) continue;
+        memmove(dw_matrix_column(&turn, kept), dw_matrix_column(&turn, j), (size_t)width * sizeof *turn.at);
+        heights->at[kept++] = heights->at[j];
+    }
+    turn.columns = kept;
+    return dw_matrix_multiply(task, basis, false, &turn, false, vectors);
+}
+
+/* One run of ARPACK, for `count` vectors. If fewer converge, the next run looks for the rest. */
+static dw_status run_arpack(dw_task *task, search *s, int32_t count, dw_matrix *heights, dw_matrix *vectors) {
+    int32_t n = s->factor.size, width = count + (count / 6 > SPARE_VECTORS ? count / 6 : SPARE_VECTORS);
+    width = width < n ? width : n;
+    int32_t room = width * (width + 8);
+    DW_SCRATCH_MATRIX basis = {0};
     DW_SCRATCH double *residual = dw_alloc(4 * (size_t)n + (size_t)room, sizeof *residual);
-    DW_SCRATCH a_int *selected = dw_alloc((size_t)width, sizeof *selected);
-    if (!residual || !selected) return DW_ENOMEM;
+    if (!residual) return DW_ENOMEM;
+    DW_TRY(dw_matrix_create(&basis, n, width));
     double *long_work = residual + n, *short_work = long_work + 3 * (size_t)n;
-    for (int32_t k = 0; k < n; k++) long_work[k] = dw_random_between(&s->random, -1, 1);
-    deflate(s, long_work);
-    memcpy(residual, long_work, (size_t)n * sizeof *residual);
+    for (int32_t k = 0; k < n; k++) residual[k] = dw_random_between(&s->random, -1, 1);
+    deflate(s, residual);
+    DW_TRY(dw_blas_open(task, 8.0 * n * width * width, &s->blas));
     a_int request = 0, info = 1, pointers[11] = {0}, settings[11] = {1, 0, MOST_RESTARTS, 1, 0, 0, 1};
     for (int64_t step = 0;; step++) {
-        s->iterate(&request, "I", n, "LA", count, TOLERANCE, residual, width, basis->at, n, settings,
-                   pointers, long_work, short_work, room, &info);
+        s->iterate(&request, "I", n, "LA", count, TOLERANCE, residual, width, basis.at, n, settings, pointers,
+                   long_work, short_work, room, &info);
         if (request != 1 && request != -1) break;
         DW_TRY(dw_poll(task, "finding the lowest modes", step, 0));
         filter(s, long_work + pointers[0] - 1, long_work + pointers[1] - 1);
     }
-    /* 1 and 3 say that only some have converged; the next run looks for the rest. */
-    *converged = settings[4] < count ? settings[4] : count;
-    if (info >= 0 && *converged > 0)
-        s->extract(1, "A", selected, heights, basis->at, n, 0, "I", n, "LA", count, TOLERANCE, residual,
-                   width, basis->at, n, settings, pointers, long_work, short_work, room, &info);
-    return info < 0 ? DW_FAIL(task, DW_EINTERNAL, "ARPACK failed (info %d)", info) : DW_OK;
+    if (info < 0) return DW_FAIL(task, DW_EINTERNAL, "ARPACK failed (info %d)", info);
+    return extract(task, &basis, short_work + pointers[4] - 1, s->blas->dnrm2(n, residual, 1), count, heights,
+                   vectors);
 }
 
 /* Look for what is missing, and keep what lies in the wanted range. */
 static dw_status extend(dw_task *task, search *s, int32_t *found_under_low) {
-    int32_t n = s->factor.size, count = s->wanted - s->found.columns, converged;
-    int32_t width = count + (count / 6 > SPARE_VECTORS ? count / 6 : SPARE_VECTORS);
-    DW_SCRATCH_MATRIX basis = {0};
+    DW_SCRATCH_MATRIX vectors = {0};
     DW_SCRATCH_MATRIX heights = {0};
-    DW_TRY(dw_matrix_create(&basis, n, width < n ? width : n));
-    DW_TRY(dw_matrix_create(&heights, basis.columns, 1));
-    DW_TRY(run_arpack(task, s, count, &basis, heights.at, &converged));
+    DW_TRY(run_arpack(task, s, s->wanted - s->found.columns, &heights, &vectors));
     double least = lifted(s, s->high * (1 + SAME)), least_under_low = lifted(s, s->low * (1 - SAME));
-    for (int32_t j = 0; j < converged; j++) {
+    for (int32_t j = 0; j < vectors.columns; j++) {
         bool under_low = heights.at[j] >= least_under_low || s->under_low == s->wanted;
         bool room = under_low || s->found.columns - *found_under_low < s->wanted - s->under_low;
         if (heights.at[j] < least || !room) continue;
-        memcpy(dw_matrix_column(&s->found, s->found.columns++), dw_matrix_column(&basis, j),
-               (size_t)n * sizeof *basis.at);
+        memcpy(dw_matrix_column(&s->found, s->found.columns++), dw_matrix_column(&vectors, j),
+               (size_t)vectors.rows * sizeof *vectors.at);
         *found_under_low += under_low;
     }
     return DW_OK;
@@ -183,7 +202,7 @@ dw_status dw_lowest_modes(dw_task *task, const dw_laplacian *laplacian, int32_t 
                           dw_matrix *vectors) {
     DW_CLEANUP(end_search) search s = {.laplacian = laplacian, .random = {1}};
     int32_t n = laplacian->matrix.rows, found_under_low = 0;
-    DW_TRY(dw_matrix_afford(task, 28.0 * n * (count + SPARE_VECTORS), "this many modes"));
+    DW_TRY(dw_matrix_afford(task, 36.0 * n * (count + SPARE_VECTORS), "this many modes"));
     DW_TRY(open_arpack(task, &s));
     DW_TRY(dw_shifted_start(task, &s.factor, &laplacian->matrix));
     bracket(&s, count);

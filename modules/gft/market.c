@@ -18,11 +18,16 @@ dw_status dw_open_market(dw_market *m, dw_choice *choice, int32_t rows) {
                      0,
                      0,
                      dw_alloc((size_t)rows, sizeof *m->costs),
-                     dw_alloc((size_t)choice->zones, sizeof *m->waiting)};
+                     dw_alloc((size_t)choice->zones, sizeof *m->waiting),
+                     false};
     if (!m->costs || !m->waiting) return DW_ENOMEM;
+    double last = 0;
     for (int32_t i = 0; i < rows; i++) {
         m->costs[i] = choice->costs[i] > 1e-100 ? choice->costs[i] : 1e-100;
-        if (!choice->zone || isinf(m->costs[i])) continue;
+        if (isinf(m->costs[i])) continue;
+        m->priced |= last > 0 && m->costs[i] != last;
+        last = m->costs[i];
+        if (!choice->zone) continue;
         m->waiting_zones += !m->waiting[choice->zone[i]];
         m->waiting[choice->zone[i]] = true;
     }

@@ -20,6 +20,7 @@ typedef struct {
     int32_t rows, taken, waiting_zones;
     double *costs; /* infinite once taken; a free row gets a tiny cost, so that gains still count */
     bool *waiting; /* by zone */
+    bool priced;   /* whether the costs on offer differ */
 } dw_market;
 
 dw_status dw_open_market(dw_market *m, dw_choice *choice, int32_t rows);

@@ -53,13 +53,13 @@ end
 ---@param basis dowser.Basis
 ---@param tally dowser.ZoneTally
 ---@param count integer
----@return dowser.Matrix
-local function first_shapes(basis, tally, count)
+---@return integer[]
+local function first_modes(basis, tally, count)
   local first = {}
   for mode = 1, #basis.frequencies do
     first[#first + 1] = #first < count and (basis.kind == "data" or tally.sensed[mode] ~= false) and mode or nil
   end
-  return priors.shapes(basis):slice(nil, first)
+  return first
 end
 
 ---The prior's modes with the zones' levels among them, and the variance that no sensor can explain.
@@ -123,16 +123,17 @@ function sampling.sample(subject, opts)
   sampling.check_budget(offer, tally)
   local basis = make_basis(total + #laplacian.zones - tally.count + #tally.unknown)
   local criterion = opts.criterion or basis.kind == "data" and "error" or "logdet"
-  local prior, shapes = priors.of(basis), first_shapes(basis, tally, opts.count or total)
-  local rows, ridge = shapes, QR_RIDGE * total / #ids
-  if criterion == "logdet" or criterion == "error" then
+  local prior, shapes, first = priors.of(basis), priors.shapes(basis), first_modes(basis, tally, opts.count or total)
+  local weighted = criterion == "logdet" or criterion == "error"
+  local rows, ridge = not weighted and shapes:slice(nil, first), QR_RIDGE * total / #ids
+  if weighted then
     rows, ridge = weighted_rows(basis, prior, noise)
   end
   local added, gains = core.choose(criterion, rows, ridge, offer.costs, offer.have, offer.budget, prior.zone)
   local all = options.joined(offer.have, added)
-  local singular = shapes:slice(all):svd({ vectors = false }).values
+  local singular = shapes:slice(all, first):svd({ vectors = false }).values
   local fields = { method = "gft", basis = basis.kind, criterion = criterion, gains = gains, zones = tally.count }
-  fields.modes, fields.unknown = rows ~= shapes and #basis.frequencies or select(2, shapes:size()), tally.unknown
+  fields.modes, fields.unknown = weighted and #basis.frequencies or #first, tally.unknown
   fields.smallest_singular_value = singular[#singular] or 0
   fields.amplification, fields.worst_amplification = amplification(basis, prior, all, noise)
   return loggers.result(offer, added, fields)

@@ -67,9 +67,11 @@ dw_status dw_matrix_weigh_rows(const dw_matrix *from, const double *weights, dw_
 dw_status dw_matrix_slice(const dw_matrix *from, const int32_t *rows, int32_t row_count,
                           const int32_t *columns, int32_t column_count, dw_matrix *to) {
     DW_TRY(dw_matrix_create(to, row_count, column_count));
-    for (int32_t j = 0; j < column_count; j++)
-        for (int32_t i = 0; i < row_count; i++)
-            DW_AT(to, i, j) = DW_AT(from, rows ? rows[i] : i, columns ? columns[j] : j);
+    for (int32_t j = 0; j < column_count && row_count > 0; j++) {
+        const double *column = dw_matrix_column(from, columns ? columns[j] : j);
+        if (!rows) memcpy(dw_matrix_column(to, j), column, (size_t)row_count * sizeof *column);
+        for (int32_t i = 0; rows && i < row_count; i++) DW_AT(to, i, j) = column[rows[i]];
+    }
     return DW_OK;
 }
 

@@ -3,15 +3,20 @@ local shell = require "tests.support.shell"
 
 local BUDGET = 100
 
+local function write_laplacian(net, path)
+  local entries = {}
+  for row, column, value in dw.gft.laplacian(net).matrix:entries() do
+    entries[#entries + 1] = { row = row, column = column, value = value }
+  end
+  dw.table.write_csv(path, entries, { "row", "column", "value" })
+end
+
 return function(kit)
   local folder <close> = shell.folder()
   local path = kit.network "BWSN_Network_2"
   if not path then return end
-  local net, entries = dw.network.load(path), {}
-  for row, column, value in dw.gft.laplacian(net).matrix:entries() do
-    entries[#entries + 1] = { row = row, column = column, value = value }
-  end
-  dw.table.write_csv(folder:path "laplacian.csv", entries, { "row", "column", "value" })
+  local net = dw.network.load(path)
+  write_laplacian(net, folder:path "laplacian.csv")
   local script = shell.quote(shell.capture "realpath tests/bench/gft_peer.py")
   local highest, theirs = dw.gft.basis(net, { count = BUDGET }).frequencies[BUDGET], math.huge
   for round = 1, 6 do -- SciPy gets the better of one thread and all
