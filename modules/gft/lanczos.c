@@ -147,7 +147,6 @@ static dw_status run_arpack(dw_task *task, search *s, int32_t count, dw_matrix *
     double *long_work = residual + n, *short_work = long_work + 3 * (size_t)n;
     for (int32_t k = 0; k < n; k++) residual[k] = dw_random_between(&s->random, -1, 1);
     deflate(s, residual);
-    DW_TRY(dw_blas_open(task, 8.0 * n * width * width, &s->blas));
     a_int request = 0, info = 1, pointers[11] = {0}, settings[11] = {1, 0, MOST_RESTARTS, 1, 0, 0, 1};
     for (int64_t step = 0;; step++) {
         s->iterate(&request, "I", n, "LA", count, TOLERANCE, residual, width, basis.at, n, settings, pointers,
