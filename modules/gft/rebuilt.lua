@@ -138,6 +138,10 @@ end
 ---@return table
 function Reconstruction:to_table()
   local plain = options.merge(self, { heads = rounded(self, "heads"), uncertainty = rounded(self, "uncertainty") })
+  for _, id in ipairs(sources[self].net:node_values "id") do
+    plain.heads[id] = plain.heads[id] or (self.heads:slice(nil, 1) * (0 / 0)):column(1) -- not in a learnt basis
+    plain.uncertainty[id] = plain.uncertainty[id] or plain.heads[id]
+  end
   plain.dates = sources[self].readings.kind == "date" and self.heads:labels() or nil
   return plain
 end

@@ -250,6 +250,9 @@ describe("a learnt basis", function()
     local basis = dw.gft.learn(net, { signals = readings, train_until = "0:03" })
     assert.are.same({ a.id, b.id }, basis.ids)
     assert_near({ a.elevation + 2, b.elevation + 5 }, basis.mean, 1e-12)
+    local heads = dw.gft.reconstruct(basis, { [a.id] = 2 }):to_table().heads
+    assert.is_near(b.elevation + 5, heads[b.id][1], 1e-5)
+    assert.are.equal("[\n  null\n]\n", dw.table.json(heads[c.id]))
   end)
 
   it("says why it cannot learn from one steady state", function()
