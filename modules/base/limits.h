@@ -5,7 +5,7 @@
 enum {
     DW_LARGEST_FILE = 2000000000, /* bytes; line numbers then fit in 32 bits */
     DW_LONGEST_LINE = 32000000,
-    DW_MOST_ROWS = 50000000,   /* of a CSV file */
+    DW_MOST_ROWS = 20000000,   /* of a CSV file */
     DW_MOST_CELLS = 200000000, /* its rows times the columns of its header */
     DW_LONGEST_ID = 4096,
     DW_MOST_NODES = 10000000,

@@ -70,9 +70,9 @@ describe("the limit", function()
 
   it("on rows and cells is met before they are read", function()
     assert_refused(
-      "echo kind,id; yes , | head -n 50000000",
+      "echo kind,id; yes , | head -n 20000000",
       "check pair.inp --sensors f",
-      "f:50000001: the file has more than the limit of 50 million rows"
+      "f:20000001: the file has more than the limit of 20 million rows"
     )
     local wide = "printf %s; seq -s, 20000; yes 1:00,1 | head -n 10000"
     assert_refused(wide:format "kind,id,", "check pair.inp --sensors f", "limit of 200 million cells")
