@@ -136,8 +136,18 @@ function command.report(args, result, writers, written)
     return
   end
   print(summary(args, result))
-  local files = table.move(written or {}, 1, #(written or {}), #args.output + 1, { table.unpack(args.output) })
+  local files = options.joined(args.output, written or {})
   if files[1] then print("Wrote " .. text.list(files, "and") .. ".") end
+end
+
+---@param args table
+---@param format string an extension
+---@return boolean
+local function writes(args, format)
+  for _, path in ipairs(args.output) do
+    if text.extension(path) == format then return true end
+  end
+  return false
 end
 
 ---Report a large result, whose plain form is made only if JSON is wanted.
@@ -146,7 +156,7 @@ end
 ---@param writers table<string, fun(path: string)>
 ---@param ... any for to_table
 function command.report_large(args, result, writers, ...)
-  local as_json = args.json or table.concat(args.output, "\n"):lower():find "%.json"
+  local as_json = args.json or writes(args, ".json")
   local plain = as_json and result:to_table(...) or {}
   command.report(args, setmetatable(plain, { __tostring = function() return tostring(result) end }), writers)
 end
@@ -217,6 +227,13 @@ local function reword(parser, message)
   return options.unknown("option", word, known)
 end
 
+---Fail if an output is the same file as an input.
+---@param input string
+---@param output string
+function command.protect_input(input, output)
+  if base.same_file(input, output) then error(output .. ": this is an input, and will not be overwritten", 0) end
+end
+
 ---Refuse a wrong output before any work is done.
 ---@param spec dowser.Command
 ---@param args table
@@ -228,7 +245,7 @@ local function check_outputs(spec, args)
     end
     for _, key in ipairs(spec.inputs) do
       for _, input in ipairs(type(args[key]) == "table" and args[key] or { args[key] }) do
-        if base.same_file(input, path) then error(path .. ": this is an input, and will not be overwritten", 0) end
+        command.protect_input(input, path)
       end
     end
   end
@@ -246,8 +263,7 @@ function command.run(name, argv)
   check_outputs(spec, args)
   repeatable.start(math.type(args.seed) == "integer" and args.seed or nil)
   local function work()
-    local has_page = (table.concat(args.output, "\n") .. "\n"):lower():find "%.html\n"
-    local _ <close> = has_page and require("dowser.host.command_page").prepare(name, spec.rows)
+    local _ <close> = writes(args, ".html") and require("dowser.host.command_page").prepare(name, spec.rows)
     return spec.run(args)
   end
   if args.manifest then return require("dowser.host.manifest").record(args.manifest, work) end

@@ -1,6 +1,7 @@
 -- The API as a Markdown reference, and as type stubs for the Lua language server.
 local api = require "dowser.host.api"
 local dw = require "dowser"
+local options = require "dowser.base.options"
 
 local reference = {}
 
@@ -42,7 +43,7 @@ end
 local function add_functions(out, functions)
   for _, notes in ipairs(functions) do
     out[#out + 1] = ("### `%s(%s)`\n\n%s"):format(notes.name, notes.parameters, prose(notes.about))
-    add_list(out, table.move(notes.returns, 1, #notes.returns, #notes.params + 1, { table.unpack(notes.params) }))
+    add_list(out, options.joined(notes.params, notes.returns))
   end
 end
 

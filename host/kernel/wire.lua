@@ -1,6 +1,7 @@
 -- Jupyter's messages as signed ZeroMQ frames.
 local cjson = require "cjson.safe"
 local dw = require "dowser"
+local options = require "dowser.base.options"
 
 local wire = { VERSION = "5.3" }
 
@@ -108,7 +109,7 @@ function wire.codec(key)
       version = wire.VERSION,
     }
     local parts = { DELIMITER, sign(header .. parent .. "{}" .. json), header, parent, "{}", json }
-    return table.move(parts, 1, #parts, #route + 1, { table.unpack(route) })
+    return options.joined(route, parts)
   end
   return codec
 end

@@ -108,7 +108,7 @@ local function merge(all, outputs)
   end
   for input in pairs(inputs) do
     for _, path in ipairs(outputs) do
-      if base.same_file(input, path) then error(path .. ": this is an input, and will not be overwritten", 0) end
+      command.protect_input(input, path)
     end
   end
   return merged
