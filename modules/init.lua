@@ -1,6 +1,7 @@
 -- The library. Its modules load on first use.
 local context = require "dowser.base.context"
 local inspect = require "dowser.base.inspect"
+local released = require "dowser.released"
 
 ---@class dowser
 local dw = { version = "0.1.0" }
@@ -8,7 +9,12 @@ local dw = { version = "0.1.0" }
 local MODULES = {}
 for name in pairs(package.preload) do
   local module = name:match "^dowser%.(%w+)$"
-  if module then MODULES[module] = true end
+  if module and module ~= "released" then MODULES[module] = true end
+end
+
+for module, homes in pairs(released.HOMES) do
+  local load_module = package.preload["dowser." .. module]
+  package.preload["dowser." .. module] = function(...) return released.extend(load_module(...), homes) end
 end
 
 ---Describe any value in readable text, cut short where it is long.

@@ -87,6 +87,10 @@ local HINTS = {
   roughness = { 100 },
 }
 
+for name, hints in pairs(samples.HINTS) do
+  HINTS[name] = hints
+end
+
 -- Objects that their own methods change, so that each call gets a new one.
 local CHANGEABLE = { Network = true, Solver = true, Matrix = true, Session = true }
 

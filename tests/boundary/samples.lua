@@ -109,7 +109,14 @@ samples.MAKERS = {
   },
   Plan = { function() return dw.placement.cheapest(net(), { max_cost = 2 }) end },
   Figure = { function() return dw.plot.map(net()) end },
-  Session = { function() return dw.notebook.session() end },
 }
+
+-- A file in tests/boundary/modules returns a function of `samples`, which adds to FILES, MAKERS and HINTS.
+samples.HINTS = {}
+local folder = assert(package.searchpath("tests.boundary.samples", package.path)):match "^(.*)/"
+local listing <close> = assert(io.popen("ls " .. require("tests.support.shell").quote(folder .. "/modules")))
+for name in listing:read("a"):gmatch "([%w_]+)%.lua" do
+  require("tests.boundary.modules." .. name)(samples)
+end
 
 return samples
