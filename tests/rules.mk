@@ -3,8 +3,12 @@
 # make test-pages     pages in headless Chromium; they and their screenshots stay in build/pages
 # make test-jupyter   the kernel, through jupyter-client and nbclient
 # make test-docs      every example, link and option in the manual
+# make test-papers    the papers' numbers, on the public models in the folder NETWORKS
+# make typecheck      lua-language-server on the Lua source and the editor stubs
 
-.PHONY: test-pages test-install test-jupyter test-docs
+NETWORKS ?= ../shared/networks
+
+.PHONY: typecheck test-papers test-pages test-install test-jupyter test-docs
 
 test-docs: $(BUILD)/dowser test-packages
 	@ONLY="$(ONLY)" $(BUILD)/dowser run tests/run.lua tests/docs
@@ -20,3 +24,10 @@ test-install: $(BUILD)/dowser test-packages
 test-pages: $(BUILD)/dowser
 	@tools/need-packages chromium chromium-driver python3-selenium python3-nbformat fonts-dejavu-core fonts-liberation
 	@/usr/bin/python3 tests/browser/page_test.py $(BUILD)/dowser $(BUILD)/pages
+
+typecheck: $(BUILD)/dowser test-packages
+	@server=$$(tools/need-conda lua-language-server=3.17.1) && \
+		$(BUILD)/dowser run tests/types/check.lua $$server/bin/lua-language-server $(BUILD)/types
+
+test-papers: $(BUILD)/dowser test-packages
+	@NETWORKS="$(NETWORKS)" $(BUILD)/dowser run tests/run.lua tests/papers
