@@ -1,3 +1,1 @@
 BENCH_PACKAGES += python3-scipy
-MODULE_FLAGS += -fopenmp
-MODULE_LIBS += -fopenmp

@@ -1,11 +1,24 @@
 #include "gramian/spread.h"
 
+#include "base/jobs.h"
 #include "base/memory.h"
-
-#include <stdatomic.h>
 
 /* How many numbers all the jobs must work on before threads pay, and before they take long enough to poll. */
 static const double WORTH_THREADS = 1e5, WORTH_POLLING = 2e7;
+
+typedef struct {
+    const dw_blas *blas;
+    dw_job *job;
+    const void *context;
+    double *work;
+    size_t room;
+} spreading;
+
+static dw_status run_one(dw_task *task, void *context, int32_t index, int32_t thread) {
+    const spreading *all = context;
+    int info = all->job(all->blas, all->context, index, all->work + all->room * (size_t)thread);
+    return dw_lapack_status(task, "work on a candidate", info);
+}
 
 dw_status dw_spread(dw_task *task, dw_job *job, const void *context, int32_t count, size_t room) {
     const dw_blas *blas;
@@ -14,17 +27,7 @@ dw_status dw_spread(dw_task *task, dw_job *job, const void *context, int32_t cou
     if (threads > count) threads = count > 0 ? count : 1;
     DW_SCRATCH double *work = dw_resize(NULL, room * (size_t)threads, sizeof *work);
     if (!work) return DW_ENOMEM;
-    bool polls = count > threads && (double)room * count > WORTH_POLLING; /* on the caller's own thread */
-    atomic_int next = 0, failure = 0;
-    dw_status status = DW_OK;
-#pragma omp parallel for num_threads(threads) schedule(static, 1)
-    for (int32_t thread = 0; thread < threads; thread++) {
-        for (int32_t index; (index = atomic_fetch_add(&next, 1)) < count;) {
-            int info = job(blas, context, index, work + room * (size_t)thread);
-            if (info != 0) atomic_store(&failure, info);
-            if (polls && thread == 0) status = dw_poll(task, "scoring sites", index + 1, count);
-            if (info != 0 || (thread == 0 && status != DW_OK)) atomic_store(&next, count);
-        }
-    }
-    return status != DW_OK ? status : dw_lapack_status(task, "work on a candidate", atomic_load(&failure));
+    bool polls = count > threads && (double)room * count > WORTH_POLLING;
+    spreading all = {blas, job, context, work, room};
+    return dw_run_jobs(task, polls ? "scoring sites" : NULL, run_one, &all, count, threads);
 }

@@ -1,14 +1,14 @@
 #include "matrix/blas.h"
 
+#include "base/jobs.h"
+
 #include <dlfcn.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
-enum { LIBRARY_BYTES = 64 << 20, BUFFER_BYTES = 130 << 20, MOST_THREADS = 32 };
+enum { LIBRARY_BYTES = 64 << 20, BUFFER_BYTES = 130 << 20 };
 static const double WORTH_THREADS = 1e9; /* operations */
 
 /* A process loads a library once, so this is the one piece of global state among the cores. */
@@ -16,22 +16,10 @@ static struct {
     dw_blas routines;
     void (*set_threads)(int);
     bool ready;
+    bool serial; /* built without threads, and so without the locks that callers on several threads need */
 } library;
 
-static bool is_limited(int resource) {
-    struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
-}
-
-int32_t dw_blas_threads(void) {
-    /* Each thread takes a buffer, and OpenBLAS retries for ever when it cannot get one. */
-    if (is_limited(RLIMIT_AS) || is_limited(RLIMIT_DATA)) return 1;
-    const char *wish = getenv("OMP_NUM_THREADS");
-    long count = wish ? strtol(wish, NULL, 10) : 0;
-    cpu_set_t cores;
-    if (count < 1) count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-    return count < MOST_THREADS ? (int32_t)count : MOST_THREADS;
-}
+int32_t dw_blas_threads(void) { return library.serial ? 1 : dw_thread_count(); }
 
 /* OpenBLAS goes by the processor's model number, and falls back to slow kernels on one that is
  * newer than itself or virtual. The instructions on offer are a better guide. */
@@ -86,6 +74,8 @@ static dw_status load(dw_task *task) {
     if (!lapacke || !find_routines(openblas, lapacke))
         return DW_FAIL(task, DW_EINTERNAL, "dense matrices need the packages libopenblas0 and liblapacke: %s",
                        dlerror());
+    int (*parallel)(void);
+    library.serial = !find(openblas, "openblas_get_parallel", &parallel) || parallel() == 0;
     double one = 1; /* the first factorisation takes the buffer, while there is room for it */
     DW_TRY(dw_lapack_status(task, "dpotrf", library.routines.dpotrf(LAPACK_COL_MAJOR, 'U', 1, &one, 1)));
     library.ready = true;

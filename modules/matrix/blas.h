@@ -29,8 +29,8 @@ typedef struct {
  * Pass 0 before calling them from threads of your own. Call it from the main thread only. */
 dw_status dw_blas_open(dw_task *task, double flops, const dw_blas **blas);
 
-/* How many threads may call the routines at once: the cores that the process may use, or
- * OMP_NUM_THREADS; but 1 under a limit on address space. */
+/* How many threads may call the routines at once: dw_thread_count, but 1 with a serial OpenBLAS.
+ * Ask after dw_blas_open, which finds that out. */
 int32_t dw_blas_threads(void);
 
 /* Turn a LAPACK `info` into a status. Handle the positive values that blame the input first. */
