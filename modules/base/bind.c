@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "base/times.h"
 #include "base/words.h"
 
 #include <stdlib.h>
@@ -88,10 +89,19 @@ static int progress(lua_State *L) {
     return 0;
 }
 
+/* parse_time(word, unit or nil) -> seconds, or nothing */
+static int parse_time(lua_State *L) {
+    double seconds;
+    if (!dw_parse_time(luaL_checkstring(L, 1), luaL_optstring(L, 2, NULL), &seconds)) return 0;
+    lua_pushinteger(L, (lua_Integer)seconds);
+    return 1;
+}
+
 int dw_open_base(lua_State *L) {
     static const luaL_Reg functions[] = {{"fail", fail},
                                          {"distance", distance},
                                          {"respell", respell},
+                                         {"parse_time", parse_time},
                                          {"read_text", read_text},
                                          {"write_file", write_file},
                                          {"same_file", same_file},

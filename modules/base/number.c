@@ -1,7 +1,5 @@
 #include "base/number.h"
 
-#include "base/words.h"
-
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -170,7 +168,7 @@ static char plain_character(const char **at) {
         return (char)(byte[2] - 0x60);
     }
     for (int32_t i = 0; byte[0] >= 0x80 && i < DW_COUNT(twins); i++) {
-        if (!dw_has_stem(*at, twins[i] + 1)) continue;
+        if (strncmp(*at, twins[i] + 1, strlen(twins[i] + 1)) != 0) continue;
         *at += strlen(twins[i] + 1);
         return twins[i][0];
     }

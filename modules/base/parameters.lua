@@ -2,6 +2,7 @@
 local context = require "dowser.base.context"
 local options = require "dowser.base.options"
 local text = require "dowser.base.text"
+local times = require "dowser.base.times"
 
 local parameters = {}
 
@@ -31,7 +32,7 @@ local function convert(kind, given)
   local is_word = type(given) == "string"
   if kind == "string" then return is_word and given or nil end
   if kind == "boolean" then return FLAGS[tostring(given):lower()] end
-  if kind == "time" and is_word then return require("dowser.table").parse_time(given) end
+  if kind == "time" and is_word then return times.parse(given) end
   local number = given == "inf" and math.huge or tonumber(given)
   if number and kind == "integer" then return math.tointeger(number) end
   return number

@@ -28,7 +28,8 @@ static inline dw_matrix *dw_lua_check_matrix(lua_State *L, int index) {
  * stack, which it filled. Returns `count`. */
 int dw_lua_finish_matrices(lua_State *L, const dw_task *task, dw_status status, int count);
 
-/* Push the table of functions on dense matrices. */
+/* Push the table of functions on sparse matrices, or on dense ones. */
+void dw_lua_push_sparse_functions(lua_State *L);
 void dw_lua_push_dense_functions(lua_State *L);
 
 #endif

@@ -1,8 +1,8 @@
 #include "network/fields.h"
 
 #include "base/number.h"
+#include "base/times.h"
 #include "base/words.h"
-#include "table/times.h"
 
 #include <math.h>
 

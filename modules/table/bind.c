@@ -2,7 +2,6 @@
 
 #include "base/number.h"
 #include "table/csv.h"
-#include "table/times.h"
 
 #include <math.h>
 
@@ -133,14 +132,6 @@ static int is_gap(lua_State *L) {
     return 1;
 }
 
-/* parse_time(word, unit or nil) -> seconds, or nothing */
-static int parse_time(lua_State *L) {
-    double seconds;
-    if (!dw_parse_time(luaL_checkstring(L, 1), luaL_optstring(L, 2, NULL), &seconds)) return 0;
-    lua_pushinteger(L, (lua_Integer)seconds);
-    return 1;
-}
-
 int dw_open_table(lua_State *L) {
     static const luaL_Reg functions[] = {{"split", split},
                                          {"csv", csv},
@@ -149,7 +140,6 @@ int dw_open_table(lua_State *L) {
                                          {"numbers", numbers},
                                          {"number", number},
                                          {"is_gap", is_gap},
-                                         {"parse_time", parse_time},
                                          {"parse_date", dw_lua_parse_date},
                                          {"read_series", dw_lua_read_series},
                                          {NULL, NULL}};

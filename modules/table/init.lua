@@ -4,6 +4,7 @@ local core = require "dowser.core.table"
 local options = require "dowser.base.options"
 local sources = require "dowser.table.source"
 local text = require "dowser.base.text"
+local times = require "dowser.base.times"
 
 local tables = {}
 
@@ -158,8 +159,7 @@ end
 ---@return integer|nil
 function tables.parse_time(word)
   options.expect("parse_time", "the time", word, "string")
-  local number, unit = word:gsub("%s+", " "):match "^ ?(%S+)%f[ \0] ?(%a*) ?$"
-  return number and core.parse_time(number, unit ~= "" and unit or nil)
+  return times.parse(word)
 end
 
 ---Seconds as H:MM, or as H:MM:SS where that is needed.

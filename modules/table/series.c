@@ -1,9 +1,9 @@
 #include "table/series.h"
 
 #include "base/number.h"
+#include "base/times.h"
 #include "base/words.h"
 #include "table/dates.h"
-#include "table/times.h"
 
 #include <math.h>
 #include <stdio.h>

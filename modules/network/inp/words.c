@@ -1,8 +1,8 @@
 /* The words of one line, read as numbers, times, keywords and IDs. */
 #include "base/words.h"
 #include "base/text.h"
+#include "base/times.h"
 #include "network/inp/reader.h"
-#include "table/times.h"
 
 static bool is_blank(char c) { return c && (unsigned char)c <= ' '; }
 

@@ -2,8 +2,8 @@
 #include "network/inp/writer.h"
 
 #include "base/text.h"
+#include "base/times.h"
 #include "base/words.h"
-#include "table/times.h"
 
 #include <math.h>
 

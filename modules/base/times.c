@@ -1,4 +1,4 @@
-#include "table/times.h"
+#include "base/times.h"
 
 #include "base/number.h"
 #include "base/words.h"

@@ -1,6 +1,6 @@
 /* Elapsed times and times of day, as seconds. */
-#ifndef DW_TABLE_TIMES_H
-#define DW_TABLE_TIMES_H
+#ifndef DW_BASE_TIMES_H
+#define DW_BASE_TIMES_H
 
 #include "base/buffer.h"
 
