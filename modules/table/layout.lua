@@ -29,7 +29,7 @@ end
 ---@param cell string
 ---@return boolean
 local function is_elapsed(cell)
-  return cell:find "^%d" ~= nil and (is_number(cell) or core.parse_time((cell:gsub(" (%a)", "%1"))) ~= nil)
+  return cell:find "^%d" ~= nil and (is_number(cell) or base.parse_time((cell:gsub(" (%a)", "%1"))) ~= nil)
 end
 
 ---@param cell string
@@ -186,7 +186,7 @@ local function time_form(layout, path, dates, unit)
   if not is_elapsed(word) then return dates or "dates" end
   local heading = ((layout.rows[layout.header][layout.time] or "") .. " " .. (unit or "")):sub(-LONGEST_WITH_UNIT)
   unit = heading:match "(%a+)%A*$"
-  if unit and not unit:find "^[AaPp][Mm]$" and core.parse_time("1", unit) then return "elapsed", unit end
+  if unit and not unit:find "^[AaPp][Mm]$" and base.parse_time("1", unit) then return "elapsed", unit end
   if is_date(word) then return dates or "dates" end
   if is_number(word) and core.number(word) <= LARGEST_BARE_HOURS and is_other_unit(heading, unit) then
     local message = "%s:%d: times in '%s' cannot be read; the unit must be s, min, h or d"
