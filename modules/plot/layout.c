@@ -2,6 +2,8 @@
  * drawings of their own, set out in rows. */
 #include "plot/layout.h"
 
+#include "plot/stress.h"
+
 #include <math.h>
 #include <stdlib.h>
 

@@ -1,7 +1,8 @@
 /* A drawing from the graph alone: pivot MDS (Brandes and Pich, 2006) for the overall shape, then
  * stress majorisation against the neighbours and the pivots (Ortmann, Klimenta and Brandes, 2016). */
+#include "plot/stress.h"
+
 #include "base/random.h"
-#include "plot/layout.h"
 
 #include <math.h>
 
