@@ -11,7 +11,7 @@ released.HOMES = {
   },
   placement = {},
   table = {
-    read_readings = "readings.read_csv",
+    read_readings = "readings.read",
     readings = "readings.new",
   },
 }

@@ -4,10 +4,9 @@ local finding = require "dowser.faults.events"
 local graphs = require "dowser.faults.graphs"
 local options = require "dowser.base.options"
 local preparing = require "dowser.faults.residuals"
-local sizes = require "dowser.table.units"
+local series = require "dowser.readings"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
-local units = require "dowser.faults.units"
 
 local analysing = {}
 
@@ -118,7 +117,7 @@ function analysing.read_readings(path, zones, opts)
   options.expect("read_readings", "the second argument", zones, "Zones")
   opts = options.check("read_readings", opts, { dates = "string", encoding = "string" })
   local known = { names = text.sorted_keys(zones.index.fault), noun = zones.is_tree and "zone" or "meter" }
-  return tables.read_readings(path, options.merge(opts, known))
+  return series.read(path, options.merge(opts, known))
 end
 
 ---Turn meter readings into estimates and events. Stuck and missing meters are found, each meter is forecast from
@@ -132,14 +131,14 @@ function analysing.analyse(zones, readings, opts)
   options.expect("analyse", "the second argument", readings, "Readings")
   opts = check_options(readings, opts or {})
   estimating.check_columns(zones, readings)
-  local unit, factors = units.common(readings, opts.unit)
+  local unit, factors = series.flow_factors(readings, opts.unit)
   local prepared = preparing.prepare(readings, factors, opts)
   local report =
     estimating.estimate(zones, prepared.residuals, { method = opts.method, lambda = opts.lambda, limit = opts.limit })
   local data, thresholds = estimating.data_of[report], thresholds_of(zones, prepared, opts)
   data.ends = prepared.ends
-  report.unit, report.volume_unit, report.window = unit, sizes.flow(unit) and "m³" or "flow × h", opts.window
-  report.events = finding.events(data, thresholds, sizes.flow(unit) or 1 / 3600)
+  report.unit, report.volume_unit, report.window = unit, tables.flow_unit(unit) and "m³" or "flow × h", opts.window
+  report.events = finding.events(data, thresholds, tables.flow_unit(unit) or 1 / 3600)
   report.thresholds = { leak = {}, fault = setmetatable({}, { __jsonobject = true }) }
   for _, number in ipairs(data.unknowns) do
     local fault = graphs.fault(zones, number)

@@ -146,7 +146,7 @@ function estimating.check_columns(zones, readings)
   for _, name in ipairs(readings.columns) do
     if not zones.index.fault[name] then
       local message = options.unknown("meter", name, text.sorted_keys(zones.index.fault))
-      require("dowser.table.readings").blame(readings, "%s", message)
+      require("dowser.readings").refuse(readings, message)
     end
   end
   for _, meter in ipairs(zones.meters) do

@@ -1,10 +1,8 @@
 -- Values on nodes in the forms that users hold them, and readings of pressures or heads.
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
-local series = require "dowser.table.readings"
-local tables = require "dowser.table"
+local series = require "dowser.readings"
 local text = require "dowser.base.text"
-local units = require "dowser.table.units"
 
 local signals = {}
 
@@ -76,22 +74,9 @@ function signals.read_heads(net, given, opts)
   local readings = given
   if type(given) == "string" then
     local reading = { names = net:node_values "id", noun = "node", dates = opts.dates, encoding = opts.encoding }
-    readings = tables.read_readings(given, reading)
+    readings = series.read(given, reading)
   end
-  local columns = {}
-  for k, id in ipairs(readings.columns) do
-    if not net:node_index(id) then series.blame(readings, "%s", options.unknown("node", id, net:node_values "id")) end
-    local unit, node = readings.units[id], net:node(id)
-    local size = units.pressure(unit or "m")
-    if not size then series.blame(readings, "'%s' is in '%s', but it must be in m, ft, bar, kPa or psi", id, unit) end
-    if not (opts.heads or node.elevation) then
-      series.blame(readings, "node '%s' has no elevation, so its readings must be heads", id)
-    end
-    columns[k] = matrix.new { readings.values[id] } * size + (opts.heads and 0 or node.elevation)
-    columns[k] = { columns[k] }
-  end
-  if #readings.times == 0 or #columns == 0 then series.blame(readings, "there are no readings") end
-  return matrix.blocks(columns):transpose():label { columns = readings.columns }, readings
+  return series.heads(net, readings, { heads = opts.heads }), readings
 end
 
 ---A zone for a person: "the zone of n1 (31 nodes)".

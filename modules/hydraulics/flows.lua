@@ -6,7 +6,6 @@ local options = require "dowser.base.options"
 local results = require "dowser.hydraulics.results"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
-local units = require "dowser.table.units"
 
 local flows = {}
 
@@ -89,13 +88,13 @@ local function find_columns(sheet, asked)
     unit = unit:find "[^-]" and unit or nil
     table.remove(sheet.lines, 1)
   end
-  if unit and not units.flow(unit) and not asked then
-    error(("%s:1: %s"):format(sheet.path, options.unknown("flow unit", unit, units.FLOWS)), 0)
+  if unit and not tables.flow_unit(unit) and not asked then
+    error(("%s:1: %s"):format(sheet.path, options.unknown("flow unit", unit, tables.FLOW_UNITS)), 0)
   end
-  if units.flow(unit) and asked and units.flow(unit) ~= units.flow(asked) then
+  if tables.flow_unit(unit) and asked and tables.flow_unit(unit) ~= tables.flow_unit(asked) then
     error(("%s:1: the flows are in '%s', not in %s"):format(sheet.path, unit, asked), 0)
   end
-  return id, flow, units.flow(asked or unit or "cms")
+  return id, flow, tables.flow_unit(asked or unit or "cms")
 end
 
 ---Read an operating point from a CSV file with the columns id and flow, and perhaps status. Every link needs
@@ -109,7 +108,7 @@ function flows.read_flows(path, net, opts)
   options.expect("read_flows", "the network", net, "Network")
   opts = options.check("read_flows", opts, { units = "string", encoding = "string" })
   local asked = opts.units and opts.units:lower()
-  if asked and not units.flow(asked) then options.expect("read_flows", "flow unit", asked, units.FLOWS) end
+  if asked and not tables.flow_unit(asked) then options.expect("read_flows", "flow unit", asked, tables.FLOW_UNITS) end
   local sheet = tables.read_csv(path, { encoding = opts.encoding })
   local id_column, flow_column, size = find_columns(sheet, asked)
   local numbers, given, statuses, lines = tables.numbers(sheet, flow_column), {}, {}, {}

@@ -4,8 +4,7 @@ local core = require("dowser.core.matrix").dense
 local dense = require "dowser.matrix.dense"
 local labels = require "dowser.matrix.labels"
 local options = require "dowser.base.options"
-local sheets = require "dowser.core.table"
-local sources = require "dowser.table.source"
+local tables = require "dowser.table"
 
 local matrix = {}
 
@@ -18,7 +17,7 @@ local INFINITIES = { inf = math.huge, infinity = math.huge, ["-inf"] = -math.hug
 
 ---@param cell string
 ---@return boolean
-local function is_word(cell) return not (sources.is_number(cell) or sheets.is_gap(cell) or INFINITIES[cell:lower()]) end
+local function is_word(cell) return not (tables.is_number(cell) or tables.is_gap(cell) or INFINITIES[cell:lower()]) end
 
 ---@param row { used: integer }
 ---@param width integer
@@ -30,7 +29,7 @@ local function is_title(row, width) return row.used == 1 and (width > 2 or #row 
 ---@return boolean
 local function is_units(row)
   for _, cell in ipairs(row or {}) do
-    if sources.is_number(cell) or INFINITIES[cell:lower()] or cell:lower() == "nan" then return false end
+    if tables.is_number(cell) or INFINITIES[cell:lower()] or cell:lower() == "nan" then return false end
   end
   return row ~= nil and row[1] == ""
 end
@@ -46,7 +45,7 @@ local function split(source, path)
   for _, candidate in ipairs(SEPARATORS) do
     local ok
     separator = candidate
-    ok, cells, lines = options.attempt(sheets.split, source, separator, path)
+    ok, cells, lines = options.attempt(tables.split, source, separator, path)
     if not ok and separator == "," then error(cells, 0) end
     if ok and #cells > 0 and #cells[#cells] > 1 then break end
   end
@@ -59,7 +58,7 @@ local function split(source, path)
     end
     width = math.max(width, row.used)
   end
-  sheets.check_size(source, path, width)
+  tables.check_size(source, path, width)
   local top = 1
   while cells[top + 1] and is_title(cells[top], width) do
     top = top + 1
@@ -83,7 +82,7 @@ end
 ---@return dowser.Matrix
 function matrix.read_csv(path, opts)
   opts = options.check("read_csv", opts, { header = "boolean", row_labels = "boolean", encoding = "string" })
-  local cells, lines, separator = split(sources.read(path, opts.encoding), path)
+  local cells, lines, separator = split(tables.read_text(path, opts.encoding), path)
   local first, header, named = cells[1], opts.header, opts.row_labels
   if header == nil then header = first[1] == "" or is_word(first[#first]) end
   if named == nil then named = header and first[1] == "" or #first > 1 and is_word(cells[#cells][1]) end
@@ -96,11 +95,10 @@ function matrix.read_csv(path, opts)
     end
   end
   local m = dense.zeros(#rows, width)
-  local numbers, warnings = sheets.numbers(words, places, path, separator)
-  options.warn(warnings)
+  local numbers = tables.parse_numbers(words, places, path, separator)
   for k, value in ipairs(numbers) do
     value = value
-      or sheets.is_gap(words[k]) and NAN
+      or tables.is_gap(words[k]) and NAN
       or INFINITIES[words[k]:lower()]
       or error(("%s:%d: '%s' is not a number"):format(path, places[k], words[k]), 0)
     core.set(m, (k - 1) // width + 1, (k - 1) % width + 1, value)
@@ -128,7 +126,7 @@ function Matrix:csv()
     lines[#lines + 1] = self:row(i)
     lines[#lines][0] = rows and labels.text(rows[i]) or i
   end
-  return (sheets.csv(lines, keys):gsub("^[^\n]*\n", "", 1))
+  return (tables.csv(lines, keys):gsub("^[^\n]*\n", "", 1))
 end
 
 ---Write the matrix to a CSV file, whole or not at all.

@@ -1,8 +1,6 @@
 -- What a cost function gets to know of each site.
-local cells = require "dowser.core.table"
 local graph = require "dowser.graph"
 local options = require "dowser.base.options"
-local sources = require "dowser.table.source"
 local systems = require "dowser.placement.system"
 local tables = require "dowser.table"
 
@@ -80,7 +78,7 @@ local function column_values(sheet, column)
   for i, row in ipairs(sheet.rows) do
     local word = row[column]
     words[i], flags[i] = word ~= "" and word or nil, FLAGS[word:lower()]
-    local kind = sources.is_number(word) and "number" or flags[i] ~= nil and "flag" or not cells.is_gap(word) and "text"
+    local kind = tables.is_number(word) and "number" or flags[i] ~= nil and "flag" or not tables.is_gap(word) and "text"
     if kind then
       counts[kind], misfit = counts[kind] + 1, misfit or kind ~= "number" and i
     end

@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "table/csv.h"
+#include "table/dates.h"
 
 #include <math.h>
 
@@ -132,17 +133,27 @@ static int is_gap(lua_State *L) {
     return 1;
 }
 
+/* parse_date(word) -> day first or nil, month first or nil, dotted, offset; or nothing */
+static int parse_date(lua_State *L) {
+    dw_date date;
+    if (!dw_parse_date(dw_lua_text(L, 1, "a date"), &date)) return 0;
+    for (int order = 0; order < 2; order++) {
+        if (isnan(date.clock[order]))
+            lua_pushnil(L);
+        else
+            lua_pushinteger(L, (lua_Integer)date.clock[order] - date.offset);
+    }
+    lua_pushboolean(L, date.dotted);
+    if (date.has_offset) lua_pushinteger(L, date.offset);
+    return 3 + date.has_offset;
+}
+
 int dw_open_table(lua_State *L) {
-    static const luaL_Reg functions[] = {{"split", split},
-                                         {"csv", csv},
-                                         {"json", dw_lua_json},
-                                         {"check_size", check_size},
-                                         {"numbers", numbers},
-                                         {"number", number},
-                                         {"is_gap", is_gap},
-                                         {"parse_date", dw_lua_parse_date},
-                                         {"read_series", dw_lua_read_series},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"split", split},     {"csv", csv},       {"json", dw_lua_json}, {"check_size", check_size},
+        {"numbers", numbers}, {"number", number}, {"is_gap", is_gap},    {"parse_date", parse_date},
+
+        {NULL, NULL}};
     luaL_newlib(L, functions);
     lua_pushlightuserdata(L, NULL);
     lua_setfield(L, -2, "null");

@@ -1,10 +1,11 @@
--- CSV, JSON, dates and time series, in and out.
+-- CSV, JSON, dates and units, in and out.
 local base = require "dowser.core.base"
 local core = require "dowser.core.table"
 local options = require "dowser.base.options"
 local sources = require "dowser.table.source"
 local text = require "dowser.base.text"
 local times = require "dowser.base.times"
+local units = require "dowser.table.units"
 
 local tables = {}
 
@@ -13,8 +14,15 @@ tables.null = core.null
 
 tables.parse_date = require("dowser.table.dates").parse_date
 tables.format_date = require("dowser.table.dates").format_date
-tables.readings = require("dowser.table.readings").readings
-tables.read_readings = require("dowser.table.readings").read_readings
+tables.read_text = sources.read_text
+tables.split = sources.split
+tables.check_size = sources.check_size
+tables.is_number = sources.is_number
+tables.is_gap = sources.is_gap
+tables.parse_numbers = sources.parse_numbers
+tables.flow_unit = units.flow_unit
+tables.pressure_unit = units.pressure_unit
+tables.FLOW_UNITS = units.FLOW_UNITS
 
 local SEPARATORS = { "\t", ";", "|", "," }
 local TITLE_ROWS = 50
@@ -107,7 +115,7 @@ local function is_cut_number(cells, k) return cells[k]:find "^%d[%d.]*$" ~= nil 
 ---@return dowser.Csv
 function tables.read_csv(path, opts)
   opts = options.check("read_csv", opts, { columns = "table", encoding = "string" })
-  local source, wanted = sources.read(path, opts.encoding), opts.columns or {}
+  local source, wanted = sources.read_text(path, opts.encoding), opts.columns or {}
   local separator, header, width = find_header(source, path, wanted)
   if not separator then refuse_headerless(source, path, wanted) end
   core.check_size(source, path, width)
@@ -149,9 +157,7 @@ function tables.numbers(sheet, column)
   for i, row in ipairs(sheet.rows) do
     words[i] = row[column]
   end
-  local numbers, warnings = core.numbers(words, sheet.lines, sheet.path, sheet.separator)
-  options.warn(warnings)
-  return numbers
+  return sources.parse_numbers(words, sheet.lines, sheet.path, sheet.separator)
 end
 
 ---The seconds in an elapsed time such as "8:00", "1:30:15", "1.5" (hours) or "90 min"; else nil.

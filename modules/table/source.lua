@@ -17,11 +17,11 @@ local function warn_of_guess(text, path)
   options.warn { warning:format(path, lines + 1, text:sub(first, last)) }
 end
 
----Read and decode a file, and refuse it if it is past the limits.
+---Read a text file as UTF-8, and refuse it if it is past the limits.
 ---@param path string
----@param encoding? string
+---@param encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
 ---@return string
-function source.read(path, encoding)
+function source.read_text(path, encoding)
   local text, guessed = base.read_text(path, encoding)
   core.check_size(text, path, 1)
   if guessed then warn_of_guess(text, path) end
@@ -31,6 +31,60 @@ end
 ---Whether a cell holds a number, in any spelling, whatever the other cells show.
 ---@param cell string
 ---@return boolean
-function source.is_number(cell) return core.number(cell) ~= nil end
+function source.is_number(cell)
+  options.expect("is_number", "the cell", cell, "string")
+  return core.number(cell) ~= nil
+end
+
+---Whether a cell says that there is no value: empty, NaN, N/A, a dash and the like.
+---@param cell string
+---@return boolean
+function source.is_gap(cell)
+  options.expect("is_gap", "the cell", cell, "string")
+  return core.is_gap(cell)
+end
+
+---Split CSV text into rows of cells. Rows without any text are left out.
+---@param text string
+---@param separator string one character
+---@param path string names the text in messages
+---@param most? integer stop after so many rows
+---@return string[][] rows
+---@return integer[] lines on which each row starts
+function source.split(text, separator, path, most)
+  options.expect("split", "the text", text, "string")
+  options.expect("split", "separator", separator, "string")
+  options.expect("split", "path", path, "string")
+  options.expect("split", "most", most or 0, "integer")
+  return core.split(text, separator, path, most)
+end
+
+---Refuse CSV text that, with so many columns, is past the limits on lines, rows or cells.
+---@param text string
+---@param path string names the text in messages
+---@param columns integer
+function source.check_size(text, path, columns)
+  options.expect("check_size", "the text", text, "string")
+  options.expect("check_size", "path", path, "string")
+  options.expect("check_size", "columns", columns, "integer")
+  core.check_size(text, path, columns)
+end
+
+---The number in each word, or false where it holds none. The words are judged together, so that "1,250" is read as
+---the others show it to be meant; where they cannot show that, it is an error.
+---@param words string[]
+---@param lines integer[] the line of each word, for messages
+---@param path string
+---@param separator? string of the file: with a semicolon, decimal points that might group thousands get a warning
+---@return (number|false)[]
+function source.parse_numbers(words, lines, path, separator)
+  options.expect("parse_numbers", "words", words, "table")
+  options.expect("parse_numbers", "lines", lines, "table")
+  options.expect("parse_numbers", "path", path, "string")
+  options.expect("parse_numbers", "separator", separator or ",", "string")
+  local numbers, warnings = core.numbers(words, lines, path, separator)
+  options.warn(warnings)
+  return numbers
+end
 
 return source

@@ -1,4 +1,6 @@
 -- The units in which files give flows and pressures.
+local options = require "dowser.base.options"
+
 local units = {}
 
 local GALLON, FOOT, METRE_OF_WATER = 3.785411784e-3, 0.3048, 9806.65
@@ -16,8 +18,8 @@ for name, pascals in pairs { pa = 1, kpa = 1e3, mpa = 1e6, bar = 1e5, mbar = 100
   METRES[name] = pascals / METRE_OF_WATER
 end
 
----The usual names, for a hint.
-units.FLOWS = {
+---The usual units of flow, for a hint.
+units.FLOW_UNITS = {
   "l/s",
   "l/min",
   "m3/s",
@@ -38,9 +40,10 @@ units.FLOWS = {
 }
 
 ---The m³/s in one of a unit such as L/s, m3/h or GPM; or nil.
----@param unit string|nil
+---@param unit? string
 ---@return number|nil
-function units.flow(unit)
+function units.flow_unit(unit)
+  options.expect("flow_unit", "the unit", unit or "", "string")
   local word = (unit or ""):lower():gsub("³", "3"):gsub("[%s^]", "")
   local volume, time = (SHORT[word] or word):match "^(.*)/(.*)$"
   return DAILY[word] and DAILY[word] / 86400 or VOLUMES[volume] and TIMES[time] and VOLUMES[volume] / TIMES[time]
@@ -49,6 +52,9 @@ end
 ---The metres of water in one of a unit such as m, ft, bar or psi; or nil.
 ---@param unit string
 ---@return number|nil
-function units.pressure(unit) return METRES[unit:lower():gsub("[ .]", ""):gsub("₂", "2"):gsub("%(?g%)?$", "")] end
+function units.pressure_unit(unit)
+  options.expect("pressure_unit", "the unit", unit, "string")
+  return METRES[unit:lower():gsub("[ .]", ""):gsub("₂", "2"):gsub("%(?g%)?$", "")]
+end
 
 return units

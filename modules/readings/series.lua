@@ -1,9 +1,6 @@
 -- Time series: a list of times, and a list of values for each meter or node.
-local base = require "dowser.core.base"
-local core = require "dowser.core.table"
-local dates = require "dowser.table.dates"
 local options = require "dowser.base.options"
-local sources = require "dowser.table.source"
+local tables = require "dowser.table"
 local text = require "dowser.base.text"
 
 local series = {}
@@ -43,8 +40,8 @@ end
 ---@param time number
 ---@return string
 function Readings:format(time)
-  if self.kind == "elapsed" then return require("dowser.table").format_time(time) end
-  return dates.format_date(time, self:offset(time))
+  if self.kind == "elapsed" then return tables.format_time(time) end
+  return tables.format_date(time, self:offset(time))
 end
 
 ---The seconds of a time that is written like these readings' own, or in ISO 8601. A date without an offset is
@@ -56,10 +53,10 @@ function Readings:time(word)
   options.expect("time", "the time", word, "string|number")
   if type(word) == "number" then return word end
   if self.kind == "elapsed" then
-    local time = require("dowser.table").parse_time(word)
+    local time = tables.parse_time(word)
     return time, not time and ("'%s' is not an elapsed time such as 168:00, as the readings have"):format(word) or nil
   end
-  local time, offset = dates.parse_date(word, { dates = self.dates })
+  local time, offset = tables.parse_date(word, { dates = self.dates })
   if not time then return nil, offset end
   if offset then return self.offsets and time or time + offset end
   return time - (self:offset(time - (self:offset(time) or 0)) or 0)
@@ -79,7 +76,7 @@ function Readings:save(path)
       rows[i][header[k + 1]] = value == value and value or nil
     end
   end
-  base.write_file(path, core.csv(rows, header))
+  tables.write_csv(path, rows, header)
 end
 
 ---@param readings dowser.Readings
@@ -93,10 +90,18 @@ function meta.__tostring(readings)
   )
 end
 
+---@class dowser.ReadingsParts
+---@field times number[] seconds, never falling
+---@field values table<string, number[]> by name, a value for each time; NaN is a gap
+---@field kind? "date"|"elapsed" elapsed by default
+---@field columns? string[] the names, in order; sorted by default
+---@field units? table<string, string> by name
+---@field offsets? integer[] seconds ahead of UTC, for each time
+
 ---Make readings from lists, which are kept and not copied.
----@param parts dowser.Readings `times` and `values`; also `kind` (elapsed by default), `columns`, `units`, `offsets`
+---@param parts dowser.ReadingsParts
 ---@return dowser.Readings
-function series.readings(parts)
+function series.new(parts)
   local known = { kind = { "date", "elapsed" }, columns = "table", units = "table", offsets = "table" }
   parts = options.check("readings", parts, options.merge(known, { times = "table", values = "table" }))
   options.expect("readings", "times", parts.times, "table")
@@ -119,28 +124,17 @@ end
 
 ---Fail over the readings' columns: at their file's header, or else at the user's line.
 ---@param readings dowser.Readings
----@param format string
----@param ... any
-function series.blame(readings, format, ...)
-  if not readings.path then options.fail(format, ...) end
-  error(("%s:%d: " .. format):format(readings.path, readings.header_line, ...), 0)
+---@param message string
+function series.refuse(readings, message)
+  options.expect("refuse", "the first argument", readings, "Readings")
+  options.expect("refuse", "the message", message, "string")
+  if not readings.path then options.fail("%s", message) end
+  error(("%s:%d: %s"):format(readings.path, readings.header_line, message), 0)
 end
 
----@class dowser.ReadingsOptions
----@field names? string[] the names that columns may have; headers match them in any case, with or without a unit
----@field noun? string what those names are, such as "node", for the message about a column that has none of them
----@field dates? "day-first"|"month-first"|"spreadsheet"|"unix" where the file cannot show how its dates are meant
----@field encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
-
----Read a CSV file with a date or an elapsed time first, then a column for each meter or node. Rows come out in
----order of time, and a repeated time keeps each of its rows.
----@param path string
----@param opts? dowser.ReadingsOptions
+---Give a reader's result the methods of readings.
+---@param fields table
 ---@return dowser.Readings
-function series.read_readings(path, opts)
-  local forms = { "day-first", "month-first", "spreadsheet", "unix" }
-  opts = options.check("read_readings", opts, { names = "table", noun = "string", dates = forms, encoding = "string" })
-  return setmetatable(require "dowser.table.layout"(sources.read(path, opts.encoding), path, opts), meta)
-end
+function series.adopt(fields) return setmetatable(fields, meta) end
 
 return series

@@ -1,25 +1,8 @@
-#include "table/bind.h"
-#include "table/dates.h"
-#include "table/series.h"
-
-#include <math.h>
+#include "base/bind.h"
+#include "readings/rows.h"
 
 static const char *const forms[] = {"day-first", "month-first", "dates", "spreadsheet",
                                     "unix",      "elapsed",     NULL};
-
-int dw_lua_parse_date(lua_State *L) {
-    dw_date date;
-    if (!dw_parse_date(dw_lua_text(L, 1, "a date"), &date)) return 0;
-    for (int order = 0; order < 2; order++) {
-        if (isnan(date.clock[order]))
-            lua_pushnil(L);
-        else
-            lua_pushinteger(L, (lua_Integer)date.clock[order] - date.offset);
-    }
-    lua_pushboolean(L, date.dotted);
-    if (date.has_offset) lua_pushinteger(L, date.offset);
-    return 3 + date.has_offset;
-}
 
 static void release_series(void *series) { dw_series_free(series); }
 
@@ -51,7 +34,7 @@ static void set_values(lua_State *L, const dw_series *series, const dw_series_la
     lua_setfield(L, -2, "values");
 }
 
-int dw_lua_read_series(lua_State *L) {
+static int read_series(lua_State *L) {
     static const dw_lua_type type = {"dowser.series", sizeof(dw_series), release_series};
     size_t length;
     const char *text = luaL_checklstring(L, 1, &length);
@@ -75,4 +58,10 @@ int dw_lua_read_series(lua_State *L) {
     lua_pushstring(L, forms[series->form]);
     dw_lua_push_warnings(L, &task);
     return 3;
+}
+
+int dw_open_readings(lua_State *L) {
+    static const luaL_Reg functions[] = {{"read_series", read_series}, {NULL, NULL}};
+    luaL_newlib(L, functions);
+    return 1;
 }

@@ -1,8 +1,10 @@
 -- Where a file of readings has its header, its times and its first row, and what its columns are called.
 local base = require "dowser.core.base"
-local core = require "dowser.core.table"
+local core = require "dowser.core.readings"
 local options = require "dowser.base.options"
-local is_number = require("dowser.table.source").is_number
+local tables = require "dowser.table"
+
+local is_number = tables.is_number
 
 local SEPARATORS, SAMPLE = { ",", ";", "\t", "|" }, 100
 local LARGEST_BARE_HOURS = 20000 -- beyond it, a bare first time is more likely a date held as a number
@@ -22,8 +24,7 @@ local PLAIN_UNITS = " m ft bar kpa psi lps lpm mld cmh cmd cms cfs gpm mgd imgd 
 ---@param cell string
 ---@return boolean
 local function is_date(cell)
-  local day_first, month_first = core.parse_date(cell)
-  return (day_first or month_first) ~= nil
+  return (tables.parse_date(cell, { dates = "day-first" }) or tables.parse_date(cell, { dates = "month-first" })) ~= nil
 end
 
 ---@param cell string
@@ -123,7 +124,7 @@ end
 ---@param source string
 ---@param path string
 local function refuse(source, path)
-  local rows, lines = core.split(source, "\n", path, 2)
+  local rows, lines = tables.split(source, "\n", path, 2)
   if #rows == 0 then error(path .. ":1: the file is empty; it needs a header and rows of readings", 0) end
   local at = is_elapsed(rows[1][1]:match "^[^,;\t|]*") or is_date(rows[1][1]:match "^[^,;\t|]*")
   local want = at and "a header that names the columns" or "a row with a date or an elapsed time, then readings"
@@ -138,14 +139,14 @@ end
 local function find_layout(source, path, match)
   local best
   for _, separator in ipairs(SEPARATORS) do
-    local ok, rows, lines = options.attempt(core.split, source, separator, path, SAMPLE)
+    local ok, rows, lines = options.attempt(tables.split, source, separator, path, SAMPLE)
     local layout = ok and layout_of(rows, match)
     if layout and layout.header < #rows and (not best or layout.score > best.score) then
       best = options.merge(layout, { separator = separator, rows = rows, lines = lines })
     end
   end
   if not best then
-    core.split(source, ",", path, SAMPLE) -- an open quote is the better message
+    tables.split(source, ",", path, SAMPLE) -- an open quote is the better message
     refuse(source, path)
   end
   return best
@@ -188,11 +189,12 @@ local function time_form(layout, path, dates, unit)
   unit = heading:match "(%a+)%A*$"
   if unit and not unit:find "^[AaPp][Mm]$" and base.parse_time("1", unit) then return "elapsed", unit end
   if is_date(word) then return dates or "dates" end
-  if is_number(word) and core.number(word) <= LARGEST_BARE_HOURS and is_other_unit(heading, unit) then
+  local number = tables.parse_numbers({ word }, { 1 }, path)[1]
+  if number and number <= LARGEST_BARE_HOURS and is_other_unit(heading, unit) then
     local message = "%s:%d: times in '%s' cannot be read; the unit must be s, min, h or d"
     error(message:format(path, layout.lines[layout.header], unit), 0)
   end
-  if is_number(word) and core.number(word) > LARGEST_BARE_HOURS then
+  if number and number > LARGEST_BARE_HOURS then
     local advice = "give --dates spreadsheet or --dates unix (in Lua, the option dates), or a header such as 'time (h)'"
     error(
       ("%s:%d: '%s' could be a date held as a number; %s"):format(path, layout.lines[layout.first], word, advice),
@@ -211,7 +213,7 @@ local function holds_remarks(layout, column)
   for i = layout.first, #layout.rows do
     local cell = layout.rows[i][column] or ""
     if is_number(cell) or cell:find "^%p?%d" then return false end
-    found = found or not core.is_gap(cell)
+    found = found or not tables.is_gap(cell)
   end
   return found
 end
@@ -253,7 +255,7 @@ end
 return function(source, path, opts)
   local match = matcher(opts.names)
   local layout = find_layout(source, path, opts.names and match)
-  core.check_size(source, path, #layout.rows[layout.header])
+  tables.check_size(source, path, #layout.rows[layout.header])
   local units = units_row(layout)
   layout.units, layout.first = units or {}, layout.header + (units and 2 or 1)
   local form, unit = time_form(layout, path, opts.dates, layout.units[layout.time])

@@ -1,6 +1,6 @@
 /* The rows of a file of readings: a time, and a number for each column. */
-#ifndef DW_TABLE_SERIES_H
-#define DW_TABLE_SERIES_H
+#ifndef DW_READINGS_ROWS_H
+#define DW_READINGS_ROWS_H
 
 #include "base/memory.h"
 #include "table/csv.h"

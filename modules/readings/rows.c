@@ -1,4 +1,4 @@
-#include "table/series.h"
+#include "readings/rows.h"
 
 #include "base/number.h"
 #include "base/times.h"
