@@ -1,9 +1,9 @@
 -- An operating point from flows that were found elsewhere.
-local arguments = require "dowser.hydraulics.arguments"
+local arguments = require "dowser.base.arguments"
 local core = require "dowser.core.hydraulics"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
-local results = require "dowser.hydraulics.results"
+local report = require "dowser.hydraulics.report"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
 
@@ -34,7 +34,7 @@ local function complete(net, given, statuses)
       state.losses[id], state.slopes[id] = columns:get(link, 2), columns:get(link, 3)
     end
   end
-  return results.state(state, net:copy())
+  return report.attach_state(state, net:copy())
 end
 
 ---@param net dowser.Network

@@ -1,5 +1,5 @@
 -- Flows and heads over time, and how leaks change them.
-local arguments = require "dowser.hydraulics.arguments"
+local arguments = require "dowser.base.arguments"
 local flows = require "dowser.hydraulics.flows"
 local options = require "dowser.base.options"
 local solvers = require "dowser.hydraulics.solver"

@@ -1,13 +1,13 @@
 -- A solver that keeps its set-up: it moves through time, takes changes, and solves again.
-local arguments = require "dowser.hydraulics.arguments"
+local QUANTITIES = require "dowser.hydraulics.quantities"
+local arguments = require "dowser.base.arguments"
 local base = require "dowser.core.base"
 local core = require "dowser.core.hydraulics"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
-local results = require "dowser.hydraulics.results"
+local report = require "dowser.hydraulics.report"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
-local warnings = require "dowser.hydraulics.warnings"
 
 ---@class dowser.Solver
 ---@field package core userdata
@@ -21,7 +21,7 @@ local Solver = {}
 local META = { __name = "dowser.Solver", __index = Solver }
 
 local RECORDABLE, OF_NODES = {}, {}
-for i, kind in ipairs(results.KINDS) do
+for i, kind in ipairs(QUANTITIES) do
   RECORDABLE[i], OF_NODES[kind.name] = kind.name, kind.of == "nodes"
 end
 
@@ -148,9 +148,28 @@ function Solver:values(what)
   return row:row(1)
 end
 
+-- In the core's order, with the IDs that each is about.
+local TROUBLES = {
+  { name = "negative_pressure", ids = "node_ids" },
+  { name = "cut_off", ids = "node_ids" },
+  { name = "short_supply", ids = "node_ids" },
+  { name = "cannot_lift", ids = "link_ids" },
+  { name = "beyond_curve", ids = "link_ids" },
+  { name = "cannot_regulate", ids = "link_ids" },
+  { name = "accuracy" },
+}
+
 ---What has gone wrong in the network since time 0.
 ---@return dowser.HydraulicWarning[]
-function Solver:warnings() return warnings.list(core.troubles(self:solve().core), self.node_ids, self.link_ids) end
+function Solver:warnings()
+  local records = core.troubles(self:solve().core)
+  for _, record in ipairs(records) do
+    local trouble = TROUBLES[record.kind]
+    record.id = trouble.ids and self[trouble.ids][record.position]
+    record.kind, record.position = trouble.name, nil
+  end
+  return records
+end
 
 ---Every result at the present time, by ID.
 ---@return dowser.HydraulicState
@@ -162,7 +181,7 @@ function Solver:state()
   for _, id in ipairs(self.node_ids) do
     if not state.heads[id] then table.insert(state.cut_off, id) end
   end
-  return results.state(state, self.net)
+  return report.attach_state(state, self.net)
 end
 
 ---The work done so far: the numbers of solves, iterations, factorisations and set-ups.
@@ -350,7 +369,11 @@ function Solver:simulate(opts)
     result[what] = values:label { rows = names, columns = ids_of(self, what) }
   end
   result.warnings = self:warnings()
-  return results.simulation(result, self.net)
+  result.cut_off = {}
+  for _, warning in ipairs(result.warnings) do
+    if warning.kind == "cut_off" then table.insert(result.cut_off, warning.id) end
+  end
+  return report.attach_run(result, self.net)
 end
 
 return { new = new, SIMULATE = SIMULATE }

@@ -1,15 +1,10 @@
 /* Whole networks: making, reading and writing them. */
-#include "network/bind.h"
-
+#include "graph/bind.h"
 #include "base/file.h"
 #include "base/limits.h"
-#include "graph/bind.h"
+#include "network/bind.h"
 #include "network/formats.h"
 #include "network/generate.h"
-
-static void release(void *object) { dw_network_free(object); }
-
-const dw_lua_type dw_lua_network = {"dowser.Network", sizeof(dw_network), release};
 
 static dw_network *push_network(lua_State *L) {
     dw_network *net = dw_lua_new(L, &dw_lua_network);

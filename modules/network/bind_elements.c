@@ -1,6 +1,6 @@
 /* Nodes, links and options as Lua tables. Functions take (network, "node" or "link", ...). */
 #include "base/words.h"
-#include "network/bind.h"
+#include "network/bind_values.h"
 #include "network/fields.h"
 
 typedef struct {

@@ -5,6 +5,20 @@ local options = require "dowser.base.options"
 ---@class dowser.Network
 local Network = require "dowser.network.model"
 
+---The fields of a node to set. `false` resets one.
+---@class dowser.NodeFields
+---@field id? string
+---@field type? "junction"|"reservoir"|"tank"
+---@field [string] any the other fields of dowser.Node
+
+---The fields of a link to set. `false` resets one.
+---@class dowser.LinkFields
+---@field id? string
+---@field type? "pipe"|"pump"|"valve"
+---@field from? string
+---@field to? string
+---@field [string] any the other fields of dowser.Link
+
 local TYPES = { node = { "junction", "reservoir", "tank" }, link = { "pipe", "pump", "valve" } }
 
 ---The keys that a table of each element type may have.
@@ -77,11 +91,11 @@ local function set(net, noun, id, changes)
 end
 
 ---Add a node: a junction, unless `type` says otherwise. A reservoir's elevation may be given as `head`.
----@param node dowser.Node|string its fields, or just an ID
+---@param node dowser.NodeFields|dowser.Node|string its fields, or just an ID
 function Network:add_node(node) add(self, "node", type(node) == "string" and { id = node } or node) end
 
 ---Add a link between two nodes: a pipe, unless `type` says otherwise.
----@param link dowser.Link
+---@param link dowser.LinkFields|dowser.Link
 function Network:add_link(link) add(self, "link", link) end
 
 ---Change some fields of a node. `false` resets a field, and `demand` replaces all of a junction's demands.

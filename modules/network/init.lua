@@ -50,8 +50,8 @@ function network.example() return read("town.inp", {}, (require "dowser.data.tow
 
 ---@class dowser.Blueprint
 ---@field options? table as for net:set_options
----@field nodes? (dowser.Node|string)[] as for net:add_node
----@field links? dowser.Link[] as for net:add_link
+---@field nodes? (dowser.NodeFields|dowser.Node|string)[] as for net:add_node
+---@field links? (dowser.LinkFields|dowser.Link)[] as for net:add_link
 
 ---Make a network, empty or from lists of nodes and links.
 ---@param parts? dowser.Blueprint

@@ -12,7 +12,7 @@ local warnings = {}
 ---@field steps integer the number of time steps at which it held
 ---@field worst number metres under zero, m³/s, or for accuracy the relative flow change
 
--- In the core's order. `size` words the worst value, after it is multiplied by `scale`.
+-- `size` words the worst value, after it is multiplied by `scale`.
 local KINDS = {
   {
     name = "negative_pressure",
@@ -48,20 +48,6 @@ local KINDS = {
     scale = 1,
   },
 }
-
----Give the core's records their names.
----@param records table[]
----@param node_ids string[]
----@param link_ids string[]
----@return dowser.HydraulicWarning[]
-function warnings.list(records, node_ids, link_ids)
-  for _, record in ipairs(records) do
-    local kind = KINDS[record.kind]
-    record.id = kind.noun and (kind.noun == "junction" and node_ids or link_ids)[record.position]
-    record.kind, record.position = kind.name, nil
-  end
-  return records
-end
 
 ---@param kind table
 ---@param warning dowser.HydraulicWarning
