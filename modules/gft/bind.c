@@ -158,18 +158,6 @@ static int recover(lua_State *L) {
     return dw_lua_finish_matrices(L, &task, status, 3);
 }
 
-/* match(patterns, signals) -> the best pattern for each signal, and how far it reaches along it */
-static int match(lua_State *L) {
-    const dw_matrix *patterns = dw_lua_check_matrix(L, 1), *signals = dw_lua_check_matrix(L, 2);
-    int32_t *best = dw_lua_scratch_array(L, (size_t)signals->columns, sizeof *best);
-    double *reach = dw_lua_scratch_array(L, (size_t)signals->columns, sizeof *reach);
-    dw_task task;
-    dw_lua_finish(L, &task, dw_match_patterns(dw_lua_task(L, &task), patterns, signals, best, reach));
-    dw_lua_push_indices(L, best, signals->columns);
-    dw_lua_push_numbers(L, reach, signals->columns);
-    return 2;
-}
-
 /* add_noise(matrix, key by row, deviation, seed) */
 static int add_noise(lua_State *L) {
     dw_matrix *matrix = dw_lua_check_matrix(L, 1);
@@ -193,7 +181,6 @@ int dw_open_gft(lua_State *L) {
                                          {"balance", balance},
                                          {"recover", recover},
                                          {"amplification", amplification},
-                                         {"match", match},
                                          {"add_noise", add_noise},
                                          {"clear_gaps", clear_gaps},
                                          {NULL, NULL}};

@@ -203,7 +203,7 @@ dw_status dw_lowest_modes(dw_task *task, const dw_laplacian *laplacian, int32_t 
     int32_t n = laplacian->matrix.rows, found_under_low = 0;
     DW_TRY(dw_matrix_afford(task, 36.0 * n * (count + SPARE_VECTORS), "this many modes"));
     DW_TRY(open_arpack(task, &s));
-    DW_TRY(dw_shifted_start(task, &s.factor, &laplacian->matrix));
+    DW_TRY(dw_shifted_start(&s.factor, &laplacian->matrix));
     bracket(&s, count);
     if (dw_shifted_factorise(&s.factor, s.edge) != 0)
         return DW_FAIL(task, DW_EARGUMENT, "the weights span too many orders of magnitude");

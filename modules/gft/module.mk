@@ -1,4 +1,4 @@
-# ARPACK is opened on first use, after OpenBLAS (see lanczos.c). The hydraulics module links AMD and LDL.
-BUILD_PACKAGES += libarpack2-dev libsuitesparse-dev
+# ARPACK is opened on first use, after OpenBLAS (see lanczos.c).
+BUILD_PACKAGES += libarpack2-dev
 BENCH_PACKAGES += python3-scipy
 RUN_PACKAGES += libarpack2

@@ -88,12 +88,12 @@ local function append(list, more) table.move(more, 1, #more, #list + 1, list) en
 ---@param batch dowser.Batch
 ---@param rows integer[] the trial's nodes among the batch's
 local function find_leaks(trial, batch, rows)
-  local whiten = batch.covariance:slice(rows, rows):cholesky():inverse():transpose()
-  local patterns = whiten * batch.patterns:slice(rows)
-  local best, reach = core.match(patterns, whiten * batch.leaking:slice(rows))
-  append(trial.located, at(batch.junctions, best))
-  append(trial.leaking, reach)
-  append(trial.quiet, select(2, core.match(patterns, whiten * batch.quiet:slice(rows))))
+  local estimate, covariance = require "dowser.estimate", batch.covariance:slice(rows, rows)
+  local signatures = batch.patterns:slice(rows)
+  local leaking = estimate.match(signatures, batch.leaking:slice(rows), covariance)
+  append(trial.located, at(batch.junctions, leaking.best))
+  append(trial.leaking, leaking.reach)
+  append(trial.quiet, estimate.match(signatures, batch.quiet:slice(rows), covariance).reach)
 end
 
 ---A function that adds a batch's head errors to a trial. So that every plan gets a figure, a zone without a

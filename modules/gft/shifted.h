@@ -1,22 +1,22 @@
-/* Sparse factorisations of a symmetric matrix plus a multiple of the identity, by SuiteSparse's AMD and
- * LDL. The symbolic step is done once. */
+/* Solving with a Laplacian plus a multiple of the identity, for one shift after another. */
 #ifndef DW_GFT_SHIFTED_H
 #define DW_GFT_SHIFTED_H
 
+#include "matrix/ldl.h"
 #include "matrix/sparse.h"
 
 /* A zeroed value is empty. */
 typedef struct {
     int32_t size;
-    int32_t *first, *row, *diagonal, *order, *place, *l_first, *l_count, *tree, *pattern, *flag;
-    int32_t *l_row, *l_column;
-    double *value, *shifted, *l_value, *pivot, *work;
+    int32_t *order; /* the matrix's rows, as the factor numbers them */
+    dw_ldl factor;
+    int32_t *l_column;          /* of each entry of L */
+    double *diagonal, *inverse; /* the matrix's own, and one over each pivot */
 } dw_shifted;
 
-dw_status dw_shifted_start(dw_task *task, dw_shifted *s, const dw_sparse *matrix);
+dw_status dw_shifted_start(dw_shifted *s, const dw_sparse *matrix);
 
-/* Factorise the matrix + shift I. Gives the number of its negative eigenvalues (by Sylvester's law of
- * inertia), or -1 if a pivot is zero. */
+/* Factorise the matrix + shift I, with the result of dw_ldl_factorise. */
 int32_t dw_shifted_factorise(dw_shifted *s, double shift);
 
 /* Solve with the last factorisation, in place. Entry k of `x` is that of row order[k]. */

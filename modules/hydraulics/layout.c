@@ -1,7 +1,5 @@
 #include "hydraulics/layout.h"
 
-#include "hydraulics/linear.h"
-
 #include <stdlib.h>
 
 typedef struct {
@@ -133,9 +131,7 @@ static dw_status place_nodes(reduction *r, dw_layout *layout) {
     int32_t *order;
     DW_TAKE(&r->arena, order, layout->rows);
     place_chain_ends(r, layout);
-    DW_TRY(dw_elimination_order(layout, order));
-    reorder_rows(r, layout, order);
-    DW_TRY(dw_level_order(layout, order));
+    DW_TRY(dw_ldl_order(dw_layout_couplings(layout), order));
     reorder_rows(r, layout, order);
     return DW_OK;
 }

@@ -13,6 +13,7 @@
 
 #include "hydraulics/arena.h"
 #include "hydraulics/lanes.h"
+#include "matrix/ldl.h"
 #include "network/network.h"
 
 /* A zeroed layout is empty. */
@@ -37,5 +38,10 @@ typedef struct {
 dw_status dw_fold_network(const dw_network *net, const dw_graph *graph, const bool *keep, const bool *apart,
                           dw_layout *layout);
 void dw_layout_free(dw_layout *layout);
+
+/* The pattern of the Newton step's matrix: each chain joins the rows of its ends. */
+static inline dw_couplings dw_layout_couplings(const dw_layout *layout) {
+    return (dw_couplings){layout->rows, layout->chains, layout->from, layout->to};
+}
 
 #endif

@@ -1,10 +1,7 @@
 #include "hydraulics/linear.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
-#include <suitesparse/amd.h>
-#include <suitesparse/ldl.h>
 
 /* The conductance that ties a held node to its target. */
 #define TIE 1e30
@@ -12,118 +9,47 @@
 /* Under this pivot a valve only feeds itself round a loop, and cannot move the head that it holds. */
 #define LEAST_LEVERAGE 1e-4
 
-static int32_t lesser(int32_t a, int32_t b) { return a < b ? a : b; }
-static int32_t greater(int32_t a, int32_t b) { return a > b ? a : b; }
-
-/* The pattern of the upper triangle. Each column ends with its diagonal. Parallel chains share an
- * entry, and those that touch a source get a spare one past the end. */
-static dw_status find_pattern(dw_linear *s, const dw_layout *layout) {
-    int32_t rows = s->rows = layout->rows, count = 0, spare = layout->chains + rows;
-    s->kept = layout->kept;
-    DW_TAKE(&s->arena, s->first, rows + 1);
-    DW_TAKE(&s->arena, s->row, spare);
-    DW_TAKE(&s->arena, s->entry, layout->chains);
-    DW_SCRATCH int32_t *list = dw_alloc(2 * (size_t)rows + (size_t)layout->chains, sizeof *list);
-    if (!list) return DW_ENOMEM;
-    int32_t *seen_at = list + rows, *next = seen_at + rows;
-    for (int32_t i = 0; i < rows; i++) list[i] = seen_at[i] = DW_NONE;
-    for (int32_t c = 0; c < layout->chains; c++) {
-        int32_t column = greater(layout->from[c], layout->to[c]);
-        s->entry[c] = spare;
-        if (column >= rows) continue;
-        next[c] = list[column];
-        list[column] = c;
-    }
-    for (int32_t column = 0; column < rows; column++) {
-        for (int32_t c = list[column]; c != DW_NONE; c = next[c]) {
-            int32_t row = lesser(layout->from[c], layout->to[c]);
-            if (seen_at[row] < s->first[column]) s->row[seen_at[row] = count++] = row;
-            s->entry[c] = seen_at[row];
-        }
-        s->row[count++] = column;
-        s->first[column + 1] = count;
-    }
-    return DW_OK;
-}
-
-dw_status dw_elimination_order(const dw_layout *layout, int32_t *order) {
-    DW_CLEANUP(dw_linear_free) dw_linear s = {0};
-    DW_TRY(find_pattern(&s, layout));
-    return amd_order(s.rows, s.first, s.row, order, NULL, NULL) < AMD_OK ? DW_ENOMEM : DW_OK;
-}
-
-static dw_status find_tree(dw_linear *s, const dw_layout *layout) {
-    DW_TRY(find_pattern(s, layout));
-    int32_t **indices[] = {&s->l_first, &s->l_count, &s->tree, &s->pattern, &s->flag};
-    for (int32_t i = 0; i < DW_COUNT(indices); i++) DW_TAKE(&s->arena, *indices[i], s->rows + 1);
-    ldl_symbolic(s->rows, s->first, s->row, s->l_first, s->tree, s->l_count, s->flag, NULL, NULL);
-    return DW_OK;
-}
-
-typedef struct {
-    int32_t height, entries, row;
-} ranked_row;
-
-static int lowest_first(const void *first, const void *second) {
-    const ranked_row *a = first, *b = second;
-    if (a->height != b->height) return a->height - b->height;
-    return a->entries != b->entries ? a->entries - b->entries : a->row - b->row;
-}
-
-dw_status dw_level_order(const dw_layout *layout, int32_t *order) {
-    DW_CLEANUP(dw_linear_free) dw_linear s = {0};
-    DW_TRY(find_tree(&s, layout));
-    ranked_row *ranks;
-    DW_TAKE(&s.arena, ranks, s.rows);
-    for (int32_t i = 0; i < s.rows; i++) {
-        ranks[i] = (ranked_row){ranks[i].height, s.l_count[i], i};
-        if (s.tree[i] >= 0) ranks[s.tree[i]].height = greater(ranks[s.tree[i]].height, ranks[i].height + 1);
-    }
-    qsort(ranks, (size_t)s.rows, sizeof *ranks, lowest_first);
-    for (int32_t i = 0; i < s.rows; i++) order[i] = ranks[i].row;
-    return DW_OK;
-}
-
-static int32_t tree_height(dw_linear *s) {
-    int32_t height = 0, *depth = s->flag;
-    for (int32_t i = s->rows - 1; i >= 0; i--) {
-        depth[i] = s->tree[i] < 0 ? 1 : depth[s->tree[i]] + 1;
-        height = greater(height, depth[i]);
+static int32_t tree_height(dw_ldl *f) {
+    int32_t height = 0, *depth = f->flag;
+    for (int32_t i = f->size - 1; i >= 0; i--) {
+        depth[i] = f->tree[i] < 0 ? 1 : depth[f->tree[i]] + 1;
+        if (depth[i] > height) height = depth[i];
     }
     return height;
 }
 
 dw_status dw_analyse(dw_linear *s, const dw_layout *layout, int32_t most_holds) {
-    DW_TRY(find_tree(s, layout));
-    double **numbers[] = {&s->diagonal, &s->pivot, &s->work};
-    for (int32_t i = 0; i < DW_COUNT(numbers); i++) DW_TAKE(&s->arena, *numbers[i], s->kept);
-    DW_TAKE(&s->arena, s->value, layout->chains + s->rows + 1);
-    DW_TAKE(&s->arena, s->l_row, s->l_first[s->rows]);
-    DW_TAKE(&s->arena, s->l_value, s->l_first[s->rows]);
+    s->rows = layout->rows;
+    s->kept = layout->kept;
+    DW_TRY(dw_ldl_analyse(&s->factor, dw_layout_couplings(layout)));
+    DW_TAKE(&s->arena, s->diagonal, s->kept);
     DW_TAKE(&s->arena, s->holds, most_holds);
     DW_TAKE(&s->arena, s->passed, most_holds);
     DW_TAKE(&s->arena, s->schur, (size_t)most_holds * (size_t)most_holds);
-    DW_TAKE(&s->arena, s->path, 2 * (size_t)most_holds * (size_t)tree_height(s));
+    DW_TAKE(&s->arena, s->path, 2 * (size_t)most_holds * (size_t)tree_height(&s->factor));
+    s->arena.bytes += s->factor.bytes;
     return DW_OK;
 }
 
 void dw_linear_free(dw_linear *system) {
     dw_arena_free(&system->arena);
+    dw_ldl_free(&system->factor);
     *system = (dw_linear){0};
 }
 
 /* Solve L y = e, for a unit vector. Only the rows on the way to the root of the elimination tree take
  * part. `work` is zero before and after. */
 static dw_span trace_path(dw_linear *s, int32_t place, int32_t *used) {
+    const dw_ldl *f = &s->factor;
     dw_span span = {*used, 0};
     if (place >= s->rows) return span;
-    s->work[place] = 1;
-    for (int32_t j = place; j >= 0; j = s->tree[j]) {
-        double y = s->work[j];
+    f->work[place] = 1;
+    for (int32_t j = place; j >= 0; j = f->tree[j]) {
+        double y = f->work[j];
         if (y == 0) continue;
-        s->work[j] = 0;
+        f->work[j] = 0;
         s->path[span.first + span.count++] = (dw_path_entry){j, y};
-        for (int32_t p = s->l_first[j]; p < s->l_first[j + 1]; p++) s->work[s->l_row[p]] -= s->l_value[p] * y;
+        for (int32_t p = f->l_first[j]; p < f->l_first[j + 1]; p++) f->work[f->l_row[p]] -= f->l_value[p] * y;
     }
     *used += span.count;
     return span;
@@ -144,19 +70,20 @@ static void add_path(const dw_linear *s, dw_span path, double factor, double *y,
 /* The complement is the identity less the share of each valve's draw that comes from each held node.
  * No column of those shares adds up to more than 1, so elimination needs no pivoting. */
 static void factorise_holds(dw_linear *s) {
+    const dw_ldl *f = &s->factor;
     size_t count = (size_t)s->hold_count;
     int32_t used = 0;
     for (dw_hold *hold = s->holds; hold < s->holds + count; hold++) {
         hold->held_path = trace_path(s, hold->held, &used);
         for (int32_t i = hold->held_path.first; i < used; i++)
-            s->path[i].value *= TIE / s->pivot[s->path[i].row];
+            s->path[i].value *= TIE / f->pivot[s->path[i].row];
         hold->other_path = trace_path(s, hold->other, &used);
     }
     for (size_t j = 0; j < count; j++) {
-        add_path(s, s->holds[j].other_path, 1, s->work, 1);
+        add_path(s, s->holds[j].other_path, 1, f->work, 1);
         for (size_t i = 0; i < count; i++)
-            s->schur[i * count + j] = (i == j) - along_path(s, s->holds[i].held_path, s->work, 1);
-        add_path(s, s->holds[j].other_path, -1, s->work, 1);
+            s->schur[i * count + j] = (i == j) - along_path(s, s->holds[i].held_path, f->work, 1);
+        add_path(s, s->holds[j].other_path, -1, f->work, 1);
     }
     for (size_t k = 0; k < count; k++) {
         double *top = &s->schur[k * count];
@@ -169,21 +96,17 @@ static void factorise_holds(dw_linear *s) {
 }
 
 static bool factorise_matrix(dw_linear *s, double weight) {
-    for (int32_t i = 0; i < s->rows; i++) s->value[s->first[i + 1] - 1] = weight * s->diagonal[i];
-    bool positive =
-        ldl_numeric(s->rows, s->first, s->row, s->value, s->l_first, s->tree, s->l_count, s->l_row,
-                    s->l_value, s->pivot, s->work, s->pattern, s->flag, NULL, NULL) == s->rows;
-    for (int32_t i = 0; i < s->rows; i++) positive &= s->pivot[i] > 0;
-    return positive;
+    for (int32_t i = 0; i < s->rows; i++) *dw_ldl_diagonal(&s->factor, i) = weight * s->diagonal[i];
+    return dw_ldl_factorise(&s->factor) == 0;
 }
 
 bool dw_factorise(dw_linear *s, const dw_layout *layout, const double *conductance) {
-    memset(s->value, 0, (size_t)s->first[s->rows] * sizeof *s->value);
+    dw_ldl_clear(&s->factor);
     for (int32_t c = 0; c < layout->chains; c++) {
         double weight = conductance[c];
         s->diagonal[layout->from[c]] += weight;
         s->diagonal[layout->to[c]] += weight;
-        s->value[s->entry[c]] -= weight;
+        s->factor.value[s->factor.entry[c]] -= weight;
     }
     for (int32_t i = 0; i < s->hold_count; i++) s->diagonal[s->holds[i].held] = TIE;
     /* Rounding can swallow a link of almost no conductance. A heavier diagonal only slows convergence. */
@@ -207,10 +130,9 @@ static void serve_holds(dw_linear *s, double *y, size_t stride) {
 }
 
 void dw_solve_linear(dw_linear *s, double *x) {
-    ldl_lsolve(s->rows, x, s->l_first, s->l_row, s->l_value);
+    dw_ldl_forward(&s->factor, x);
     serve_holds(s, x, 1);
-    ldl_dsolve(s->rows, x, s->pivot);
-    ldl_ltsolve(s->rows, x, s->l_first, s->l_row, s->l_value);
+    dw_ldl_backward(&s->factor, x);
     memset(x + s->rows, 0, (size_t)(s->kept - s->rows) * sizeof *x);
 }
 
@@ -219,15 +141,16 @@ static inline void subtract_row(double *restrict to, double factor, const double
 }
 
 DW_VECTORISED static void substitute_panel(dw_linear *s, double (*x)[DW_PANEL]) {
+    const dw_ldl *f = &s->factor;
     for (int32_t j = 0; j < s->rows; j++)
-        for (int32_t p = s->l_first[j]; p < s->l_first[j + 1]; p++)
-            subtract_row(x[s->l_row[p]], s->l_value[p], x[j]);
+        for (int32_t p = f->l_first[j]; p < f->l_first[j + 1]; p++)
+            subtract_row(x[f->l_row[p]], f->l_value[p], x[j]);
     for (int k = 0; k < DW_PANEL; k++) serve_holds(s, (double *)x + k, DW_PANEL);
     for (int32_t j = s->rows - 1; j >= 0; j--) {
-        double inverse = 1 / s->pivot[j];
+        double inverse = 1 / f->pivot[j];
         for (int k = 0; k < DW_PANEL; k++) x[j][k] *= inverse;
-        for (int32_t p = s->l_first[j]; p < s->l_first[j + 1]; p++)
-            subtract_row(x[j], s->l_value[p], x[s->l_row[p]]);
+        for (int32_t p = f->l_first[j]; p < f->l_first[j + 1]; p++)
+            subtract_row(x[j], f->l_value[p], x[f->l_row[p]]);
     }
 }
 

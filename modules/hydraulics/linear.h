@@ -1,5 +1,4 @@
-/* The linear system of a Newton step: a weighted Laplacian over the kept junctions, ordered by
- * SuiteSparse's AMD and factorised by its LDL.
+/* The linear system of a Newton step: a weighted Laplacian over the kept junctions.
  *
  * A regulating PRV or PSV fixes the head at one end, and draws at its other end whatever that takes.
  * This would spoil the symmetry, so such holds are solved apart, by a small Schur complement. */
@@ -25,23 +24,13 @@ typedef struct {
 typedef struct {
     dw_arena arena;
     int32_t rows, kept;
-    int32_t *first, *row, *entry; /* the upper triangle by columns, and each chain's place in it */
-    double *value;
+    dw_ldl factor;    /* its pairs are the chains */
     double *diagonal; /* by kept place: the caller puts here what joins a node to a fixed head */
-    int32_t *l_first, *l_row, *l_count, *tree, *pattern, *flag;
-    double *l_value, *pivot, *work;
-    dw_hold *holds; /* the caller lists these before factorising */
+    dw_hold *holds;   /* the caller lists these before factorising */
     int32_t hold_count;
     dw_path_entry *path;
     double *schur, *passed; /* after a solve, the extra flow that each hold passes to its held end */
 } dw_linear;
-
-/* Fill `order` with the layout's rows, in an order that keeps the factor sparse. */
-dw_status dw_elimination_order(const dw_layout *layout, int32_t *order);
-
-/* Fill `order` with the same elimination taken level by level of its tree. The factor is no larger, and
- * since neighbouring rows are then alike and independent, the CPU gets through them faster. */
-dw_status dw_level_order(const dw_layout *layout, int32_t *order);
 
 /* The symbolic step, for a zeroed system. It leaves room for `most_holds`. */
 dw_status dw_analyse(dw_linear *system, const dw_layout *layout, int32_t most_holds);

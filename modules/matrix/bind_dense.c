@@ -4,6 +4,8 @@
 #include "base/random.h"
 #include "matrix/decompose.h"
 
+#include <math.h>
+
 static void release(void *object) { dw_matrix_free(object); }
 
 const dw_lua_type dw_lua_matrix = {"dowser.Matrix", sizeof(dw_matrix), release};
@@ -64,6 +66,15 @@ static int round_entries(lua_State *L) {
     dw_matrix *m = dw_lua_check_matrix(L, 1);
     int digits = dw_lua_integer(L, 2, 1, 17, "the digits");
     for (size_t i = 0; i < dw_matrix_count(m); i++) m->at[i] = dw_round_digits(m->at[i], digits);
+    return 0;
+}
+
+/* fill_gaps(matrix, value) changes it in place. */
+static int fill_gaps(lua_State *L) {
+    dw_matrix *m = dw_lua_check_matrix(L, 1);
+    double value = luaL_checknumber(L, 2);
+    for (size_t i = 0; i < dw_matrix_count(m); i++)
+        if (isnan(m->at[i])) m->at[i] = value;
     return 0;
 }
 
@@ -247,6 +258,7 @@ void dw_lua_push_dense_functions(lua_State *L) {
                                          {"fill", fill},
                                          {"randomise", randomise},
                                          {"round", round_entries},
+                                         {"fill_gaps", fill_gaps},
                                          {"size", size},
                                          {"get", get},
                                          {"set", set},

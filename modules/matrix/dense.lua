@@ -236,6 +236,16 @@ function Matrix:rounded(digits)
   return result
 end
 
+---A new matrix with a value in place of every NaN.
+---@param value number
+---@return dowser.Matrix
+function Matrix:filled(value)
+  options.expect("filled", "the value", value, "number")
+  local result = self:slice()
+  core.fill_gaps(result, value)
+  return result
+end
+
 ---The matrix as a list of rows.
 ---@return number[][]
 function Matrix:to_table()

@@ -1,0 +1,7 @@
+-- Holding the hydraulic model against readings.
+local signatures = require "dowser.estimate.signatures"
+
+return {
+  signatures = signatures.signatures,
+  match = signatures.match,
+}
