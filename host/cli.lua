@@ -173,5 +173,6 @@ end
 ---@return integer status
 return function(argv)
   outcome.argv, _G.arg = argv, {} -- so that a study that looks at `arg` also runs in the REPL and in Jupyter
+  _G.help = function(value) print(require("dowser.host.help").describe(value)) end
   return (outcome.of(dispatch, argv))
 end

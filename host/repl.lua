@@ -70,7 +70,6 @@ function repl.run()
   local session = dw.notebook.session()
   local read = interactive and terminal_reader(session) or function() return io.read() end
   _G.dw = dw
-  _G.help = function(value) print(help.describe(value)) end
   if interactive then print(("Dowser %s. Type help() for a start, and Ctrl-D to leave."):format(dw.version)) end
   while true do
     local chunk, problem = read_chunk(session, read)

@@ -101,6 +101,14 @@ function answers.kernel_info_request() return KERNEL_INFO end
 ---@return table
 function answers.comm_info_request() return { status = "ok", comms = wire.EMPTY } end
 
+---There are no comm targets, so each comm is closed at once, and its front end does not wait.
+---@param server dowser.KernelServer
+---@param request dowser.KernelRequest
+function answers.comm_open(server, request)
+  local id = request.content.comm_id
+  if type(id) == "string" then server:publish("comm_close", { comm_id = id, data = wire.EMPTY }, request) end
+end
+
 ---@return table
 function answers.history_request() return { status = "ok", history = {} } end
 

@@ -149,7 +149,6 @@ function worker.run(file)
   channel, session = file, dw.notebook.session(new_sink())
   repeatable.start()
   _G.dw = dw
-  _G.help = function(value) print(help.describe(value)) end
   local request = ask "reply none"
   while true do
     local kind, json = request:match "^(%S+)\n(.*)"

@@ -114,6 +114,12 @@ class Cells(WithKernel):
         info, _ = self.finish(self.client.kernel_info())
         self.assertEqual(("5.3", "lua"), (info["protocol_version"], info["language_info"]["name"]))
 
+    def test_closes_a_comm_for_an_unknown_target(self):
+        message = self.client.session.msg("comm_open", {"comm_id": "c1", "target_name": "jupyter.widget", "data": {}})
+        self.client.shell_channel.send(message)
+        outputs = iter(lambda: self.next_output(message["header"]["msg_id"]), ("status", {"execution_state": "idle"}))
+        self.assertIn(("comm_close", {"comm_id": "c1", "data": {}}), list(outputs))
+
     def test_executes_and_carries_locals(self):
         reply, outputs = self.execute("local x = 6")
         self.assertEqual(["status", "execute_input"], [kind for kind, _ in outputs])
