@@ -60,6 +60,9 @@ $(BUILD)/%.o: %.c Makefile | build-packages
 	@mkdir -p $(@D)
 	@$(COMPILE)
 
+# A loop over pairs is mostly calls into Lua's library.
+$(BUILD)/host/bind_pairs.o: MODULE_FLAGS += -fno-plt
+
 $(BUILD)/embedded.o: $(BUILD)/embedded.c
 	@$(COMPILE)
 

@@ -29,6 +29,9 @@ void dw_watch_from_afar(void);
 /* Whether Ctrl-C has come since the last call. It ends the interruption. */
 bool dw_take_interrupt(void);
 
+/* order_pairs(Lua's pairs) -> one that gives users' scripts the keys in order */
+int dw_lua_order_pairs(lua_State *L);
+
 int dw_open_host(lua_State *L);
 int dw_open_editor(lua_State *L);
 int dw_open_paths(lua_State *L);

@@ -25,6 +25,48 @@ describe("a study", function()
     assert.are.equal("-1 1 2 a b z true ", folder:run("-e", code).out)
   end)
 
+  it("meets the keys of any table as a sort would, also when they change between loops and in them", function()
+    folder:write(
+      "order.lua",
+      [[
+      local function before(a, b)
+        if type(a) ~= type(b) then return type(a) == "number" end
+        return a < b
+      end
+      local function some_key()
+        local number = math.random(-300, 300)
+        return ({ number, number + 0.5, "J" .. number, "\xe9\0" .. number, ("long"):rep(12) .. number })[math.random(5)]
+      end
+      for size = 0, 120 do
+        local map = {}
+        for i = 1, size do map[size % 3 == 0 and i or some_key()] = i end
+        for round = 1, 4 do
+          local want, got = {}, {}
+          for key in next, map do want[#want + 1] = key end
+          table.sort(want, before)
+          local cleared = round == 2 and #want > 1 and table.remove(want)
+          for key, value in pairs(map) do
+            assert(map[key] == value)
+            got[#got + 1] = key
+            if cleared then map[cleared] = nil end
+            if round == 3 then map[some_key()] = true end
+          end
+          assert(#got == #want, size)
+          for i, key in ipairs(want) do assert(got[i] == key, size) end
+        end
+      end
+      print "in order"
+    ]]
+    )
+    assert.are.same({ status = 0, out = "in order\n", err = "" }, folder:run "order.lua")
+  end)
+
+  it("has help, as the REPL does", function()
+    folder:write("ask.lua", 'help(require("dowser").placement.fewest)')
+    assert.is_truthy(folder:run("-e", "help(dw)").out:find "placement +Where sensors go")
+    assert.is_truthy(folder:run("ask.lua").out:find "^dw.placement.fewest%(")
+  end)
+
   describe("with parameters", function()
     before_each(
       function()
