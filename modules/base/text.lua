@@ -91,4 +91,11 @@ function text.sorted_keys(map)
   return keys
 end
 
+---A label as text. A site reads "pressure 12".
+---@param label dowser.Label
+---@return string
+function text.label(label)
+  return type(label) == "table" and ("%s %s"):format(label.kind, label.id) or tostring(label)
+end
+
 return text

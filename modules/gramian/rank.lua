@@ -1,11 +1,11 @@
 -- Ranking sites: from the user's options to a search, and back.
-local labels = require "dowser.matrix.labels"
 local models = require "dowser.gramian.model"
 local options = require "dowser.base.options"
 local placement = require "dowser.placement"
-local rankings = require "dowser.gramian.ranking"
+local report = require "dowser.gramian.report"
 local search = require "dowser.gramian.search"
 local systems = require "dowser.gramian.system"
+local text = require "dowser.base.text"
 
 local ranks = {}
 
@@ -122,14 +122,14 @@ local function find_candidates(list, have, opts)
   local first, taken, found = list[1], {}, {}
   for _, sensors in ipairs { opts.forbid or {}, systems.is_matrix(have) and {} or have } do
     for _, sensor in ipairs(sensors) do
-      taken[labels.text(identify(first, sensor))] = true
+      taken[text.label(identify(first, sensor))] = true
     end
   end
   for _, given in ipairs(opts.candidates or first.parts.net and first.parts.net:sites() or first:states()) do
     local sensor = identify(first, given)
-    local wanted = not taken[labels.text(sensor)] and (not opts.kind or sensor.kind == opts.kind)
+    local wanted = not taken[text.label(sensor)] and (not opts.kind or sensor.kind == opts.kind)
     if wanted and reads_something(list, sensor) then found[#found + 1] = sensor end
-    taken[labels.text(sensor)] = true
+    taken[text.label(sensor)] = true
   end
   return found
 end
@@ -189,8 +189,8 @@ local function describe_models(result, list)
   for _, system in ipairs(list) do
     result.times[#result.times + 1] = system.time
     for _, site in ipairs(system.dropped or {}) do
-      if not seen[labels.text(site)] then table.insert(result.dropped, site) end
-      seen[labels.text(site)] = true
+      if not seen[text.label(site)] then table.insert(result.dropped, site) end
+      seen[text.label(site)] = true
     end
   end
   for _, site in ipairs(result.have or {}) do
@@ -244,7 +244,7 @@ function ranks.rank(subject, opts)
     end
   end
   if net then describe_models(result, list) end
-  return rankings.new(result, net)
+  return report.attach(result, net)
 end
 
 return ranks

@@ -1,6 +1,5 @@
 -- Linear systems x' = Ax: their stability, and the Gramian of any sensors.
 local core = require "dowser.core.gramian"
-local labels = require "dowser.matrix.labels"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local text = require "dowser.base.text"
@@ -88,7 +87,7 @@ function systems.stable(system)
   if verdict.stable then return system.parts end
   local names = {}
   for i, state in ipairs(verdict.states) do
-    names[i] = system.parts.labels and labels.text(state) or "state " .. state
+    names[i] = system.parts.labels and text.label(state) or "state " .. state
   end
   local turn = verdict.imaginary ~= 0 and (" ± %.3gi"):format(verdict.imaginary) or ""
   local message = ("A is %s, so it has no Gramian: the mode with the eigenvalue %.3g%s lives on %s%s"):format(
@@ -161,9 +160,10 @@ function systems.of_matrix(a)
     options.fail("system: A must be square and not empty, not %d by %d", size, width)
   end
   local dense = options.type(a) == "Matrix"
-  local names = matrix.zeros(size, 0):label { rows = dense and a:labels() or nil }
+  local names = matrix.zeros(size, 1):map(function(_, i) return i end):label { rows = dense and a:labels() or nil }
   local function read(sensor)
-    local state = labels.place(names, "row", sensor)
+    local is_label = type(sensor) == "string" or type(sensor) == "table"
+    local state = is_label and math.tointeger(names:get(sensor, 1)) or sensor
     if options.type(state) ~= "integer" or state < 1 or state > size then
       options.fail("a state must be a whole number from 1 to %d, not %s", size, state)
     end

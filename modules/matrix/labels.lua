@@ -1,5 +1,6 @@
 -- The names of a dense matrix's rows and columns.
 local options = require "dowser.base.options"
+local text = require "dowser.base.text"
 
 local labels = {}
 
@@ -13,12 +14,7 @@ local labels = {}
 local attached = setmetatable({}, { __mode = "k" })
 local places = setmetatable({}, { __mode = "k" })
 
----A label as text. A site reads "pressure 12".
----@param label dowser.Label
----@return string
-function labels.text(label)
-  return type(label) == "table" and ("%s %s"):format(label.kind, label.id) or tostring(label)
-end
+labels.text = text.label
 
 ---@param m dowser.Matrix
 ---@return dowser.Label[]|nil rows

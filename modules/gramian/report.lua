@@ -1,10 +1,9 @@
--- Rankings: what they hold, how they read, and their map.
-local labels = require "dowser.matrix.labels"
+-- A ranking for people: its summary, its notes and its map.
 local options = require "dowser.base.options"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
 
-local rankings = {}
+local report = {}
 
 ---@class dowser.Ranked
 ---@field kind? "pressure"|"flow" with `id`, in a network
@@ -47,7 +46,7 @@ local networks = setmetatable({}, { __mode = "k" })
 ---@param result table
 ---@param net dowser.Network|nil
 ---@return dowser.Ranking
-function rankings.new(result, net)
+function report.attach(result, net)
   networks[result] = net
   return setmetatable(result, META)
 end
@@ -57,7 +56,7 @@ end
 local function names(sites)
   local words = {}
   for i, site in ipairs(sites) do
-    words[i] = labels.text(site)
+    words[i] = text.label(site)
   end
   return text.list(words, "and", 8)
 end
@@ -142,7 +141,7 @@ local function table_lines(result)
   if not result.sensors and count_unresolved(result) == #result.ranking then return {} end -- it would list noise
   local shown, rows, width = math.min(result.top or result.sensors and math.huge or LISTED, #result.ranking), {}, 4
   for i = 1, shown do
-    rows[i] = labels.text(result.ranking[i].state or result.ranking[i])
+    rows[i] = text.label(result.ranking[i].state or result.ranking[i])
     width = math.max(width, text.width(rows[i]))
   end
   local costs = result.ranking[1].cost ~= nil
@@ -216,11 +215,11 @@ function Ranking:map(opts)
   options.expect("map", "the options", opts or {}, "table")
   local marks, best = self:marks { scale = opts and opts.scale }, self.ranking[1]
   local note = self.sensors and text.count(#self.sensors, "sensor") .. " chosen"
-    or marks.values and labels.text(best) .. " is best"
+    or marks.values and text.label(best) .. " is best"
     or "no score is resolved"
   marks = options.merge(options.merge(marks, { note = note .. when(self) }), opts or {})
   marks.scale = nil
   return require("dowser.plot").map(networks[self], marks)
 end
 
-return rankings
+return report
