@@ -9,7 +9,10 @@ released.HOMES = {
     compare = "loggers.compare",
     cover = "loggers.cover",
   },
-  placement = {},
+  placement = {
+    read_sensors = "network.read_sensors",
+    write_sensors = "network.write_sensors",
+  },
   table = {
     read_readings = "readings.read",
     readings = "readings.new",

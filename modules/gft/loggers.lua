@@ -1,8 +1,7 @@
 -- What the ways of placing K pressure loggers share: the candidates, the budget, and the result.
-local costs = require "dowser.placement.costs"
+local network = require "dowser.network"
 local options = require "dowser.base.options"
 local signals = require "dowser.gft.signals"
-local systems = require "dowser.placement.system"
 local text = require "dowser.base.text"
 
 local loggers = {}
@@ -10,7 +9,7 @@ local loggers = {}
 ---@class dowser.LoggerOptions: dowser.CostOptions
 ---@field budget integer the number of new loggers; those in `have` come on top
 
-loggers.OPTIONS = options.merge(costs.OPTIONS, { budget = "integer" })
+loggers.OPTIONS = options.merge(network.price_options(), { budget = "integer" })
 
 ---@class dowser.Offer
 ---@field net dowser.Network
@@ -37,7 +36,8 @@ function loggers.offer(net, ids, opts)
     local node = net:node_index(id)
     row_of[links + node], wanted[#wanted + 1] = row, types[node] == "junction" and links + node or nil
   end
-  local prices, have = costs.resolve(systems.new(net), opts, wanted)
+  local pricing = options.merge(options.pick(opts, network.price_options()), { states = wanted })
+  local prices, have = network.prices(net, pricing)
   local offer, candidates = { net = net, ids = ids, costs = {}, have = {}, ignored = {}, budget = opts.budget }, 0
   for _, state in ipairs(have) do
     prices[state] = math.huge

@@ -181,6 +181,7 @@ function graph.degrees(subject) return by_name(core.degrees(graph_of("degrees", 
 
 ---@class dowser.PageRankOptions
 ---@field damping? number the chance of following a link instead of jumping, 0.85 by default
+---@field directed? boolean follow each link only from its start to its end
 
 ---The PageRank of each node; the ranks sum to 1. Any square pattern will do here: its entry (i, j) leads
 ---from i to j, and from a state with an empty row the walk jumps.
@@ -188,10 +189,12 @@ function graph.degrees(subject) return by_name(core.degrees(graph_of("degrees", 
 ---@param opts? dowser.PageRankOptions
 ---@return table<dowser.Name, number>
 function graph.pagerank(subject, opts)
-  local damping = options.check("pagerank", opts, { damping = "number" }).damping or 0.85
+  opts = options.check("pagerank", opts, { damping = "number", directed = "boolean" })
+  local damping = opts.damping or 0.85
   if options.type(subject) ~= "Pattern" then
-    return by_name(core.pagerank(graph_of("pagerank", subject), false, damping), subject)
+    return by_name(core.pagerank(graph_of("pagerank", subject), opts.directed, damping), subject)
   end
+  if opts.directed == false then options.fail "pagerank: the entries of a pattern are always directed" end
   local ends, rows, columns = {}, subject:size()
   if rows ~= columns then options.fail("pagerank: the pattern must be square, not %d by %d", rows, columns) end
   for i, j in subject:entries() do

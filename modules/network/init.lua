@@ -3,10 +3,20 @@ local Network = require "dowser.network.model"
 local context = require "dowser.base.context"
 local core = require "dowser.core.network"
 local options = require "dowser.base.options"
+local prices = require "dowser.network.prices"
+local site_facts = require "dowser.network.site_facts"
+local site_lists = require "dowser.network.site_lists"
 
 require "dowser.network.edit"
 
 local network = {}
+
+network.states = site_lists.states
+network.read_sensors = site_lists.read_sensors
+network.write_sensors = site_lists.write_sensors
+network.site_facts = site_facts.site_facts
+network.prices = prices.prices
+network.price_options = prices.price_options
 
 ---@class dowser.LoadOptions
 ---@field encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252

@@ -1,7 +1,8 @@
 -- Matrices over {0, *, ?}, and the colour rule that proves what sensors can see.
 local core = require "dowser.core.pattern"
 local options = require "dowser.base.options"
-local verdicts = require "dowser.pattern.verdict"
+local regions = require "dowser.pattern.regions"
+local report = require "dowser.pattern.report"
 
 local pattern = options.merge(require "dowser.pattern.matrix", {})
 
@@ -53,7 +54,7 @@ end
 local function judge_pattern(a, c, states, opts, other)
   local holds, first, second = core.colour(a, c, states, opts.forces ~= false)
   local verdict = { observable = holds, states = (a:size()), unobserved = holds and {} or first }
-  verdict.regions = holds and {} or verdicts.regions(first, second)
+  verdict.regions = holds and {} or regions.group(first, second)
   if holds and first then
     verdict.forces_bar = pattern_forces(first, verdict.states, other)
     verdict.forces = pattern_forces(second or first, verdict.states, other)
@@ -69,7 +70,7 @@ local function judge_network(net, sites, opts)
   local a = pattern.new(net)
   local holds, first, second = core.colour(a, nil, net:states(sites), opts.forces ~= false)
   local verdict = { observable = holds, states = (a:size()), unobserved = holds and {} or net:sites(first) }
-  verdict.regions = holds and {} or verdicts.locate(verdicts.regions(first, second), net)
+  verdict.regions = holds and {} or regions.locate(regions.group(first, second), net)
   if holds and first then
     local forced, forcing = net:sites(first.states), net:sites(first.rows)
     verdict.forces = {}
@@ -90,12 +91,12 @@ function pattern.check(system, sensors, opts)
   opts = options.check("check", opts, { forces = "boolean" })
   if options.type(system) == "Network" then
     options.expect("check", "the sensors", sensors, "table")
-    return verdicts.printable(judge_network(system, sensors, opts))
+    return report.attach(judge_network(system, sensors, opts))
   end
   local a = pattern.new(system)
   options.expect("check", "the sensors", sensors, "string|table|Pattern|Sparse|Matrix")
   local c, states = split_sensors(a, sensors)
-  return verdicts.printable(judge_pattern(a, c, states, opts, "C"))
+  return report.attach(judge_pattern(a, c, states, opts, "C"))
 end
 
 ---Decide whether the inputs control x' = Ax + Bu, whatever its parameters are. The result is as from
@@ -112,7 +113,7 @@ function pattern.controllable(system, inputs, opts)
   local verdict = judge_pattern(a:transpose(), b and b:transpose(), states, opts, "B")
   verdict.controllable, verdict.uncontrolled = verdict.observable, verdict.unobserved
   verdict.observable, verdict.unobserved = nil, nil
-  return verdicts.printable(verdict)
+  return report.attach(verdict)
 end
 
 return pattern

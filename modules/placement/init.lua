@@ -1,14 +1,12 @@
 -- Where sensors go. Every plan has passed the colour rule.
 local core = require "dowser.core.placement"
+local network = require "dowser.network"
 local options = require "dowser.base.options"
 local pattern = require "dowser.pattern"
 local plans = require "dowser.placement.plan"
 local systems = require "dowser.placement.system"
-local tables = require "dowser.table"
 
 local placement = options.merge(require "dowser.placement.priced", require "dowser.placement.heuristics")
-placement.costs = require("dowser.placement.costs").costs
-placement.sites = require("dowser.placement.sites").sites
 placement.failures = require("dowser.placement.failures").failures
 
 ---@class dowser.Plan
@@ -62,24 +60,21 @@ function placement.tree(subject, opts)
   })
 end
 
----@class dowser.SensorFileOptions
----@field encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
+---@param subject dowser.Network|dowser.Pattern|string[]
+---@return dowser.Network|dowser.Pattern
+local function sited(subject) return options.type(subject) == "Network" and subject or pattern.new(subject) end
 
----Read a CSV file with the columns kind and id. Each site must be in the network.
----@param path string
----@param net dowser.Network
----@param opts? dowser.SensorFileOptions
----@return dowser.Site[]
-function placement.read_sensors(path, net, opts)
-  options.expect("read_sensors", "the second argument", net, "Network")
-  opts = options.check("read_sensors", opts, { encoding = "string" })
-  options.expect("read_sensors", "the path", path, "string")
-  return net:sites(systems.states(systems.new(net), "the sensors", path, opts.encoding))
-end
+---As dw.network.site_facts, and for the rows of a pattern too.
+---@param subject dowser.Network|dowser.Pattern|string[]
+---@param opts? dowser.SitesOptions
+---@return dowser.SiteFacts[]
+function placement.sites(subject, opts) return network.site_facts(sited(subject), opts) end
 
----Write sites as a CSV file with the columns kind and id.
----@param path string
----@param sites dowser.Site[]
-function placement.write_sensors(path, sites) tables.write_csv(path, sites, { "kind", "id" }) end
+---As dw.network.prices, and for the rows of a pattern too.
+---@param subject dowser.Network|dowser.Pattern|string[]
+---@param opts? dowser.PricingOptions
+---@return number[] prices by state: 0 for a sensor in place, math.huge for a forbidden site
+---@return integer[] have the states of the sensors in place
+function placement.costs(subject, opts) return network.prices(sited(subject), opts) end
 
 return placement

@@ -1,12 +1,13 @@
 -- The methods that take costs.
 local context = require "dowser.base.context"
 local core = require "dowser.core.placement"
-local costs = require "dowser.placement.costs"
 local graph = require "dowser.graph"
 local heuristics = require "dowser.placement.heuristics"
+local network = require "dowser.network"
 local options = require "dowser.base.options"
 local pattern = require "dowser.pattern"
 local plans = require "dowser.placement.plan"
+local report = require "dowser.placement.report"
 local systems = require "dowser.placement.system"
 local text = require "dowser.base.text"
 
@@ -34,7 +35,7 @@ local function prepare(method, subject, opts)
   end
   local job = systems.new(subject)
   job.method, job.seconds = method, opts.time_limit or 30
-  job.prices, job.have = costs.resolve(job, opts)
+  job.prices, job.have = network.prices(job.net or job.a, options.pick(opts, network.price_options()))
   return job
 end
 
@@ -107,10 +108,10 @@ local function infeasible(job)
   local reason = loop
       and "a loop needs a flow meter, and every link of this one is forbidden: " .. text.list(loop, "and", 50)
     or ("some states cannot be inferred from the others, and all of them are forbidden: %s"):format(
-      plans.list(verdict.unobserved, 20)
+      report.list(verdict.unobserved, 20)
     )
   local have = systems.sites(job, (with_have(job, {})))
-  return plans.printable {
+  return report.plan {
     method = job.method,
     sensors = have,
     have = have,
@@ -161,13 +162,13 @@ local function within_budget(job, money)
   plan.sensors, plan.have = systems.sites(job, states), (none or whole).have
   plan.observable, plan.unobserved, plan.regions = false, verdict.unobserved, verdict.regions
   plan.cost, plan.lower_bound, plan.optimal = cost, (none or whole).lower_bound, found.proved
-  return plans.printable(plan)
+  return report.plan(plan)
 end
 
 ---@class dowser.CheapestOptions: dowser.SearchOptions
 ---@field max_cost? number if this does not buy full observability, determine as many states as can be found
 
-local SEARCH = options.merge(costs.OPTIONS, { time_limit = "number" })
+local SEARCH = options.merge(network.price_options(), { time_limit = "number" })
 
 ---Place sensors at the least total cost, by branch and cut. Where no placement exists, the plan is not
 ---`observable` and has a `reason`.

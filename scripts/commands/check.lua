@@ -17,12 +17,12 @@ return {
   end,
   run = function(args)
     local net = command.network(args)
-    local sensors = dw.placement.read_sensors(args.sensors, net, { encoding = args.encoding })
+    local sensors = dw.network.read_sensors(args.sensors, net, { encoding = args.encoding })
     local verdict = dw.pattern.check(net, sensors)
     verdict.failures = args.failures and dw.placement.failures(net, sensors)
     local marks = { sensors = sensors, unobserved = verdict.unobserved, regions = verdict.regions }
     local writers = command.map_writers(net, marks, args)
-    function writers.csv(path) dw.placement.write_sensors(path, verdict.unobserved) end
+    function writers.csv(path) dw.network.write_sensors(path, verdict.unobserved) end
     command.report(args, verdict, writers)
     return verdict.observable and 0 or 1
   end,

@@ -61,7 +61,7 @@ return {
     local marks = { sensors = plan.sensors, added = plan.added, have = plan.have }
     marks.unobserved, marks.regions = plan.unobserved or {}, plan.regions
     local writers = command.map_writers(net, marks, args)
-    function writers.csv(path) dw.placement.write_sensors(path, plan.sensors) end
+    function writers.csv(path) dw.network.write_sensors(path, plan.sensors) end
     command.report(args, plan, writers, { args.chart })
     return plan.observable and 0 or 1
   end,

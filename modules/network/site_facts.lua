@@ -1,7 +1,7 @@
 -- What a cost function gets to know of each site.
 local graph = require "dowser.graph"
 local options = require "dowser.base.options"
-local systems = require "dowser.placement.system"
+local site_lists = require "dowser.network.site_lists"
 local tables = require "dowser.table"
 
 ---@class dowser.SiteFacts
@@ -21,7 +21,7 @@ local tables = require "dowser.table"
 ---@field y? number
 ---@field tag? string
 
-local sites = {}
+local site_facts = {}
 
 local FLAGS = { ["true"] = true, ["false"] = false }
 
@@ -46,7 +46,7 @@ local function site_of(element, kind)
 end
 
 ---@param net dowser.Network
----@return table[] by state
+---@return table sites by state
 local function network_sites(net)
   local list, nodes, widest, widest_of_all = {}, {}, {}, nil
   for link in net:links() do
@@ -78,7 +78,8 @@ local function column_values(sheet, column)
   for i, row in ipairs(sheet.rows) do
     local word = row[column]
     words[i], flags[i] = word ~= "" and word or nil, FLAGS[word:lower()]
-    local kind = tables.is_number(word) and "number" or flags[i] ~= nil and "flag" or not tables.is_gap(word) and "text"
+    local kind = tables.is_number(word) and "number" or flags[i] ~= nil and "flag"
+    kind = kind or not tables.is_gap(word) and "text"
     if kind then
       counts[kind], misfit = counts[kind] + 1, misfit or kind ~= "number" and i
     end
@@ -96,12 +97,12 @@ local function column_values(sheet, column)
 end
 
 ---@param list table[]
----@param system dowser.System
+---@param subject dowser.Sited
 ---@param path string
 ---@param encoding? string
-local function join(list, system, path, encoding)
+local function join(list, subject, path, encoding)
   local sheet = tables.read_csv(path, { columns = { "kind", "id" }, encoding = encoding })
-  local states = systems.row_states(system, sheet)
+  local states = site_lists.row_states(subject, sheet)
   for _, column in ipairs(sheet.columns) do
     if column ~= "kind" and column ~= "id" and column ~= "state" then
       for i, value in pairs(column_values(sheet, column)) do
@@ -115,29 +116,75 @@ end
 ---@field join? string|string[] CSV files with the columns kind and id, whose other columns the sites get too
 ---@field encoding? string of those files, if it is neither Unicode nor Windows-1252
 
+---The places in A that are not 0, row by row.
+---@param subject dowser.Sited
+---@return integer[][] entries each { row, column }
+local function couplings(subject)
+  local net = site_lists.network(subject)
+  local entries = {}
+  if not net then
+    ---@cast subject dowser.Pattern
+    for row, column in subject:entries() do
+      entries[#entries + 1] = { row, column }
+    end
+    return entries
+  end
+  local nodes, links = net:size()
+  local from, to = net:graph():ends()
+  local links_at = {}
+  for node = 1, nodes do
+    links_at[node] = {}
+  end
+  for link = 1, links do
+    entries[#entries + 1] = { link, link }
+    if from[link] ~= to[link] then
+      for _, node in ipairs { math.min(from[link], to[link]), math.max(from[link], to[link]) } do
+        entries[#entries + 1] = { link, links + node }
+        table.insert(links_at[node], link)
+      end
+    end
+  end
+  for node = 1, nodes do
+    for _, link in ipairs(links_at[node]) do
+      entries[#entries + 1] = { links + node, link }
+    end
+    entries[#entries + 1] = { links + node, links + node }
+  end
+  return entries
+end
+
 ---Every site, by state, with all that is known of it. A network's sites also have their element's other
 ---fields and its attributes, and the list has the network as `network`.
----@param subject dowser.Network|dowser.Pattern|string[]
+---@param subject dowser.Network|dowser.Pattern
 ---@param opts? dowser.SitesOptions
 ---@return dowser.SiteFacts[]
-function sites.sites(subject, opts)
-  opts = options.check("sites", opts, { join = "string|table", encoding = "string" })
-  local system = systems.new(subject)
-  local list, ranks = system.net and network_sites(system.net) or {}, graph.pagerank(system.a)
-  for state = 1, system.size do
+function site_facts.site_facts(subject, opts)
+  options.expect("site_facts", "the first argument", subject, "Network|Pattern")
+  opts = options.check("site_facts", opts, { join = "string|table", encoding = "string" })
+  local net = site_lists.network(subject)
+  local count = site_lists.count(subject)
+  local list = net and network_sites(net) or {}
+  local entries = couplings(subject)
+  local ranks = graph.pagerank(graph.new(count, entries), { directed = true })
+  for state = 1, count do
     local site = list[state] or { kind = "state", id = tostring(state) }
-    site.state, site.pagerank, site.degree, site.in_degree, site.out_degree = state, ranks[state], 0, 0, 0
+    site.state, site.pagerank = state, ranks[state]
+    site.degree, site.in_degree, site.out_degree = 0, 0, 0
     list[state] = site
   end
-  for i, j in system.a:entries() do
-    list[i].degree = list[i].degree + (i == j and 0 or 1)
-    list[i].out_degree, list[j].in_degree = list[i].out_degree + 1, list[j].in_degree + 1
+  for _, entry in ipairs(entries) do
+    local row, column = list[entry[1]], list[entry[2]]
+    if row ~= column then row.degree = row.degree + 1 end
+    row.out_degree = row.out_degree + 1
+    column.in_degree = column.in_degree + 1
   end
-  for _, path in ipairs(type(opts.join) == "table" and opts.join or { opts.join }) do
-    join(list, system, path, opts.encoding)
+  local paths = type(opts.join) == "table" and opts.join or { opts.join }
+  ---@cast paths string[]
+  for _, path in ipairs(paths) do
+    join(list, subject, path, opts.encoding)
   end
-  list.network = system.net
+  list.network = net
   return list
 end
 
-return sites
+return site_facts
