@@ -1,9 +1,10 @@
 -- From readings to a report of events.
-local estimating = require "dowser.faults.estimates"
 local finding = require "dowser.faults.events"
-local graphs = require "dowser.faults.graphs"
+local numbering = require "dowser.faults.numbering"
 local options = require "dowser.base.options"
 local preparing = require "dowser.faults.residuals"
+local ranges = require "dowser.faults.ranges"
+local report = require "dowser.faults.report"
 local series = require "dowser.readings"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
@@ -19,7 +20,7 @@ local analysing = {}
 ---@field threshold? number in place of sigmas: one threshold for all, in the readings' unit
 ---@field stuck? string|number|false how long a reading may stand still; by default it is learnt from the training
 ---@field unit? string of the columns that name none, such as "L/s"
-local OPTIONS = options.merge(estimating.OPTIONS, {
+local OPTIONS = options.merge(ranges.OPTIONS, {
   train_until = "string|number",
   residuals = "boolean",
   window = "string|number",
@@ -37,30 +38,6 @@ local OPTIONS = options.merge(estimating.OPTIONS, {
 ---@field unit? string of flows
 ---@field volume_unit string "m³" if the unit of flows is known, else "flow × h"
 ---@field window? number seconds
-local Report = options.merge(estimating.Estimates, {})
-local meta = { __name = "dowser.Report", __index = Report, __tostring = require "dowser.faults.summary" }
-
----The residuals from which the estimates were made, a value for each step.
----@return dowser.Readings
-function Report:residuals() return estimating.data_of[self].residuals end
-
----Write a CSV file with a row for each event.
----@param path string
-function Report:write_events(path)
-  local rows = {}
-  for i, event in ipairs(self.events) do
-    local others = {}
-    for k, fault in ipairs(event.alternatives) do
-      others[k] = tostring(fault)
-    end
-    rows[i] = options.merge(event, { alternatives = table.concat(others, "; ") })
-    rows[i].size_min, rows[i].size_max = table.unpack(event.size)
-    rows[i].volume_min, rows[i].volume_max = table.unpack(event.volume)
-  end
-  local columns = { "kind", "zone", "meter", "start", "end", "size_min", "size_max", "volume_min", "volume_max" }
-  table.move({ "certain", "ongoing", "propagated", "drifting", "alternatives" }, 1, 5, #columns + 1, columns)
-  tables.write_csv(path, rows, columns)
-end
 
 ---@param name string
 ---@param value string|number|boolean
@@ -130,26 +107,26 @@ function analysing.analyse(zones, readings, opts)
   options.expect("analyse", "the first argument", zones, "Zones")
   options.expect("analyse", "the second argument", readings, "Readings")
   opts = check_options(readings, opts or {})
-  estimating.check_columns(zones, readings)
+  ranges.check_columns(zones, readings)
   local unit, factors = series.flow_factors(readings, opts.unit)
   local prepared = preparing.prepare(readings, factors, opts)
-  local report =
-    estimating.estimate(zones, prepared.residuals, { method = opts.method, lambda = opts.lambda, limit = opts.limit })
-  local data, thresholds = estimating.data_of[report], thresholds_of(zones, prepared, opts)
+  local data = ranges.solve(zones, prepared.residuals, opts)
+  local thresholds = thresholds_of(zones, prepared, opts)
   data.ends = prepared.ends
-  report.unit, report.volume_unit, report.window = unit, tables.flow_unit(unit) and "m³" or "flow × h", opts.window
-  report.events = finding.events(data, thresholds, tables.flow_unit(unit) or 1 / 3600)
-  report.thresholds = { leak = {}, fault = setmetatable({}, { __jsonobject = true }) }
+  local result = { method = data.method, steps = ranges.steps(data) }
+  result.unit, result.volume_unit, result.window = unit, tables.flow_unit(unit) and "m³" or "flow × h", opts.window
+  result.events = finding.events(data, thresholds, tables.flow_unit(unit) or 1 / 3600)
+  result.thresholds = { leak = {}, fault = setmetatable({}, { __jsonobject = true }) }
   for _, number in ipairs(data.unknowns) do
-    local fault = graphs.fault(zones, number)
-    report.thresholds[fault.kind][fault.id] = thresholds[number]
+    local fault = numbering.fault(zones, number)
+    result.thresholds[fault.kind][fault.id] = thresholds[number]
   end
-  report.outages = prepared.outages
-  table.sort(report.outages, function(a, b) return a.start < b.start or a.start == b.start and a.meter < b.meter end)
-  for _, outage in ipairs(report.outages) do
+  result.outages = prepared.outages
+  table.sort(result.outages, function(a, b) return a.start < b.start or a.start == b.start and a.meter < b.meter end)
+  for _, outage in ipairs(result.outages) do
     outage.start, outage["end"] = readings:format(outage.start), readings:format(outage["end"])
   end
-  return setmetatable(report, meta)
+  return report.events(result, data)
 end
 
 return analysing

@@ -2,7 +2,7 @@
 #ifndef DW_FAULTS_EVENTS_H
 #define DW_FAULTS_EVENTS_H
 
-#include "faults/estimate.h"
+#include "faults/ranges.h"
 
 typedef struct {
     int32_t unknown, sign, first, last;

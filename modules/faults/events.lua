@@ -1,6 +1,6 @@
 -- Thresholds from the noise, and the events that go beyond them.
 local core = require "dowser.core.faults"
-local graphs = require "dowser.faults.graphs"
+local numbering = require "dowser.faults.numbering"
 
 local finding = {}
 
@@ -12,7 +12,7 @@ local FEWEST_CHANGES = 30
 local function unknowns_by_zone(zones)
   local touching = {}
   for number = 1, #zones.names + #zones.meters do
-    for _, zone in ipairs(graphs.ends(zones, number)) do
+    for _, zone in ipairs(numbering.ends(zones, number)) do
       touching[zone] = touching[zone] or {}
       table.insert(touching[zone], number)
     end
@@ -43,7 +43,7 @@ local function noises_of(zones, sample, floors)
   for zone, numbers in ipairs(unknowns_by_zone(zones)) do
     local balance, squares, floor = {}, 0, 0
     for k = 2, #numbers do
-      local name, sign = graphs.fault(zones, numbers[k]).id, graphs.ends(zones, numbers[k])[1] == zone and 1 or -1
+      local name, sign = numbering.fault(zones, numbers[k]).id, numbering.ends(zones, numbers[k])[1] == zone and 1 or -1
       local residuals = sample(name)
       for i, residual in ipairs(residuals) do
         balance[i] = (balance[i] or 0) + sign * (residual or 0 / 0)
@@ -67,7 +67,7 @@ end
 function finding.thresholds(zones, sample, floors, sigmas)
   local noises, thresholds, count = noises_of(zones, sample, floors), {}, #zones.names
   for number, noise in ipairs(noises) do
-    local zone, upstream = table.unpack(graphs.ends(zones, number))
+    local zone, upstream = table.unpack(numbering.ends(zones, number))
     thresholds[number] = { -sigmas * noise, sigmas * math.max(noise, upstream <= count and noises[upstream] or 0) }
     if zone <= count then thresholds[zone][1] = math.min(thresholds[zone][1], -sigmas * noise) end
   end
@@ -76,7 +76,7 @@ end
 
 ---The other unknowns that could take an event's place at its peak: those that trade off with it among the least
 ---solutions, meters that cannot be checked, and a meter whose fault would be lost in the noise upstream.
----@param data dowser.EstimateData
+---@param data dowser.Ranges
 ---@param found table the core's event
 ---@param touching integer[][]
 ---@param thresholds number[][]
@@ -87,12 +87,12 @@ local function rivals_of(data, found, touching, thresholds)
   local open = not found.certain or high - low > math.abs(high + low) / 4
   local queue, is_leak = { found.unknown }, found.unknown <= #zones.names
   for place, reached in ipairs((open or is_leak) and queue or {}) do
-    for _, zone in ipairs(graphs.ends(zones, reached)) do
+    for _, zone in ipairs(numbering.ends(zones, reached)) do
       for _, number in ipairs(visited[zone] and {} or touching[zone]) do
         local least, most, standing = core.range(data.ranges, found.peak, number)
         local trades = open and most - least >= (high - low) / 2 and most > least
         local own = is_leak and place == 1
-        local feeds = own and standing == "estimated" and graphs.ends(zones, number)[1] == zone
+        local feeds = own and standing == "estimated" and numbering.ends(zones, number)[1] == zone
         local hidden = own and standing == "unchecked" or feeds and high < thresholds[number][2]
         if not seen[number] and (trades or hidden or open and standing == "missing") then
           seen[number], queue[#queue + 1] = true, (trades or standing == "missing") and number or nil
@@ -120,7 +120,7 @@ end
 ---@field drifting boolean a fault that grows steadily
 ---@field alternatives dowser.Fault[] what it cannot be told from
 
----@param data dowser.EstimateData
+---@param data dowser.Ranges
 ---@param thresholds number[][]
 ---@param per_second number the volume that a unit of flow brings in a second
 ---@return dowser.Event[]
@@ -141,7 +141,7 @@ function finding.events(data, thresholds, per_second)
   for i, found in ipairs(events) do
     local meter, alternatives = zones.meters[found.unknown - #zones.names], {}
     for k, number in ipairs(rivals_of(data, found, touching, thresholds)) do
-      faults[number] = faults[number] or graphs.fault(zones, number)
+      faults[number] = faults[number] or numbering.fault(zones, number)
       alternatives[k] = faults[number]
     end
     events[i] = {

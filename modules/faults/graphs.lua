@@ -1,70 +1,15 @@
 -- Residual and fault graphs, the detectability test, and the detectable structures.
 local core = require "dowser.core.faults"
 local graph = require "dowser.graph"
+local numbering = require "dowser.faults.numbering"
 local options = require "dowser.base.options"
-local text = require "dowser.base.text"
-local Zones = require("dowser.faults.zones").Zones
+local report = require "dowser.faults.report"
+local zoning = require "dowser.faults.zones"
 
-local graphs = {}
+---@class dowser.Zones
+local Zones = zoning.Zones
 
 local GROUND = "(ground)"
-
----@class dowser.Fault
----@field kind "leak"|"fault"
----@field id string the zone that leaks, or the meter that is at fault
-
----@alias dowser.Faults (dowser.Fault|string)[] a string is written as "leak North" or "fault North"
-
-local Fault = { __tostring = function(fault) return fault.kind .. " " .. fault.id end }
-
----Unknowns are numbered: first the zones' leaks, then the meters' faults.
----@param zones dowser.Zones
----@param number integer
----@return dowser.Fault
-function graphs.fault(zones, number)
-  local meter = zones.meters[number - #zones.names]
-  return setmetatable({ kind = meter and "fault" or "leak", id = meter and meter.meter or zones.names[number] }, Fault)
-end
-
----@param where string
----@param zones dowser.Zones
----@param fault dowser.Fault|string
----@return integer
-function graphs.number(where, zones, fault)
-  options.expect(where, "a fault", fault, "table|string")
-  local kind, id = fault.kind, fault.id
-  if type(fault) == "string" then
-    kind, id = fault:match "^(%S*)%s*(.*)$"
-  end
-  options.expect(where, "kind", kind, { "leak", "fault" })
-  local place = zones.index[kind][tostring(id)]
-  if not place then
-    local noun = kind == "leak" and "zone" or "meter"
-    options.fail("%s: %s", where, options.unknown(noun, id, text.sorted_keys(zones.index[kind])))
-  end
-  return kind == "leak" and place or #zones.names + place
-end
-
----The numbers of the paper's unknowns, in which a source's meter has no fault of its own.
----@param zones dowser.Zones
----@return integer[]
-function graphs.unknowns(zones)
-  local numbers = {}
-  for number = 1, #zones.names + #zones.meters do
-    local meter = zones.meters[number - #zones.names]
-    if not meter or meter.zone and meter.upstream then numbers[#numbers + 1] = number end
-  end
-  return numbers
-end
-
----A leak leads from its zone to the ground, and a fault against its meter.
----@param zones dowser.Zones
----@param number integer
----@return integer[] ends
-function graphs.ends(zones, number)
-  local meter, places, ground = zones.meters[number - #zones.names], zones.index.leak, #zones.names + 1
-  return meter and { places[meter.zone] or ground, places[meter.upstream] or ground } or { number, ground }
-end
 
 ---@generic T
 ---@param list any[]
@@ -78,35 +23,18 @@ local function map(list, change)
   return changed
 end
 
----@param where string
----@param zones dowser.Zones
----@param faults dowser.Faults
----@return integer[] numbers without repeats
----@return table<integer, boolean> set
-local function numbers_of(where, zones, faults)
-  options.expect(where, "the faults", faults, "table")
-  if #faults == 0 and next(faults) then options.fail('%s: the faults must be a list, such as { "leak A" }', where) end
-  local numbers, set = {}, {}
-  for _, fault in ipairs(faults) do
-    local number = graphs.number(where, zones, fault)
-    if not set[number] then numbers[#numbers + 1] = number end
-    set[number] = true
-  end
-  return numbers, set
-end
-
 ---@param zones dowser.Zones
 ---@param numbers integer[]
 ---@return dowser.Graph
 local function graph_of(zones, numbers)
-  return graph.new(#zones.names + 1, map(numbers, function(number) return graphs.ends(zones, number) end))
+  return graph.new(#zones.names + 1, map(numbers, function(number) return numbering.ends(zones, number) end))
 end
 
 ---@param zones dowser.Zones
 ---@param numbers integer[]
 ---@return dowser.Fault[]
 local function faults_of(zones, numbers)
-  return map(numbers, function(number) return graphs.fault(zones, number) end)
+  return map(numbers, function(number) return numbering.fault(zones, number) end)
 end
 
 ---@class dowser.FaultGraph
@@ -148,13 +76,13 @@ end
 
 ---Each zone's leak and each meter's fault. A source's meter has none: its zone's leak stands for both.
 ---@return dowser.Fault[]
-function Zones:unknowns() return faults_of(self, graphs.unknowns(self)) end
+function Zones:unknowns() return faults_of(self, numbering.unknowns(self)) end
 
 ---The graph with an edge for each fault: a leak from its zone to the ground, a meter's fault against its flow.
 ---@param faults? dowser.Faults all unknowns by default
 ---@return dowser.FaultGraph
 function Zones:fault_graph(faults)
-  local numbers = faults and numbers_of("fault_graph", self, faults) or graphs.unknowns(self)
+  local numbers = faults and numbering.numbers("fault_graph", self, faults) or numbering.unknowns(self)
   return named_graph(self, graph_of(self, numbers), faults_of(self, numbers))
 end
 
@@ -164,19 +92,6 @@ end
 ---@field determined dowser.Fault[] those on no cycle, which stay detectable
 ---@field undetermined dowser.Fault[] those on some cycle
 ---@field critical dowser.Fault[] further faults, any one of which would close a cycle
-local Detectability = { __name = "dowser.Detectability" }
-
----@param verdict dowser.Detectability
----@return string
-function Detectability.__tostring(verdict)
-  local function list(faults, conjunction) return text.list(map(faults, tostring), conjunction, 20) end
-  if verdict.detectable then
-    local limit = #verdict.critical > 0 and list(verdict.critical, "or") or "no single fault"
-    return text.wrap(("Detectable. It would end with %s."):format(limit), "  ")
-  end
-  local rest = #verdict.determined > 0 and (" Still detectable: %s."):format(list(verdict.determined, "and")) or ""
-  return text.wrap(("Not detectable: %s cannot be told apart.%s"):format(list(verdict.cycle, "and"), rest), "  ")
-end
 
 ---The links round the cycle that the first link outside a spanning forest closes, and each node's root.
 ---@param numbered dowser.Graph
@@ -215,24 +130,24 @@ end
 ---@param faults dowser.Faults
 ---@return dowser.Detectability
 function Zones:check(faults)
-  local numbers, present = numbers_of("check", self, faults)
+  local numbers, present = numbering.numbers("check", self, faults)
   local numbered, bridges = graph_of(self, numbers), {}
   local cycle, roots = first_cycle(numbered)
   local verdict = { detectable = #cycle == 0, determined = {}, undetermined = {}, critical = {} }
-  verdict.cycle = map(cycle, function(link) return graphs.fault(self, numbers[link]) end)
+  verdict.cycle = map(cycle, function(link) return numbering.fault(self, numbers[link]) end)
   for _, link in ipairs(graph.bridges(numbered)) do
     bridges[link] = true
   end
   for link, number in ipairs(numbers) do
-    table.insert(bridges[link] and verdict.determined or verdict.undetermined, graphs.fault(self, number))
+    table.insert(bridges[link] and verdict.determined or verdict.undetermined, numbering.fault(self, number))
   end
-  for _, number in ipairs(graphs.unknowns(self)) do
-    local ends = graphs.ends(self, number)
+  for _, number in ipairs(numbering.unknowns(self)) do
+    local ends = numbering.ends(self, number)
     if not present[number] and roots[ends[1]] == roots[ends[2]] then
-      table.insert(verdict.critical, graphs.fault(self, number))
+      table.insert(verdict.critical, numbering.fault(self, number))
     end
   end
-  return setmetatable(verdict, Detectability)
+  return report.detectability(verdict)
 end
 
 ---@class dowser.StructureOptions
@@ -247,17 +162,18 @@ end
 ---@return integer[] without
 local function restricted(where, zones, opts)
   opts = options.check(where, opts, { with = "table", without = "table" })
-  local unknowns, links = graphs.unknowns(zones), {}
+  local unknowns, links = numbering.unknowns(zones), {}
   for link, number in ipairs(unknowns) do
     links[number] = link
   end
-  local with, without, barred = numbers_of(where, zones, opts.with or {}), numbers_of(where, zones, opts.without or {})
+  local with = numbering.numbers(where, zones, opts.with or {})
+  local without, barred = numbering.numbers(where, zones, opts.without or {})
   local function link_of(number)
-    return links[number]
-      or options.fail("%s: %s is at a source, where the zone's leak stands for it", where, graphs.fault(zones, number))
+    local fault = numbering.fault(zones, number)
+    return links[number] or options.fail("%s: %s is at a source, where the zone's leak stands for it", where, fault)
   end
   for _, number in ipairs(with) do
-    if barred[number] then options.fail("%s: %s cannot be both in and out", where, graphs.fault(zones, number)) end
+    if barred[number] then options.fail("%s: %s cannot be both in and out", where, numbering.fault(zones, number)) end
   end
   return graph_of(zones, unknowns), map(with, link_of), map(without, link_of)
 end
@@ -267,10 +183,10 @@ end
 ---@param opts? dowser.StructureOptions
 ---@return fun(): dowser.Fault[]|nil
 function Zones:structures(opts)
-  local walk, unknowns = core.structures(restricted("structures", self, opts)), graphs.unknowns(self)
+  local walk, unknowns = core.structures(restricted("structures", self, opts)), numbering.unknowns(self)
   return function()
     local links = core.next_structure(walk)
-    return links and map(links, function(link) return graphs.fault(self, unknowns[link]) end)
+    return links and map(links, function(link) return numbering.fault(self, unknowns[link]) end)
   end
 end
 
@@ -279,5 +195,3 @@ end
 ---@return number count an exact integer below 10^15, then a float, and infinite beyond 10^308
 ---@return number log10 its logarithm, which always fits
 function Zones:count_structures(opts) return core.count(restricted("count_structures", self, opts)) end
-
-return graphs

@@ -2,13 +2,15 @@
 local analysing = require "dowser.faults.analyse"
 local zoning = require "dowser.faults.zones"
 
+require "dowser.faults.graphs" -- gives zones their methods
+
 return {
   zones = zoning.zones,
   read_zones = zoning.read_zones,
   network_zones = zoning.network_zones,
   read_readings = analysing.read_readings,
   forecast = require("dowser.faults.residuals").forecast,
-  estimate = require("dowser.faults.estimates").estimate,
+  estimate = require("dowser.faults.ranges").estimate,
   analyse = analysing.analyse,
   inject = require("dowser.faults.inject").inject,
 }

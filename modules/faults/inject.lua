@@ -1,8 +1,8 @@
 -- Leaks and meter faults added to readings, for studies.
-local estimating = require "dowser.faults.estimates"
 local graph = require "dowser.graph"
-local graphs = require "dowser.faults.graphs"
+local numbering = require "dowser.faults.numbering"
 local options = require "dowser.base.options"
+local ranges = require "dowser.faults.ranges"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
 
@@ -58,7 +58,7 @@ local function add(zones, readings, event)
   if to <= from then options.fail("inject: a %s must end after it starts", kind) end
   if KEYS[kind].size then options.expect("inject", "the size of a " .. kind, event.size, "number") end
   local fault = { kind = kind == "leak" and "leak" or "fault", id = event.zone or event.meter }
-  local number = graphs.number("inject", zones, fault)
+  local number = numbering.number("inject", zones, fault)
   local length = math.max((event.to and to or times[#times] or from) - from, 1)
   for meter, sign in pairs(kind == "leak" and way_to(zones, number) or { [event.meter] = 1 }) do
     local values = readings.values[meter]
@@ -87,7 +87,7 @@ function injecting.inject(zones, readings, events)
   options.expect("inject", "the second argument", readings, "Readings")
   options.expect("inject", "the events", events, "table")
   if #events == 0 and next(events) then options.fail "inject: the events must be a list" end
-  estimating.check_columns(zones, readings)
+  ranges.check_columns(zones, readings)
   local parts = { values = {} }
   for _, key in ipairs { "kind", "times", "offsets", "columns", "units" } do
     parts[key] = readings[key]

@@ -1,6 +1,6 @@
 /* Leaks and meter faults from the meters' residuals, step by step. */
-#ifndef DW_FAULTS_ESTIMATE_H
-#define DW_FAULTS_ESTIMATE_H
+#ifndef DW_FAULTS_RANGES_H
+#define DW_FAULTS_RANGES_H
 
 #include "faults/method.h"
 

@@ -1,6 +1,8 @@
--- A report in words: the events, what cannot be told apart, and the meters that were out.
+-- Results in words: the events, what cannot be told apart, and the meters that were out.
 local inspect = require "dowser.base.inspect"
 local text = require "dowser.base.text"
+
+local summary = {}
 
 local LISTED = 30
 
@@ -79,7 +81,7 @@ local function add_events(report, heading, events, lines)
     }
   end
   lines[#lines + 1] = ("\n%s%s:"):format(heading, #rows < #events and (" (the largest %d)"):format(#rows) or "")
-  for i, line in ipairs(text.lines(inspect.records(rows))) do
+  for i, line in ipairs(text.lines(assert(inspect.records(rows)))) do
     lines[#lines + 1] = "  " .. line
     lines[#lines + 1] = i > 1 and rows[i - 1].others or nil
   end
@@ -104,7 +106,7 @@ end
 
 ---@param report dowser.Report
 ---@return string
-return function(report)
+function summary.events(report)
   local certain, open, counts = {}, {}, { leak = 0, fault = 0, fall = 0 }
   for _, event in ipairs(report.events) do
     table.insert(event.certain and certain or open, event)
@@ -129,3 +131,46 @@ return function(report)
   end
   return table.concat(lines, "\n")
 end
+
+---@param estimates dowser.Estimates
+---@param zones dowser.Zones
+---@return string
+function summary.estimates(estimates, zones)
+  local steps = estimates.steps
+  local lines = { ("estimates for %s over %s"):format(text.count(#zones.names, "zone"), steps) }
+  for i = 1, math.min(#steps, 20) do
+    local step, found = steps[i], {}
+    for _, fault in ipairs(zones:unknowns()) do
+      local low, high = table.unpack(step[fault.kind][fault.id])
+      if low < 0 or high > 0 then
+        found[#found + 1] = (low == high and "%s = %g" or "%s in [%g, %g]"):format(fault, low, high)
+      end
+    end
+    lines[i + 1] = text.wrap(("%s norm %g: %s"):format(step.time, step.norm, text.list(found, "and", 20)), "  ")
+  end
+  return table.concat(lines, "\n") .. (#steps > 20 and "\n..." or "")
+end
+
+---@param faults dowser.Fault[]
+---@param conjunction string
+---@return string
+local function listed(faults, conjunction)
+  local words = {}
+  for i, fault in ipairs(faults) do
+    words[i] = tostring(fault)
+  end
+  return text.list(words, conjunction, 20)
+end
+
+---@param verdict dowser.Detectability
+---@return string
+function summary.detectability(verdict)
+  if verdict.detectable then
+    local limit = #verdict.critical > 0 and listed(verdict.critical, "or") or "no single fault"
+    return text.wrap(("Detectable. It would end with %s."):format(limit), "  ")
+  end
+  local rest = #verdict.determined > 0 and (" Still detectable: %s."):format(listed(verdict.determined, "and")) or ""
+  return text.wrap(("Not detectable: %s cannot be told apart.%s"):format(listed(verdict.cycle, "and"), rest), "  ")
+end
+
+return summary

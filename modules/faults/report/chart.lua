@@ -1,6 +1,6 @@
 -- The paper's charts: a panel for each zone, with ranges as bands.
 local core = require "dowser.core.faults"
-local graphs = require "dowser.faults.graphs"
+local numbering = require "dowser.faults.numbering"
 local options = require "dowser.base.options"
 local text = require "dowser.base.text"
 
@@ -12,13 +12,13 @@ local LOOKS = {
 }
 
 ---The zones in which the largest leaks or faults are found, in the zones' own order.
----@param data dowser.EstimateData
+---@param data dowser.Ranges
 ---@return string[]
 local function leading_zones(data)
   local zones, sizes, order = data.zones, {}, {}
   if #zones.names <= MOST_PANELS then return zones.names end
   for _, number in ipairs(data.unknowns) do
-    local zone = graphs.ends(zones, number)[1]
+    local zone = numbering.ends(zones, number)[1]
     order[zone], sizes[zone] = zone, sizes[zone] or 0
     for i = 1, #data.residuals.times do
       local low, high = core.range(data.ranges, i, number)
@@ -35,7 +35,7 @@ local function leading_zones(data)
 end
 
 ---The corners of the steps. Where time passes between two steps, there is a corner more, with no step.
----@param data dowser.EstimateData
+---@param data dowser.Ranges
 ---@return number[] x
 ---@return integer[] steps the step that starts at each corner, or 0
 local function corners(data)
@@ -81,8 +81,8 @@ local function add_unknown(estimates, fault, x, steps, into)
   end
 end
 
----@param estimates dowser.Estimates
----@param data dowser.EstimateData
+---@param estimates dowser.Estimates|dowser.Report
+---@param data dowser.Ranges
 ---@param opts { zones?: string[], title?: string }
 ---@return dowser.Figure
 return function(estimates, data, opts)

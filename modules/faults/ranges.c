@@ -1,4 +1,4 @@
-#include "faults/estimate.h"
+#include "faults/ranges.h"
 
 #include "graph/sets.h"
 

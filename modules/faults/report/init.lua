@@ -1,0 +1,84 @@
+-- What results can do: their summaries, tables and figures.
+local chart = require "dowser.faults.report.chart"
+local core = require "dowser.core.faults"
+local csv = require "dowser.faults.report.csv"
+local numbering = require "dowser.faults.numbering"
+local options = require "dowser.base.options"
+local summary = require "dowser.faults.report.summary"
+
+local report = {}
+
+---@type table<dowser.Estimates, dowser.Ranges>
+local data_of = setmetatable({}, { __mode = "k" })
+
+---@class dowser.Estimates
+local Estimates = {}
+
+---One unknown over time. The range of a fault is NaN where its meter is missing or unchecked.
+---@param fault dowser.Fault|string such as "leak North"
+---@return { times: number[], low: number[], high: number[], propagated: boolean[] }
+function Estimates:series(fault)
+  local data = data_of[self]
+  local number, times = numbering.number("series", data.zones, fault), data.residuals.times
+  local series = { times = table.move(times, 1, #times, 1, {}), low = {}, high = {}, propagated = {} }
+  for i = 1, #times do
+    local low, high, standing = core.range(data.ranges, i, number)
+    local known = standing == "estimated" or standing == "propagated"
+    series.low[i], series.high[i] = known and low or 0 / 0, known and high or 0 / 0
+    series.propagated[i] = standing == "propagated"
+  end
+  return series
+end
+
+---Write a CSV file with a row for each step and unknown: time, kind, id, min, max and status.
+---@param path string
+function Estimates:write_csv(path) csv.write_steps(path, data_of[self]) end
+
+---Draw a panel for each zone, with its leak and its meter's fault as bands. Propagated leaks are hatched.
+---@param opts? { zones?: string[], title?: string } by default, up to 12 zones: those with the largest estimates
+---@return dowser.Figure
+function Estimates:chart(opts)
+  opts = options.check("chart", opts, { zones = "table", title = "string" })
+  return chart(self, data_of[self], opts)
+end
+
+---@class dowser.Report
+local Report = options.merge(Estimates, {})
+
+---The residuals from which the estimates were made, a value for each step.
+---@return dowser.Readings
+function Report:residuals() return data_of[self].residuals end
+
+---Write a CSV file with a row for each event.
+---@param path string
+function Report:write_events(path) csv.write_events(path, self.events) end
+
+local ESTIMATES = {
+  __name = "dowser.Estimates",
+  __index = Estimates,
+  __tostring = function(estimates) return summary.estimates(estimates, data_of[estimates].zones) end,
+}
+local REPORT = { __name = "dowser.Report", __index = Report, __tostring = summary.events }
+local DETECTABILITY = { __name = "dowser.Detectability", __tostring = summary.detectability }
+
+---@param result table
+---@param data dowser.Ranges
+---@return dowser.Estimates
+function report.estimates(result, data)
+  data_of[result] = data
+  return setmetatable(result, ESTIMATES)
+end
+
+---@param result table
+---@param data dowser.Ranges
+---@return dowser.Report
+function report.events(result, data)
+  data_of[result] = data
+  return setmetatable(result, REPORT)
+end
+
+---@param verdict table
+---@return dowser.Detectability
+function report.detectability(verdict) return setmetatable(verdict, DETECTABILITY) end
+
+return report
