@@ -53,7 +53,7 @@ function command.amount(parser, name, argname, description)
   end)
 end
 
----Add --costs, --join, --have and --forbid. They all name input files.
+---Add --costs, --join, --have, --forbid and --only. They all name input files.
 ---@param parser table
 function command.cost_options(parser)
   parser
@@ -65,6 +65,7 @@ function command.cost_options(parser)
     :count "*"
   parser:option("--have", "Sensors in place, as kind and id. They are free and kept."):argname "CSV"
   parser:option("--forbid", "Sites that get no new sensor, as kind and id."):argname "CSV"
+  parser:option("--only", "The sites that can be reached, as kind and id. No others get a new sensor."):argname "CSV"
 end
 
 ---Add --seed and --manifest. Every command with `formats` has them.
@@ -83,8 +84,14 @@ end
 ---@param args table
 ---@return dowser.CostOptions
 function command.costs(args)
-  local join = args.join[1] and args.join
-  return { cost = args.costs, join = join, have = args.have, forbid = args.forbid, encoding = args.encoding }
+  return {
+    cost = args.costs,
+    join = args.join[1] and args.join,
+    have = args.have,
+    forbid = args.forbid,
+    only = args.only,
+    encoding = args.encoding,
+  }
 end
 
 ---@param args table

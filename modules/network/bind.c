@@ -5,6 +5,7 @@
 #include "network/bind.h"
 #include "network/formats.h"
 #include "network/generate.h"
+#include "network/service.h"
 
 static dw_network *push_network(lua_State *L) {
     dw_network *net = dw_lua_new(L, &dw_lua_network);
@@ -173,6 +174,20 @@ static int sites(lua_State *L) {
     return 1;
 }
 
+/* service(network) -> the states that can shut, that are shut, and that are cut off */
+static int service(lua_State *L) {
+    const dw_network *net = dw_lua_check(L, 1, &dw_lua_network);
+    int32_t states = net->links.count + net->nodes.count;
+    uint8_t *found = dw_lua_scratch_array(L, (size_t)states, sizeof *found);
+    bool *flags = dw_lua_scratch_array(L, (size_t)states, sizeof *flags);
+    dw_lua_need(L, dw_find_service(net, found));
+    for (int wanted = DW_CAN_SHUT; wanted <= DW_CUT_OFF; wanted++) {
+        for (int32_t state = 0; state < states; state++) flags[state] = found[state] == wanted;
+        dw_lua_push_flagged(L, flags, states);
+    }
+    return 3;
+}
+
 int dw_open_network(lua_State *L) {
     static const luaL_Reg functions[] = {{"new", new_network},
                                          {"copy", copy},
@@ -185,6 +200,7 @@ int dw_open_network(lua_State *L) {
                                          {"counts", counts},
                                          {"size", size},
                                          {"sites", sites},
+                                         {"service", service},
                                          {NULL, NULL}};
     luaL_newlib(L, functions);
     luaL_setfuncs(L, dw_lua_element_functions, 0);

@@ -4,6 +4,7 @@ local context = require "dowser.base.context"
 local core = require "dowser.core.network"
 local options = require "dowser.base.options"
 local prices = require "dowser.network.prices"
+local service = require "dowser.network.service"
 local site_facts = require "dowser.network.site_facts"
 local site_lists = require "dowser.network.site_lists"
 
@@ -11,6 +12,7 @@ require "dowser.network.edit"
 
 local network = {}
 
+network.service = service.service
 network.states = site_lists.states
 network.read_sensors = site_lists.read_sensors
 network.write_sensors = site_lists.write_sensors

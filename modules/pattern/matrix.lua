@@ -1,6 +1,6 @@
 -- Making and printing matrices over {0, *, ?}.
 local core = require "dowser.core.pattern"
-local matrix = require "dowser.core.matrix"
+local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local text = require "dowser.base.text"
 
@@ -29,11 +29,11 @@ end
 ---@param rows (string|(string|number)[])[]
 ---@return dowser.Pattern
 local function from_rows(rows)
-  local flat, width = {}, nil
+  local entries, width = {}, nil
   if #rows == 0 and next(rows) then options.fail "pattern: expected a list of rows" end
   for i, row in ipairs(rows) do
     options.expect("pattern", "row " .. i, row, "string|table")
-    local function add(j, symbol) table.move({ i, j, value_of(symbol, i, j) }, 1, 3, #flat + 1, flat) end
+    local function add(j, symbol) entries[#entries + 1] = { i, j, value_of(symbol, i, j) } end
     if type(row) == "string" then
       row = row:gsub("[%s,]", "")
       for j, symbol in row:gmatch "()([^0][\x80-\xbf]*)" do
@@ -47,7 +47,7 @@ local function from_rows(rows)
     width = width or #row
     if #row ~= width then options.fail("pattern: row %d has %d entries, but row 1 has %d", i, #row, width) end
   end
-  return core.of_matrix(matrix.sparse(#rows, width or 0, flat))
+  return core.of_matrix(matrix.sparse(#rows, width or 0, entries))
 end
 
 ---Make a pattern from a list of rows such as { "0*", "*?" }, a string with rows between line breaks
@@ -60,7 +60,7 @@ function pattern.new(source)
   if kind == "Pattern" then return source end
   if kind == "Network" then return core.of_network(source:graph()) end
   if kind == "Sparse" then return core.of_matrix(source) end
-  if kind == "Matrix" then return core.of_matrix(matrix.dense.to_sparse(source)) end
+  if kind == "Matrix" then return core.of_matrix(source:to_sparse()) end
   if kind ~= "string" then return from_rows(source) end
   local rows = {}
   for row in source:gmatch "[^%s;][^\n;]*" do
@@ -76,13 +76,12 @@ end
 ---@return dowser.Pattern
 function pattern.sparse(rows, columns, entries)
   options.expect("pattern.sparse", "entries", entries, "table")
-  local flat = {}
+  local numeric = {}
   for k, entry in ipairs(entries) do
     options.expect("pattern.sparse", "an entry", entry, "table")
-    flat[3 * k - 2], flat[3 * k - 1] = entry[1] or 0, entry[2] or 0
-    flat[3 * k] = math.abs(value_of(entry[3] or "*", entry[1], entry[2]))
+    numeric[k] = { entry[1], entry[2], math.abs(value_of(entry[3] or "*", entry[1], entry[2])) }
   end
-  return core.of_matrix(matrix.sparse(rows, columns, flat))
+  return core.of_matrix(matrix.sparse(rows, columns, numeric))
 end
 
 ---A pattern of zeros.

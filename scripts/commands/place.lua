@@ -1,7 +1,7 @@
 local command = require "dowser.host.command"
 local dw = require "dowser"
 
-local WITH_COSTS = { "costs", "have", "forbid", "max_cost" }
+local WITH_COSTS = { "costs", "have", "forbid", "only", "max_cost" }
 
 ---@param args table
 ---@return string method
@@ -32,7 +32,7 @@ return {
     .. "   dowser place town.inp --costs prices.csv --have meters.csv",
   formats = { ".csv", ".json", ".svg", ".geojson" },
   rows = "Sensors",
-  inputs = { "network", "costs", "join", "have", "forbid" },
+  inputs = { "network", "costs", "join", "have", "forbid", "only" },
   define = function(parser)
     command.network_argument(parser)
     command.choice(

@@ -1,0 +1,19 @@
+/* Which parts of a network are in service. A link is shut for good if it starts closed, and no control,
+ * rule or speed pattern names it. What such links cut off from every source is out of service too. */
+#ifndef DW_NETWORK_SERVICE_H
+#define DW_NETWORK_SERVICE_H
+
+#include "network/network.h"
+
+typedef enum {
+    DW_IN_SERVICE,
+    DW_CAN_SHUT, /* in service: a pump, a valve, a check valve or a controlled link */
+    DW_SHUT,
+    DW_CUT_OFF /* a part that never had a source is not */
+} dw_service;
+
+/* Fill the zeroed `service`, which has a place per link and then per node, with those values.
+ * Time O(size of the network). */
+dw_status dw_find_service(const dw_network *net, uint8_t *service);
+
+#endif
