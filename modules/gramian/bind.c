@@ -3,6 +3,7 @@
 #include "gramian/factor.h"
 #include "gramian/faintest.h"
 #include "gramian/modal.h"
+#include "gramian/water_column.h"
 
 static void release_system(void *object) { dw_system_free(object); }
 static void release_screen(void *object) { dw_screen_free(object); }
@@ -193,6 +194,33 @@ static int screen_gains(lua_State *L) {
     return settle_matrix(L, &task, status);
 }
 
+/* Arguments 1 to 3: the tables of a water column model, and a state. A copy of the state is pushed. */
+static dw_matrix *check_column(lua_State *L, dw_water_column *model) {
+    *model = (dw_water_column){dw_lua_check_matrix(L, 1), dw_lua_check_matrix(L, 2)};
+    dw_task task;
+    settle(L, &task, dw_water_column_check(dw_lua_task(L, &task), model));
+    push_copy(L, check_shape(L, 3, model->links->rows + model->nodes->rows, 1));
+    return dw_lua_check_matrix(L, -1);
+}
+
+/* rates(links, nodes, state) */
+static int rates(lua_State *L) {
+    dw_water_column model;
+    dw_matrix *result = check_column(L, &model);
+    dw_water_column_rates(&model, dw_lua_check_matrix(L, 3)->at, result->at);
+    return 1;
+}
+
+/* advance(links, nodes, state, seconds) */
+static int advance(lua_State *L) {
+    double seconds = luaL_checknumber(L, 4);
+    dw_water_column model;
+    dw_matrix *state = check_column(L, &model);
+    dw_task task;
+    return dw_lua_finish_matrices(
+        L, &task, dw_water_column_advance(dw_lua_task(L, &task), &model, seconds, state->at), 1);
+}
+
 int dw_open_gramian(lua_State *L) {
     static const luaL_Reg functions[] = {{"afford", afford},
                                          {"threads", threads},
@@ -207,6 +235,8 @@ int dw_open_gramian(lua_State *L) {
                                          {"screen", screen},
                                          {"screen_add", screen_add},
                                          {"screen_gains", screen_gains},
+                                         {"rates", rates},
+                                         {"advance", advance},
                                          {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;

@@ -1,5 +1,6 @@
 -- The criteria. Each makes a scorer, which follows one system as sensors are added to it.
 local core = require "dowser.core.gramian"
+local discrete = require "dowser.gramian.discrete"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local systems = require "dowser.gramian.system"
@@ -199,8 +200,8 @@ end
 return function(system, readings, criterion, settings)
   local parts, all = systems.stable(system), table.move(readings, 1, #readings, 1, {})
   all[#all + 1] = {}
-  local scorer =
-    { parts = parts, c = systems.stack(all, parts.size), nothing = #all, rows = {}, stages = {}, stacked = 0 }
+  local c = discrete.carried(parts, (systems.stack(all, parts.size)))
+  local scorer = { parts = parts, c = c, nothing = #all, rows = {}, stages = {}, stacked = 0 }
   if type(criterion) == "function" then
     by_spectrum(scorer, criterion)
   else

@@ -13,6 +13,7 @@ local models = {}
 ---@field epsilon? number the relative flow gradient, 0.001 /m by default
 ---@field wave_speed? number 1200 m/s by default
 ---@field drop_cut_off? boolean leave out what closed links cut off from every source, which is otherwise refused
+---@field flows_only? boolean the model of flows alone, in which heads are known inputs
 
 models.OPTIONS = {
   at = "number|string",
@@ -20,6 +21,7 @@ models.OPTIONS = {
   epsilon = "number",
   wave_speed = "number",
   drop_cut_off = "boolean",
+  flows_only = "boolean",
 }
 
 local GRAVITY, VISCOSITY = 9.81, 1e-6
@@ -139,10 +141,11 @@ end
 ---Number the states: the flows in file order, then the heads. A head takes its first junction's name.
 ---@param net dowser.Network
 ---@param layout dowser.Layout
+---@param flows_only boolean|nil
 ---@return dowser.Site[] sites of the states
 ---@return table<string, table<string, integer>> states by kind and ID
 ---@return dowser.Site[] cut_off
-local function number_states(net, layout)
+local function number_states(net, layout, flows_only)
   local sites, states, cut_off, supplied = {}, { flow = {}, pressure = {} }, {}, find_supplied(layout)
   local _, held = joined(layout, text.sorted_keys(layout.fixed))
   for _, id in ipairs(net:node_values "id") do
@@ -155,7 +158,7 @@ local function number_states(net, layout)
     end
   end
   for _, id in ipairs(net:node_values "id") do
-    if supplied[id] and not held[id] and not states.pressure[id] then
+    if supplied[id] and not (held[id] or flows_only) and not states.pressure[id] then
       sites[#sites + 1] = { kind = "pressure", id = id }
       for _, member in ipairs((joined(layout, { id }))) do
         states.pressure[member] = #sites
@@ -228,10 +231,13 @@ function models.model(net, opts)
     local value = opts[key] or 1
     if not (value > 0 and value < math.huge) then options.fail("model: %s must be above 0, not %s", key, value) end
   end
+  if opts.flows_only and (opts.epsilon or opts.wave_speed) then
+    options.fail "model: flows alone have no waves, so epsilon and wave_speed do not apply"
+  end
   models.afford(net, 1)
   local point, law = operating_point(net, opts), net:options().headloss
   local layout = lay_out(net, point.statuses)
-  local sites, states, cut_off = number_states(net, layout)
+  local sites, states, cut_off = number_states(net, layout, opts.flows_only)
   if #cut_off > 0 and not opts.drop_cut_off then refuse_cut_off(net, point, cut_off) end
   if #sites == 0 then
     local message = "%s: the model has no states, as no open pipe is connected to a tank or reservoir"

@@ -1,13 +1,18 @@
--- Linear systems x' = Ax: their stability, and the Gramian of any sensors.
+-- Linear systems x' = Ax, or x(k+1) = A x(k): their stability, and the Gramian of any sensors.
 local core = require "dowser.core.gramian"
+local discrete = require "dowser.gramian.discrete"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
+local subspace = require "dowser.gramian.subspace"
 local text = require "dowser.base.text"
 
 local systems = {}
 
 ---Sites of a network; positions or labels of states; or C itself.
 ---@alias dowser.Sensors (dowser.Label|integer)[]|number[][]|dowser.Matrix|dowser.Sparse
+
+---A value for every state, in order; or some states by site or label, each with the amount `by`, and the rest 0.
+---@alias dowser.Departures dowser.Matrix|number[]|{ kind?: string, id?: string, state?: dowser.Label, by: number }[]
 
 ---What a sensor reads: pairs of a state and its weight.
 ---@alias dowser.Reading { [1]: integer, [2]: number }[]
@@ -31,6 +36,9 @@ local META = { __name = "dowser.LinearSystem", __index = System }
 ---@field values? dowser.Matrix
 ---@field norm? number
 ---@field noise? number
+---@field discrete? boolean
+---@field twin? dowser.SystemParts of a system in discrete time: the one in continuous time that has its Gramians
+---@field carry? dowser.Matrix of that twin: what outputs are multiplied by
 
 local EPSILON = 2 ^ -52
 local MARGINAL = 100 * EPSILON -- a decay under this share of A's norm cannot be told from none
@@ -55,15 +63,22 @@ function systems.new(parts, public)
   return setmetatable(options.merge(public or {}, { parts = parts }), META)
 end
 
----@param system dowser.LinearSystem
----@return dowser.SystemParts parts with the Schur form, which is found once
-function systems.factored(system)
-  local parts = system.parts
+---@param parts dowser.SystemParts
+---@return dowser.SystemParts
+local function factor_once(parts)
   if not parts.schur then
     parts.schur, parts.values, parts.scale, parts.norm, parts.noise = core.schur(parts.a, parts.scale)
   end
   return parts
 end
+
+---@param system dowser.LinearSystem
+---@return dowser.SystemParts parts with the Schur form, which is found once
+function systems.factored(system) return factor_once(system.parts) end
+
+---@param system dowser.LinearSystem
+---@return dowser.SystemParts parts with the scale, which a network's model has without a Schur form
+function systems.scaled(system) return system.parts.scale and system.parts or factor_once(system.parts) end
 
 ---A network's model is stable in exact arithmetic, so when it seems not to be, its rates lie too far apart.
 ---@param system dowser.LinearSystem
@@ -81,10 +96,14 @@ local function blame_pipe(system)
 end
 
 ---@param system dowser.LinearSystem
----@return dowser.SystemParts parts as from systems.factored, once the system is known to have Gramians
+---@return dowser.SystemParts parts factored and in continuous time, once the system is known to have Gramians
 function systems.stable(system)
   local verdict = system:stability()
-  if verdict.stable then return system.parts end
+  if verdict.stable and not system.parts.discrete then return system.parts end
+  if verdict.stable then
+    system.parts.twin = system.parts.twin or discrete.twin(system.parts)
+    return factor_once(system.parts.twin)
+  end
   local names = {}
   for i, state in ipairs(verdict.states) do
     names[i] = system.parts.labels and text.label(state) or "state " .. state
@@ -92,7 +111,7 @@ function systems.stable(system)
   local turn = verdict.imaginary ~= 0 and (" ± %.3gi"):format(verdict.imaginary) or ""
   local message = ("A is %s, so it has no Gramian: the mode with the eigenvalue %.3g%s lives on %s%s"):format(
     verdict.marginal and "only marginally stable" or "unstable",
-    verdict.marginal and 0 or verdict.real,
+    verdict.marginal and not system.parts.discrete and 0 or verdict.real,
     turn,
     text.list(names, "and", 8),
     blame_pipe(system)
@@ -149,11 +168,38 @@ function systems.readings(system, sensors)
   return readings
 end
 
+---@param system dowser.LinearSystem
+---@param where string
+---@param departures dowser.Departures
+---@return dowser.Matrix column
+function systems.column(system, where, departures)
+  options.expect(where, "the state", departures, "table|Matrix")
+  local size = system.parts.size
+  if type(departures) ~= "table" or type(departures[1]) == "number" then
+    local column = type(departures) == "table" and matrix.new(departures) or departures
+    local height, width = column:size()
+    if height == size and width == 1 then return column end
+    options.fail("%s: the state must be a column of %d numbers, not %d by %d", where, size, height, width)
+  end
+  if #departures == 0 and next(departures) then options.fail("%s: the state must be a list", where) end
+  local column = matrix.zeros(size, 1)
+  for i, change in ipairs(departures) do
+    options.expect(where, "each change", change, "table")
+    options.expect(where, "each change's `by`", change.by, "number")
+    local reading = system.parts.read(change.state or { kind = change.kind, id = change.id })
+    if #reading ~= 1 then options.fail("%s: change %d names no single state of the model", where, i) end
+    column:set(reading[1][1], 1, change.by * reading[1][2])
+  end
+  return column
+end
+
 ---Make a system from any square A, for Gramians and rankings. Its row labels name the states.
 ---@param a dowser.Matrix|dowser.Sparse|number[][]
+---@param opts? { discrete?: boolean } true for x(k+1) = A x(k), in place of x' = Ax
 ---@return dowser.LinearSystem
-function systems.of_matrix(a)
+function systems.of_matrix(a, opts)
   options.expect("system", "A", a, "table|Matrix|Sparse")
+  opts = options.check("system", opts, { discrete = "boolean" })
   if type(a) == "table" then a = matrix.new(a) end
   local size, width = a:size()
   if size ~= width or size == 0 then
@@ -169,7 +215,8 @@ function systems.of_matrix(a)
     end
     return { { state, 1 } }
   end
-  return systems.new { a = dense and a:to_sparse() or a, size = size, labels = names:labels(), read = read }
+  a = dense and a:to_sparse() or a
+  return systems.new { a = a, size = size, labels = names:labels(), read = read, discrete = opts.discrete }
 end
 
 ---The states in order: their sites or labels, or else their numbers.
@@ -220,7 +267,7 @@ end
 ---@class dowser.Stability
 ---@field stable boolean every mode decays
 ---@field marginal boolean the slowest mode neither decays nor grows, within rounding
----@field real number the eigenvalue with the largest real part
+---@field real number the eigenvalue with the largest real part; in discrete time, the largest one
 ---@field imaginary number
 ---@field states? (dowser.Label|integer)[] unless stable: those on which that mode lives
 
@@ -228,12 +275,14 @@ end
 ---@return dowser.Stability
 function System:stability()
   local parts, values, worst = systems.factored(self), self:eigenvalues(), 1
+  local growth = {}
   for k, real in ipairs(values.real) do
-    if real > values.real[worst] then worst = k end
+    growth[k] = parts.discrete and math.sqrt(real ^ 2 + values.imaginary[k] ^ 2) - 1 or real
+    if growth[k] > growth[worst] then worst = k end
   end
   local verdict = { real = values.real[worst], imaginary = values.imaginary[worst] }
-  verdict.marginal = math.abs(verdict.real) <= MARGINAL * parts.norm
-  verdict.stable = verdict.real < 0 and not verdict.marginal
+  verdict.marginal = math.abs(growth[worst]) <= MARGINAL * parts.norm
+  verdict.stable = growth[worst] < 0 and not verdict.marginal
   if verdict.stable then return verdict end
   local columns = { from = worst, to = worst + (verdict.imaginary > 0 and 1 or 0) }
   verdict.states = notable_states(self, core.modes(parts.schur):slice(nil, columns))
@@ -257,32 +306,12 @@ end
 ---@param tolerance? number a new row counts if this share of it is new; 1e-10 by default
 ---@return integer
 function System:observability_rank(sensors, tolerance)
-  tolerance = tolerance or 1e-10
+  tolerance = tolerance or subspace.TOLERANCE
   options.expect("observability_rank", "the tolerance", tolerance, "number")
   if tolerance < 0 or tolerance ~= tolerance then
     options.fail("observability_rank: the tolerance must be 0 or more, not %s", tolerance)
   end
-  local parts = systems.factored(self)
-  local scale, c = parts.scale:column(1), self:outputs(sensors)
-  local step = self
-    :matrix()
-    :map(function(value, i, j) return value * scale[j] / scale[i] / math.max(parts.norm, 1e-300) end)
-  c = c:map(function(value, _, j) return value * scale[j] end)
-  local lengths = (c * c:transpose()):diagonal()
-  local fresh = c:map(function(value, i) return value == 0 and 0 or value / math.sqrt(lengths[i]) end)
-  local basis = matrix.zeros(0, parts.size)
-  while fresh:size() > 0 and basis:size() < parts.size do
-    for _ = 1, 2 do
-      fresh = fresh - (basis * fresh:transpose()):transpose() * basis
-    end
-    local svd, count = fresh:svd(), 0
-    while (svd.values[count + 1] or 0) > tolerance do
-      count = count + 1
-    end
-    fresh = svd.v:slice(nil, { to = count }):transpose()
-    basis, fresh = matrix.blocks { { basis }, { fresh } }, fresh * step
-  end
-  return math.min(basis:size(), parts.size)
+  return (subspace.observable(systems.factored(self), self:outputs(sensors), tolerance):size())
 end
 
 ---@param system dowser.LinearSystem
@@ -292,11 +321,12 @@ end
 local function factor_of(system, sensors)
   local c, rows = systems.stack(systems.readings(system, sensors), system.parts.size)
   local parts = systems.stable(system)
-  local factor = core.factor(parts.schur, c, rows)
+  local factor = core.factor(parts.schur, discrete.carried(parts, c), rows)
   return factor, core.unscale(parts.schur, factor):label { columns = parts.labels }
 end
 
----The observability Gramian W, which solves AᵀW + WA = -CᵀC. Its small eigenvalues are lost in it; use spectrum.
+---The observability Gramian W, which solves AᵀW + WA = -CᵀC, or AᵀWA - W = -CᵀC in discrete time.
+---Its small eigenvalues are lost in it; use spectrum.
 ---@param sensors dowser.Sensors
 ---@return dowser.Matrix
 function System:gramian(sensors)
@@ -338,7 +368,7 @@ end
 ---@param factor dowser.Matrix
 ---@return dowser.Spectrum
 local function spectrum_of(system, factor)
-  local parts = system.parts
+  local parts = systems.stable(system)
   local nothing, rows = systems.stack({ {} }, parts.size)
   return systems.spectrum(parts, core.scores(parts.schur, nothing, rows, factor, "spectrum"):column(1))
 end
@@ -377,7 +407,8 @@ end
 ---@param self dowser.LinearSystem
 ---@return string
 function META.__tostring(self)
-  return ("linear system of %s%s"):format(
+  return ("linear system%s of %s%s"):format(
+    self.parts.discrete and " in discrete time" or "",
     text.count(self.parts.size, "state"),
     self.parts.net and " for the " .. tostring(self.parts.net) or ""
   )
