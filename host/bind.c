@@ -88,6 +88,20 @@ static int versions(lua_State *L) {
     return 1;
 }
 
+static int call_by_caller(lua_State *L) {
+    lua_pushvalue(L, lua_upvalueindex(dw_called_by_library(L) ? 1 : 2));
+    lua_insert(L, 1);
+    lua_call(L, lua_gettop(L) - 1, LUA_MULTRET);
+    return lua_gettop(L);
+}
+
+/* by_caller(f, g) -> a function that is f to Dowser's own code, and g to the user's */
+static int by_caller(lua_State *L) {
+    lua_settop(L, 2);
+    lua_pushcclosure(L, call_by_caller, 2);
+    return 1;
+}
+
 /* source(chunk name) -> the text of an embedded file, or nothing */
 static int source(lua_State *L) {
     const char *chunk = luaL_checkstring(L, 1);
@@ -100,14 +114,10 @@ static int source(lua_State *L) {
 }
 
 int dw_open_host(lua_State *L) {
-    static const luaL_Reg functions[] = {{"protect", protect},
-                                         {"is_terminal", is_terminal},
-                                         {"seconds", seconds},
-                                         {"source", source},
-                                         {"order_pairs", dw_lua_order_pairs},
-                                         {"sleep", sleep_for},
-                                         {"versions", versions},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"protect", protect}, {"is_terminal", is_terminal}, {"seconds", seconds},
+        {"source", source},   {"by_caller", by_caller},     {"order_pairs", dw_lua_order_pairs},
+        {"sleep", sleep_for}, {"versions", versions},       {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }

@@ -213,15 +213,9 @@ static bool is_remembered(lua_State *L) {
 }
 
 /* The library sorts where its order matters, so its own loops keep Lua's order. */
-static bool called_by_library(lua_State *L) {
-    lua_Debug frame;
-    return lua_getstack(L, 1, &frame) && lua_getinfo(L, "S", &frame) &&
-           strncmp(frame.source, DW_OWN_CHUNK, strlen(DW_OWN_CHUNK)) == 0;
-}
-
 static int ordered_pairs(lua_State *L) {
     lua_settop(L, 1);
-    if (called_by_library(L) || luaL_getmetafield(L, 1, "__pairs") != LUA_TNIL) {
+    if (dw_called_by_library(L) || luaL_getmetafield(L, 1, "__pairs") != LUA_TNIL) {
         lua_pushvalue(L, lua_upvalueindex(LUA_PAIRS));
         lua_pushvalue(L, 1);
         lua_call(L, 1, 3);

@@ -29,6 +29,13 @@ void dw_watch_from_afar(void);
 /* Whether Ctrl-C has come since the last call. It ends the interruption. */
 bool dw_take_interrupt(void);
 
+/* Whether the running C function was called by Dowser's own Lua code. */
+static inline bool dw_called_by_library(lua_State *L) {
+    lua_Debug frame;
+    return lua_getstack(L, 1, &frame) && lua_getinfo(L, "S", &frame) &&
+           strncmp(frame.source, DW_OWN_CHUNK, strlen(DW_OWN_CHUNK)) == 0;
+}
+
 /* order_pairs(Lua's pairs) -> one that gives users' scripts the keys in order */
 int dw_lua_order_pairs(lua_State *L);
 
