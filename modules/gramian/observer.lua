@@ -64,7 +64,7 @@ local function kalman(problem, opts)
   local whitening = diagonal_of_powers(noise, -1)
   local added = diagonal_of_powers(sampling.disturbance(problem.parts, disturbance, problem.step), 2)
   local gain, covariance = riccati.filter(problem.transition, whitening * problem.outputs, added)
-  if not gain then options.fail "observer: the error grows without end, as the sensors miss a mode that never dies out" end
+  if not gain then options.fail "observer: the error grows without end, as the sensors miss a lasting mode" end
   return gain * whitening, assert(covariance)
 end
 
@@ -126,10 +126,10 @@ function observers.observer(system, sensors, opts)
   }
   local gain, covariance = (method == "kalman" and kalman or luenberger)(problem, opts)
   local scale = assert(parts.scale):column(1)
-  local names = { rows = parts.labels }
+  local names = { rows = parts.labels, columns = outputs:labels() }
   local observer = {
     method = method,
-    gain = gain:map(function(value, i) return scale[i] * value end):label { rows = parts.labels, columns = outputs:labels() },
+    gain = gain:map(function(value, i) return scale[i] * value end):label(names),
     decay = slowest_decay(problem, gain),
     hidden = parts.size - problem.visible:size(),
     transition = problem.transition:map(function(value, i, j) return value * scale[i] / scale[j] end),
@@ -137,7 +137,7 @@ function observers.observer(system, sensors, opts)
     system = system,
   }
   if covariance then
-    local variances = matrix.new(covariance:diagonal(), names)
+    local variances = matrix.new(covariance:diagonal(), { rows = parts.labels })
     observer.uncertainty = variances:map(function(variance, i) return scale[i] * math.sqrt(math.max(variance, 0)) end)
   end
   return setmetatable(observer, META)

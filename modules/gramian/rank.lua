@@ -1,7 +1,8 @@
 -- Ranking sites: from the user's options to a search, and back.
 local models = require "dowser.gramian.model"
+local network = require "dowser.network"
 local options = require "dowser.base.options"
-local placement = require "dowser.placement"
+local pattern = require "dowser.pattern"
 local report = require "dowser.gramian.report"
 local search = require "dowser.gramian.search"
 local systems = require "dowser.gramian.system"
@@ -15,6 +16,7 @@ local ranks = {}
 ---@field kind? "pressure"|"flow" consider only these sites
 ---@field candidates? (dowser.Label|integer)[] by default every site or state
 ---@field forbid? (dowser.Label|integer)[]|string never to be chosen, or a CSV file of such sites
+---@field only? (dowser.Label|integer)[]|string the sites that can be reached, or a CSV file of them
 ---@field criterion? "min-eig"|"logdet"|"trace"|fun(eigenvalues: number[]): number min-eig by default; more is better
 ---@field ridge? number logdet is the sum of log(1 + eigenvalue / ridge); 1e-8 by default
 ---@field cost? dowser.Cost order by gain per cost; as for dw.placement.cheapest, with `join` and `encoding`
@@ -28,6 +30,7 @@ local OPTIONS = options.merge(models.OPTIONS, {
   kind = { "pressure", "flow" },
   candidates = "table",
   forbid = "table|string",
+  only = "table|string",
   criterion = "string|function",
   ridge = "number",
   cost = "function|table|string",
@@ -47,6 +50,8 @@ local function check_options(opts)
     local value = opts[key] or 1
     if not (value > 0 and value < math.huge) then options.fail("rank: %s must be above 0, not %s", key, value) end
   end
+  local uses_ridge = opts.criterion == "logdet" or (opts.criterion or "min-eig") == "min-eig"
+  if opts.ridge and not uses_ridge then options.warn { "warning: ridge has no effect, as only logdet uses it" } end
   if opts.top and opts.budget then options.fail "rank: give either top or budget, not both" end
 end
 
@@ -125,9 +130,14 @@ local function find_candidates(list, have, opts)
       taken[text.label(identify(first, sensor))] = true
     end
   end
+  local reachable = {}
+  for _, sensor in ipairs(opts.only or {}) do
+    reachable[text.label(identify(first, sensor))] = true
+  end
   for _, given in ipairs(opts.candidates or first.parts.net and first.parts.net:sites() or first:states()) do
     local sensor = identify(first, given)
     local wanted = not taken[text.label(sensor)] and (not opts.kind or sensor.kind == opts.kind)
+    wanted = wanted and (not opts.only or reachable[text.label(sensor)])
     if wanted and reads_something(list, sensor) then found[#found + 1] = sensor end
     taken[text.label(sensor)] = true
   end
@@ -145,7 +155,7 @@ local function price(system, candidates, opts)
     sites[i] = net and sensor or system.parts.read(sensor)[1][1]
   end
   local pricing = { cost = opts.cost, join = opts.join, encoding = opts.encoding, sites = sites }
-  local prices = placement.costs(net or system.parts.a, pricing)
+  local prices = network.prices(net or pattern.new(system.parts.a), pricing)
   for i, state in ipairs(net and net:states(sites) or sites) do
     if prices[state] < math.huge then
       allowed[#allowed + 1], costs[#costs + 1] = candidates[i], prices[state]
@@ -207,10 +217,10 @@ function ranks.rank(subject, opts)
   check_options(opts)
   local list = systems_of(subject, opts)
   local net = list[1].parts.net
-  for _, key in ipairs { "have", "forbid" } do
+  for _, key in ipairs { "have", "forbid", "only" } do
     if type(opts[key]) == "string" then
       if not net then options.fail("rank: %s can be a file only for a network", key) end
-      opts[key] = placement.read_sensors(opts[key], net, { encoding = opts.encoding })
+      opts[key] = network.read_sensors(opts[key], net, { encoding = opts.encoding })
     end
   end
   local have = opts.have or net and source_meters(net) or {}

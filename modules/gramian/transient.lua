@@ -234,7 +234,7 @@ end
 ---@return dowser.Matrix
 function Transient:advance(departures, seconds)
   options.expect("advance", "the time", seconds, "number")
-  if not (seconds >= 0) then options.fail("advance: the time must be 0 or more, not %s", seconds) end
+  if seconds < 0 or seconds ~= seconds then options.fail("advance: the time must be 0 or more, not %s", seconds) end
   local state = systems.column(self.system, "advance", departures)
   return core.advance(self.links, self.nodes, state, seconds):label { rows = self.system:states() }
 end

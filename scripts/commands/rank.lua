@@ -11,7 +11,7 @@ return {
   example = "dowser rank town.inp --at 8:00 --kind pressure --criterion logdet -o scores.svg",
   formats = { ".csv", ".json", ".svg", ".geojson" },
   rows = "Ranking",
-  inputs = { "network", "have", "forbid", "costs", "join", "flows" },
+  inputs = { "network", "have", "forbid", "only", "costs", "join", "flows" },
   define = function(parser)
     command.network_argument(parser)
     command.cost_options(parser)
