@@ -2,6 +2,7 @@
 local annotations = require "dowser.host.annotations"
 local dw = require "dowser"
 local host = require "dowser.core.host"
+local surplus = require "dowser.base.surplus"
 local text = require "dowser.base.text"
 
 local api = {}
@@ -27,7 +28,7 @@ end
 ---@param fn function
 ---@return dowser.FunctionNotes|nil
 function api.notes(fn)
-  local about = debug.getinfo(fn, "S")
+  local about = debug.getinfo(surplus.guarded[fn] or fn, "S")
   local source = host.source(about.source)
   if not source and about.source:sub(1, 1) == "@" then
     local file <close> = io.open(about.source:sub(2))

@@ -12,9 +12,12 @@ for name in pairs(package.preload) do
   if module and module ~= "released" then MODULES[module] = true end
 end
 
-for module, homes in pairs(released.HOMES) do
-  local load_module = package.preload["dowser." .. module]
-  package.preload["dowser." .. module] = function(...) return released.extend(load_module(...), homes) end
+for name in pairs(MODULES) do
+  local load_face = package.preload["dowser." .. name]
+  package.preload["dowser." .. name] = function(...)
+    local face = require("dowser.base.surplus").refuse(load_face(...))
+    return released.HOMES[name] and released.extend(face, released.HOMES[name]) or face
+  end
 end
 
 ---Describe any value in readable text, cut short where it is long.

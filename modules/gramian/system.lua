@@ -4,6 +4,7 @@ local discrete = require "dowser.gramian.discrete"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local subspace = require "dowser.gramian.subspace"
+local surplus = require "dowser.base.surplus"
 local text = require "dowser.base.text"
 
 local systems = {}
@@ -413,5 +414,7 @@ function META.__tostring(self)
     self.parts.net and " for the " .. tostring(self.parts.net) or ""
   )
 end
+
+surplus.refuse(System)
 
 return systems

@@ -85,6 +85,20 @@ local function spoilt_call(target, arguments, random, made)
   return case.spent
 end
 
+-- An option that is not known must be refused: among the options, or after the parameters of a module's function.
+local function check_unknown_option(target, arguments)
+  local last = target.params[#target.params]
+  local place = target.name:find "^dw%.%w+%." and not (last and last.name == "...") and #target.params + 1
+  for i, param in ipairs(target.params) do
+    if param.name:find "^opts" then place = i end
+  end
+  if not place or type(arguments[place] or {}) ~= "table" then return end
+  arguments[place], arguments.n = options.merge(arguments[place] or {}, { no_such_option = true }), #target.params + 1
+  log(("%s, with an unknown option"):format(target.name))
+  local ok, message = attempt(false, use, target.call, arguments)
+  if ok or not message:find "no_such_option" then findings:write(target.name, " ignores an unknown option\n") end
+end
+
 local function sweep(target, random)
   local made, valid, tries = {}, {}, 0
   while #valid < 1 + rounds // 10 and tries < TRIES + rounds do
@@ -97,6 +111,7 @@ local function sweep(target, random)
     probe.eager(false)
   end
   if not valid[1] then return findings:write(target.name, " took no arguments that plausible.lua could make\n") end
+  check_unknown_option(target, plausible.arguments(target, fixtures.random(valid[1]), made))
   for round = 1, rounds do
     log(("%s, round %d"):format(target.name, round))
     local arguments = plausible.arguments(target, fixtures.random(valid[random(#valid)]), made)

@@ -200,7 +200,8 @@ function Maker:value(kind, name)
     if self.given[other:match "^dowser%.(%w+)$"] then kind = other end
   end
   local class = kind:match "^dowser%.(%w+)$"
-  local whole = (kind:find "^table" or kind:find "%]$" or class == "Readings") and self:hint(name, "table")
+  local is_whole = kind:find "^table" or kind:find "%]$" or class == "Readings" or name == "opts"
+  local whole = is_whole and self:hint(name, "table")
   if whole then return whole end
   if kind:find "^fun%(" then return self:callback(kind) end
   if kind:find "%[%]$" or kind:find "^table<" then return self:collection(kind, name) end

@@ -16,6 +16,7 @@ describe("the reference", function()
   it("and the stubs have every function of the library, with its true parameters", function()
     local stubbed = assert(load(stubs, "=stubs", "t", {}))()
     local function parameters(fn)
+      fn = require("dowser.base.surplus").guarded[fn] or fn
       local names = {}
       for i = 1, debug.getinfo(fn, "u").nparams do
         names[i] = debug.getlocal(fn, i)

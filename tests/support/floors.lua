@@ -88,6 +88,25 @@ local function circles(edges)
   return found
 end
 
+-- The circles of calls between the compiled files of the modules, whose objects are in `folder`.
+function floors.call_circles(folder, sources)
+  local objects, homes, needs, edges = {}, {}, {}, {}
+  for path in pairs(sources) do
+    objects[#objects + 1] = path:find "%.c$" and folder .. "/" .. path:gsub("c$", "o") or nil
+  end
+  local listing <close> = assert(io.popen("nm -A -P -g " .. table.concat(objects, " ")))
+  for object, symbol, kind in listing:read("a"):gmatch "(modules/[%w_/]+)%.o: (dw_%S+) (%a)" do
+    edges[object] = {}
+    if kind == "U" then needs[#needs + 1] = { object, symbol } end
+    if kind ~= "U" then homes[symbol] = object end
+  end
+  assert(next(homes), "no objects were found in " .. folder)
+  for _, need in ipairs(needs) do
+    table.insert(edges[need[1]], homes[need[2]])
+  end
+  return circles(edges)
+end
+
 function floors.faults(sources)
   sources = sources or floors.sources()
   local faults, edges = {}, {}

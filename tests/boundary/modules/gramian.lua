@@ -11,6 +11,10 @@ return function(samples)
   end
   samples.MAKERS.Transient = { transient }
   samples.MAKERS.Observer = { observer }
+  samples.HINTS["observer.opts"] = {
+    { step = 0.1, noise = 0.1, disturbance = 0.1 },
+    { method = "luenberger", step = 0.1, decay = 0.01 },
+  }
   local push = { { { kind = "pressure", id = "J2", by = 1 } }, { 1, 0, 0 } }
   samples.HINTS.departures, samples.HINTS["response.start"] = push, push
 end
