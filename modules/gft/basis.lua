@@ -3,12 +3,12 @@ local core = require "dowser.core.gft"
 local laplacians = require "dowser.gft.laplacian"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
+local report = require "dowser.gft.report.basis"
 local signals = require "dowser.gft.signals"
-local text = require "dowser.base.text"
 
 local bases = {}
 
----@class dowser.Basis
+---@class dowser.Basis: dowser.BasisFigures
 ---@field kind "laplacian"|"data"
 ---@field ids string[] the nodes that it covers
 ---@field vectors dowser.Matrix orthonormal: a row per node, and a column per mode
@@ -17,8 +17,8 @@ local bases = {}
 ---@field mean? number[] of the signals that it was learnt from; transforms take it off
 ---@field deviations? number[] of each learnt mode's coefficient
 ---@field rest? number[] by node: the variance of those signals that the modes leave out
-local Basis = {}
-local META = { __name = "dowser.Basis", __index = Basis }
+local Basis = options.merge(report.Figures, {})
+local META = { __name = "dowser.Basis", __index = Basis, __tostring = report.describe_basis }
 
 local SMALL = 300 -- nodes, up to which the dense solver is as quick
 
@@ -110,13 +110,11 @@ function Basis:filter(signal, response)
 end
 
 ---The energy in each mode, and in all. The zones' levels would dwarf the rest, so they count as 0.
----@param self dowser.Basis
----@param where string
 ---@param signal dowser.Signal
 ---@return number[] energies
 ---@return number total
-local function energies(self, where, signal)
-  local rows, found = centred(self, where, signal), {}
+function Basis:energies(signal)
+  local rows, found = centred(self, "energies", signal), {}
   if self.kind == "laplacian" then
     local levels = self.vectors:slice(nil, { to = math.min(#self.laplacian.zones, #self.frequencies) })
     rows = rows - rows * levels * levels:transpose()
@@ -140,7 +138,7 @@ function Basis:bandwidth(signal, share)
   if type(share) ~= "number" or not (share > 0 and share <= 1) then
     options.fail("bandwidth: the share must be above 0 and at most 1, not %s", share)
   end
-  local found, total = energies(self, "bandwidth", signal)
+  local found, total = self:energies(signal)
   local held, rounding = 0, (1e-13 * signals.to_rows("bandwidth", self.ids, signal):norm()) ^ 2 + 1e-12 * total
   for mode, energy in ipairs(found) do
     held = held + energy
@@ -148,53 +146,6 @@ function Basis:bandwidth(signal, share)
     if past_levels and held >= share * total - rounding then return mode, self.frequencies[mode] end
   end
   return nil
-end
-
----A chart of a signal's share of energy in each mode. Without a signal, it shows the frequencies, or the
----deviations of learnt modes.
----@param signal? dowser.Signal
----@param opts? { title?: string }
----@return dowser.Figure
-function Basis:spectrum(signal, opts)
-  opts = options.check("spectrum", opts, { title = "string" })
-  local chart = { title = opts.title or "Spectrum", subtitle = tostring(self), x = { label = "Mode", min = 0 } }
-  if not signal then
-    chart.y = self.deviations and { label = "Standard deviation", scale = "log" } or { label = "Frequency" }
-    chart.series = { { kind = "points", y = self.deviations or self.frequencies } }
-    return require("dowser.plot").chart(chart)
-  end
-  local shares, total = energies(self, "spectrum", signal)
-  local left = {}
-  for mode, energy in ipairs(shares) do
-    shares[mode] = energy > 1e-16 * total and energy / total or 0
-    left[mode] = (left[mode - 1] or 1) - shares[mode]
-    left[mode] = left[mode] > 1e-12 and left[mode] or 0
-  end
-  chart.y = { label = "Share of the energy", scale = "log" }
-  chart.series = { { kind = "points", y = shares, label = "In this mode" }, { y = left, label = "Left after it" } }
-  return require("dowser.plot").chart(chart)
-end
-
----A map of one mode.
----@param mode integer
----@param opts? dowser.MapOptions
----@return dowser.Figure
-function Basis:map(mode, opts)
-  options.expect("map", "the mode", mode, "integer")
-  options.expect("map", "the options", opts or {}, "table")
-  if not self.frequencies[mode] then options.fail("map: the mode must be from 1 to %d", #self.frequencies) end
-  local nodes = signals.from_rows(self.ids, self.vectors:slice(nil, mode):transpose(), {})
-  local note = self.deviations and ("standard deviation %.3g"):format(self.deviations[mode])
-    or ("frequency %.3g"):format(self.frequencies[mode])
-  local marks = { values = { nodes = nodes, label = ("Mode %d"):format(mode) }, note = note }
-  return require("dowser.plot").map(self.laplacian.parts.net, options.merge(marks, opts or {}))
-end
-
----@param self dowser.Basis
----@return string
-function META.__tostring(self)
-  local kind = self.kind == "data" and "learnt" or "Laplacian"
-  return ("%s of a %s basis on %s"):format(text.count(#self.frequencies, "mode"), kind, text.count(#self.ids, "node"))
 end
 
 return bases

@@ -1,10 +1,9 @@
-#include "graph/bind.h"
+#include "gft/bind.h"
+
 #include "gft/choose.h"
-#include "gft/cover.h"
 #include "gft/modes.h"
 #include "gft/recover.h"
-#include "gft/scoring.h"
-#include "matrix/bind.h"
+#include "graph/bind.h"
 
 #include <math.h>
 
@@ -53,21 +52,20 @@ static int fix_signs(lua_State *L) {
     return 0;
 }
 
-/* A list that must have `count` indices. */
-static const int32_t *check_indices(lua_State *L, int index, int32_t limit, int32_t count) {
+const int32_t *dw_lua_counted_indices(lua_State *L, int index, int32_t limit, int32_t count) {
     int32_t given;
     const int32_t *indices = dw_lua_indices(L, index, limit, "an index", &given);
     luaL_argcheck(L, given == count, index, "the list has the wrong length");
     return indices;
 }
 
-/* From the four arguments at `index`: costs, have, budget, and zone by row or nil. */
-static dw_choice check_choice(lua_State *L, int index, int32_t rows) {
+dw_choice dw_lua_check_choice(lua_State *L, int index, int32_t rows) {
     lua_settop(L, index + 3);
     dw_choice choice = {.costs = dw_lua_numbers(L, index, rows), .zones = rows};
     const int32_t *have = dw_lua_indices(L, index + 1, rows, "a row", &choice.have);
     choice.budget = dw_lua_integer(L, index + 2, 0, rows, "the budget");
-    choice.zone = lua_isnil(L, index + 3) ? NULL : check_indices(L, index + 3, DW_LARGEST_SIDE, rows);
+    choice.zone =
+        lua_isnil(L, index + 3) ? NULL : dw_lua_counted_indices(L, index + 3, DW_LARGEST_SIDE, rows);
     for (int32_t i = 0; choice.zone && i < rows; i++)
         if (choice.zone[i] >= choice.zones) choice.zones = choice.zone[i] + 1;
     choice.chosen = dw_lua_scratch_array(L, (size_t)choice.have + (size_t)choice.budget, sizeof *have);
@@ -76,7 +74,7 @@ static dw_choice check_choice(lua_State *L, int index, int32_t rows) {
     return choice;
 }
 
-static int finish_choice(lua_State *L, const dw_task *task, dw_status status, const dw_choice *choice) {
+int dw_lua_finish_choice(lua_State *L, const dw_task *task, dw_status status, const dw_choice *choice) {
     dw_lua_finish(L, task, status);
     dw_lua_push_indices(L, choice->chosen + choice->have, choice->budget);
     dw_lua_push_numbers(L, choice->gains, choice->budget);
@@ -85,39 +83,18 @@ static int finish_choice(lua_State *L, const dw_task *task, dw_status status, co
 
 /* choose(method, matrix, parameter, costs, have, budget, zones) -> new rows, their gains */
 static int choose(lua_State *L) {
-    enum { SINGULAR = DW_ERROR + 1, COVER };
-    static const char *const methods[] = {"logdet", "qr", "error", "min-singular", "cover", NULL};
+    enum { SINGULAR = DW_ERROR + 1 };
+    static const char *const methods[] = {"logdet", "qr", "error", "min-singular", NULL};
     int method = luaL_checkoption(L, 1, NULL, methods);
     const dw_matrix *matrix = dw_lua_check_matrix(L, 2);
     double parameter = luaL_checknumber(L, 3);
-    dw_choice choice = check_choice(L, 4, matrix->rows);
+    dw_choice choice = dw_lua_check_choice(L, 4, matrix->rows);
     dw_task task;
     dw_lua_task(L, &task);
-    dw_status status = method == COVER ? dw_choose_by_cover(&task, matrix, parameter, &choice)
-                       : method == SINGULAR
+    dw_status status = method == SINGULAR
                            ? dw_choose_by_singular_value(&task, matrix, &choice)
                            : dw_choose_by_variance(&task, matrix, parameter, (dw_gain)method, &choice);
-    return finish_choice(L, &task, status, &choice);
-}
-
-/* balance({changes, normal, changes, normal, ...}, modes, noise, costs, have, budget) -> as choose */
-static int balance(lua_State *L) {
-    luaL_checktype(L, 1, LUA_TTABLE);
-    dw_matrix *shapes = dw_lua_check_matrix(L, 2);
-    double noise = luaL_checknumber(L, 3);
-    dw_choice choice = check_choice(L, 4, shapes->rows);
-    int32_t count = (int32_t)(lua_rawlen(L, 1) / 2);
-    dw_moment *moments = dw_lua_scratch_array(L, (size_t)count, sizeof *moments);
-    for (int32_t k = 0; k < 2 * count; k++, lua_pop(L, 1)) {
-        lua_rawgeti(L, 1, k + 1);
-        dw_matrix *matrix = dw_lua_check_matrix(L, -1);
-        luaL_argcheck(L, matrix->rows == shapes->rows, 1, "a matrix has the wrong height");
-        *(k % 2 ? &moments[k / 2].normal : &moments[k / 2].changes) = matrix;
-    }
-    dw_task task;
-    dw_status status =
-        dw_choose_balanced(dw_lua_task(L, &task), moments, count, shapes, noise * noise, &choice);
-    return finish_choice(L, &task, status, &choice);
+    return dw_lua_finish_choice(L, &task, status, &choice);
 }
 
 /* From the first five arguments: modes, mean or nil, rest, zone by node, and the number of zones. */
@@ -127,7 +104,7 @@ static dw_prior check_prior(lua_State *L) {
     prior.zones = dw_lua_integer(L, 5, 0, DW_LARGEST_SIDE, "the number of zones");
     prior.mean = lua_isnil(L, 2) ? NULL : dw_lua_numbers(L, 2, n);
     prior.rest = dw_lua_numbers(L, 3, n);
-    prior.zone = check_indices(L, 4, prior.zones, n);
+    prior.zone = dw_lua_counted_indices(L, 4, prior.zones, n);
     return prior;
 }
 
@@ -148,7 +125,7 @@ static int recover(lua_State *L) {
     const dw_matrix *readings = dw_lua_check_matrix(L, 7);
     double noise = luaL_checknumber(L, 8);
     dw_prior prior = check_prior(L);
-    const int32_t *sensors = check_indices(L, 6, prior.modes->rows, readings->columns);
+    const int32_t *sensors = dw_lua_counted_indices(L, 6, prior.modes->rows, readings->columns);
     dw_matrix *values = dw_lua_empty_matrix(L), *errors = dw_lua_empty_matrix(L);
     dw_matrix *misfits = dw_lua_empty_matrix(L);
     dw_recovery result = {0};
@@ -158,31 +135,13 @@ static int recover(lua_State *L) {
     return dw_lua_finish_matrices(L, &task, status, 3);
 }
 
-/* add_noise(matrix, key by row, deviation, seed) */
-static int add_noise(lua_State *L) {
-    dw_matrix *matrix = dw_lua_check_matrix(L, 1);
-    double deviation = luaL_checknumber(L, 3);
-    uint64_t seed = (uint64_t)luaL_checkinteger(L, 4);
-    dw_add_noise(matrix, check_indices(L, 2, DW_LARGEST_SIDE, matrix->rows), deviation, seed);
-    return 0;
-}
-
-/* clear_gaps(matrix) -> their number */
-static int clear_gaps(lua_State *L) {
-    lua_pushinteger(L, dw_clear_gaps(dw_lua_check_matrix(L, 1)));
-    return 1;
-}
-
 int dw_open_gft(lua_State *L) {
     static const luaL_Reg functions[] = {{"laplacian", laplacian},
                                          {"modes", modes},
                                          {"fix_signs", fix_signs},
                                          {"choose", choose},
-                                         {"balance", balance},
                                          {"recover", recover},
                                          {"amplification", amplification},
-                                         {"add_noise", add_noise},
-                                         {"clear_gaps", clear_gaps},
                                          {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;

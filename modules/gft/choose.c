@@ -29,29 +29,29 @@ dw_status dw_choose_by_variance(dw_task *task, const dw_matrix *rows, double rid
                                 dw_choice *choice) {
     const dw_blas *blas;
     int32_t n = rows->rows, k = rows->columns, row;
-    DW_CLEANUP(dw_close_market) dw_market m = {0};
+    DW_CLEANUP(dw_end_greedy) dw_greedy g = {0};
     DW_SCRATCH_MATRIX root = {0};
     DW_SCRATCH double *left = dw_alloc(3 * (size_t)n + 2 * (size_t)k, sizeof *left);
     if (!left) return DW_ENOMEM;
     double *gains = left + n, *shared = gains + n, *turned = shared + n, *direction = turned + k;
-    DW_TRY(dw_open_market(&m, choice, n));
+    DW_TRY(dw_start_greedy(&g, choice, n));
     DW_TRY(dw_matrix_create(&root, k, k));
     DW_TRY(dw_blas_open(task, 0, &blas));
     for (int32_t j = 0; j < k; j++) {
         DW_AT(&root, j, j) = 1;
         for (int32_t i = 0; i < n; i++) left[i] += DW_AT(rows, i, j) * DW_AT(rows, i, j);
     }
-    while (dw_wants_more(&m)) {
-        if (gain == DW_ERROR && !dw_in_place(&m)) {
+    while (dw_wants_more(&g)) {
+        if (gain == DW_ERROR && !dw_in_place(&g)) {
             DW_SCRATCH_MATRIX unexplained = {0};
             DW_TRY(dw_matrix_multiply(task, rows, false, &root, false, &unexplained));
             DW_TRY(dw_error_gains(task, &unexplained, ridge, gains));
         }
         for (int32_t i = 0; i < n && gain != DW_ERROR; i++)
-            gains[i] = gain == DW_LENGTH || !m.priced || left[i] < 0 ? left[i] : log1p(left[i] / ridge);
-        DW_TRY(dw_take(task, &m, gains, &row));
-        if (gain == DW_VOLUME && m.taken > choice->have) /* at equal costs, only this logarithm is needed */
-            choice->gains[m.taken - choice->have - 1] = log1p(fmax(left[row], 0) / ridge);
+            gains[i] = gain == DW_LENGTH || !g.priced || left[i] < 0 ? left[i] : log1p(left[i] / ridge);
+        DW_TRY(dw_take(task, &g, gains, &row));
+        if (gain == DW_VOLUME && g.taken > choice->have) /* at equal costs, only this logarithm is needed */
+            choice->gains[g.taken - choice->have - 1] = log1p(fmax(left[row], 0) / ridge);
         if (k == 0) continue;
         blas->dgemv(CblasColMajor, CblasTrans, k, k, 1, root.at, k, rows->at + row, n, 0, turned, 1);
         blas->dgemv(CblasColMajor, CblasNoTrans, k, k, 1, root.at, k, turned, 1, 0, direction, 1);
@@ -86,35 +86,35 @@ static double raised_value(const double *values, const double *z, int32_t count,
     return low;
 }
 
-static dw_status singular_gains(dw_task *task, const dw_market *m, const dw_matrix *rows,
+static dw_status singular_gains(dw_task *task, const dw_greedy *g, const dw_matrix *rows,
                                 const dw_matrix *gram, double *gains) {
     DW_SCRATCH_MATRIX values = {0};
     DW_SCRATCH_MATRIX vectors = {0};
     DW_SCRATCH_MATRIX turned = {0};
     DW_TRY(dw_matrix_symmetric_eig(task, gram, &values, &vectors));
     DW_TRY(dw_matrix_multiply(task, &vectors, true, rows, true, &turned));
-    int32_t k = gram->rows, at = m->taken < k ? k - m->taken - 1 : 0;
-    for (int32_t j = 0; j < k; j++) values.at[j] = j < k - m->taken ? 0 : fmax(values.at[j], 0);
+    int32_t k = gram->rows, at = g->taken < k ? k - g->taken - 1 : 0;
+    for (int32_t j = 0; j < k; j++) values.at[j] = j < k - g->taken ? 0 : fmax(values.at[j], 0);
     double most = 0;
-    for (int32_t i = 0; i < m->rows; i++) {
-        if (!dw_on_offer(m, i)) continue;
-        gains[i] = raised_value(values.at, dw_matrix_column(&turned, i), k, at, most * m->costs[i]);
-        most = fmax(most, gains[i] / m->costs[i]);
+    for (int32_t i = 0; i < g->rows; i++) {
+        if (!dw_on_offer(g, i)) continue;
+        gains[i] = raised_value(values.at, dw_matrix_column(&turned, i), k, at, most * g->costs[i]);
+        most = fmax(most, gains[i] / g->costs[i]);
     }
     return DW_OK;
 }
 
 dw_status dw_choose_by_singular_value(dw_task *task, const dw_matrix *rows, dw_choice *choice) {
     int32_t k = rows->columns, row;
-    DW_CLEANUP(dw_close_market) dw_market m = {0};
+    DW_CLEANUP(dw_end_greedy) dw_greedy g = {0};
     DW_SCRATCH_MATRIX gram = {0};
     DW_SCRATCH double *gains = dw_alloc((size_t)rows->rows, sizeof *gains);
     if (!gains) return DW_ENOMEM;
-    DW_TRY(dw_open_market(&m, choice, rows->rows));
+    DW_TRY(dw_start_greedy(&g, choice, rows->rows));
     DW_TRY(dw_matrix_create(&gram, k, k));
-    while (dw_wants_more(&m)) {
-        if (!dw_in_place(&m) && k > 0) DW_TRY(singular_gains(task, &m, rows, &gram, gains));
-        DW_TRY(dw_take(task, &m, gains, &row));
+    while (dw_wants_more(&g)) {
+        if (!dw_in_place(&g) && k > 0) DW_TRY(singular_gains(task, &g, rows, &gram, gains));
+        DW_TRY(dw_take(task, &g, gains, &row));
         for (int32_t j = 0; j < k; j++)
             for (int32_t i = 0; i < k; i++) DW_AT(&gram, i, j) += DW_AT(rows, row, i) * DW_AT(rows, row, j);
     }

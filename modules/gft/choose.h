@@ -2,7 +2,7 @@
 #ifndef DW_GFT_CHOOSE_H
 #define DW_GFT_CHOOSE_H
 
-#include "gft/market.h"
+#include "gft/greedy.h"
 #include "matrix/dense.h"
 
 typedef enum {

@@ -1,11 +1,13 @@
--- The graph Fourier transform: bases, sensors within a budget, rebuilt heads, and plans compared.
+-- The graph Fourier transform: bases, sampling within a budget, and heads rebuilt from a few readings.
+local candidates = require "dowser.gft.candidates"
+
 return {
   laplacian = require("dowser.gft.laplacian").laplacian,
   basis = require("dowser.gft.basis").basis,
   learn = require("dowser.gft.learn").learn,
+  prior = require("dowser.gft.prior").of,
+  candidates = candidates.candidates,
+  logger_options = candidates.logger_options,
   sample = require("dowser.gft.sample").sample,
-  cover = require("dowser.gft.cover").cover,
-  balanced = require("dowser.gft.balanced").balanced,
   reconstruct = require("dowser.gft.reconstruct").reconstruct,
-  compare = require("dowser.gft.compare").compare,
 }

@@ -1,8 +1,8 @@
 -- A network's Laplacian: the weights of its links, and the cuts between its pressure zones.
 local core = require "dowser.core.gft"
 local options = require "dowser.base.options"
+local report = require "dowser.gft.report.basis"
 local signals = require "dowser.gft.signals"
-local text = require "dowser.base.text"
 
 local laplacians = {}
 
@@ -12,14 +12,14 @@ local laplacians = {}
 ---@field zones string[][] the nodes of each part that the cuts leave, in order of their first nodes
 ---@field cut string[] the links that have no weight
 ---@field normalised boolean
+---@field net dowser.Network a copy of the network
+---@field zone_of integer[] each node's place in `zones`
 ---@field package parts dowser.LaplacianParts
 local Laplacian = {}
-local META = { __name = "dowser.Laplacian", __index = Laplacian }
+local META = { __name = "dowser.Laplacian", __index = Laplacian, __tostring = report.describe_laplacian }
 
 ---@class dowser.LaplacianParts
 ---@field handle userdata
----@field net dowser.Network a copy
----@field zone integer[] by node
 ---@field degrees number[]
 ---@field inlets integer[] the nodes at which water enters or leaves a zone other than as demand
 
@@ -158,9 +158,10 @@ function laplacians.laplacian(net, opts)
       is_inlet[from[link]], is_inlet[to[link]] = is_inlet[from[link]] or flows, is_inlet[to[link]] or flows
     end
   end
-  local parts = { net = net, inlets = {} }
+  local parts = { inlets = {} }
   local handle, sparse, zone, _, degrees = core.laplacian(net:graph(), weights, opts.normalised)
-  parts.handle, parts.zone, parts.degrees, result.matrix, result.parts = handle, zone, degrees, sparse, parts
+  parts.handle, parts.degrees, result.matrix, result.parts = handle, degrees, sparse, parts
+  result.net, result.zone_of = net, zone
   for node, kind in ipairs(net:node_values "type") do
     result.zones[zone[node]] = result.zones[zone[node]] or {}
     table.insert(result.zones[zone[node]], result.ids[node])
@@ -183,14 +184,6 @@ function Laplacian:smoothness(signal)
     sums[t] = sum
   end
   return options.type(signal) == "Matrix" and sums or sums[1]
-end
-
----@param self dowser.Laplacian
----@return string
-function META.__tostring(self)
-  local kind = self.normalised and "normalised Laplacian" or "Laplacian"
-  local nodes, zones = text.count(#self.ids, "node"), text.count(#self.zones, "zone")
-  return ("%s of %s in %s, cut at %s"):format(kind, nodes, zones, text.count(#self.cut, "link"))
 end
 
 return laplacians

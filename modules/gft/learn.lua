@@ -1,13 +1,11 @@
 -- A basis learnt from signals, simulated or measured.
-local arguments = require "dowser.hydraulics.arguments"
-local base = require "dowser.core.base"
+local arguments = require "dowser.base.arguments"
 local bases = require "dowser.gft.basis"
 local core = require "dowser.core.gft"
 local hydraulics = require "dowser.hydraulics"
 local laplacians = require "dowser.gft.laplacian"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
-local scenarios = require "dowser.gft.scenarios"
 local signals = require "dowser.gft.signals"
 
 local learning = {}
@@ -27,24 +25,18 @@ local function simulated(net, last)
 end
 
 ---Perturbed states, every other one with a leak.
----@param net dowser.Network
+---@param scenarios dowser.Scenarios
 ---@param last integer
----@param settings dowser.ScenarioOptions
 ---@return dowser.Matrix
-local function varied(net, last, settings)
-  local rows, count = {}, last > 1 and VARIED_TIMES or 1
-  local function add(heads) rows[#rows + 1] = { matrix.new { heads } } end
-  local _ <close> = base.hold_progress()
+local function varied(scenarios, last)
+  local blocks, count = {}, last > 1 and VARIED_TIMES or 1
+  local each = VARIED_SIGNALS // count
   for i = 1, count do
     -- Over several days, equal steps could meet the same hours each day; the golden ratio avoids that.
-    local stage = scenarios.stage(net, math.floor((i - 1 + (i - 1) * 0.618034 % 1) * last / count), settings)
-    for _ = 1, VARIED_SIGNALS // count do
-      base.progress("simulating scenarios to learn from", #rows, VARIED_SIGNALS)
-      local heads = stage:perturb(scenarios.seed(settings, "learning", #rows))
-      add(#rows % 2 == 0 and heads or (stage:leak()))
-    end
+    local snapshot = scenarios:at(math.floor((i - 1 + (i - 1) * 0.618034 % 1) * last / count))
+    blocks[i] = snapshot:draw({ use = "learning", first = (i - 1) * each, count = each, leaks = "alternate" }).leaking
   end
-  return matrix.blocks(rows):label { columns = net:node_values "id" }
+  return matrix.blocks({ blocks }):transpose():label { columns = scenarios.net:node_values "id" }
 end
 
 ---@param net dowser.Network
@@ -81,7 +73,8 @@ local function gather(net, opts)
   local last = opts.train_until and arguments.seconds("learn", "train_until", opts.train_until)
   if last == 0 then options.fail "there is no time to learn from before 0:00" end
   last = last or net:options().duration + 1
-  return opts.vary and varied(net, last, scenarios.settings("learn", opts)) or simulated(net, last)
+  if not opts.vary then return simulated(net, last) end
+  return varied(hydraulics.scenarios(net, options.pick(opts, hydraulics.scenario_options())), last)
 end
 
 ---Bridge each gap with a straight line from row to row.
@@ -123,7 +116,7 @@ end
 ---@field count? integer the most modes to keep, 200 by default
 ---@field cut? boolean|fun(link: dowser.Link): boolean what parts the zones, as for dw.gft.laplacian
 
-learning.OPTIONS = options.merge(options.merge(scenarios.OPTIONS, signals.OPTIONS), {
+learning.OPTIONS = options.merge(options.merge(hydraulics.scenario_options(), signals.OPTIONS), {
   signals = "Matrix|Readings|string",
   train_until = "number|string",
   vary = "boolean",
@@ -168,15 +161,6 @@ function learning.learn(net, opts)
     deviations = deviations,
     rest = ((matrix.zeros(1, times) + 1) * left:times(left)):row(1),
   }
-end
-
----The basis of a varied first day, or of the whole duration if that is shorter.
----@param net dowser.Network
----@param settings dowser.ScenarioOptions
----@return dowser.Basis
-function learning.first_day(net, settings)
-  local last = math.max(math.min(net:options().duration, 86400), 1)
-  return learning.learn(net, options.merge(settings, { vary = true, train_until = last }))
 end
 
 return learning

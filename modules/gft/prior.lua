@@ -1,5 +1,5 @@
 -- What a basis says of the heads before any reading: how strong each mode is, and what the modes leave out.
-local arguments = require "dowser.hydraulics.arguments"
+local arguments = require "dowser.base.arguments"
 local bases = require "dowser.gft.basis"
 local laplacians = require "dowser.gft.laplacian"
 local learning = require "dowser.gft.learn"
@@ -89,26 +89,28 @@ end
 ---@param strengths number[]
 ---@return dowser.Matrix
 local function hydraulic_modes(basis, shapes, strengths)
-  local parts, inlets, sizes = basis.laplacian.parts, {}, {}
+  local parts, zone_of, inlets, sizes = basis.laplacian.parts, basis.laplacian.zone_of, {}, {}
   for _, node in ipairs(parts.inlets) do
-    inlets[parts.zone[node]] = (inlets[parts.zone[node]] or 0) + 1
+    inlets[zone_of[node]] = (inlets[zone_of[node]] or 0) + 1
   end
   for i, node in ipairs(parts.inlets) do
-    sizes[i] = math.sqrt(#basis.laplacian.zones[parts.zone[node]] / inlets[parts.zone[node]])
+    sizes[i] = math.sqrt(#basis.laplacian.zones[zone_of[node]] / inlets[zone_of[node]])
   end
   local fed = shapes:slice(parts.inlets):transpose():times(signals.repeated(sizes, #strengths))
   local drawn = (matrix.identity(#strengths) + fed * fed:transpose()):cholesky():transpose()
   return shapes * (matrix.diagonal(strengths) * drawn)
 end
 
+---What a basis says of the heads before any reading: its modes at their strengths, and what they leave out.
 ---@param basis dowser.Basis
 ---@return dowser.Prior prior without the zones' levels, for a Laplacian basis
 function priors.of(basis)
-  local parts, size, count = basis.laplacian.parts, #basis.ids, #basis.frequencies
+  options.expect("prior", "the first argument", basis, "Basis")
+  local laplacian, size, count = basis.laplacian, #basis.ids, #basis.frequencies
   if basis.kind == "data" then
     local zone = {}
     for i, id in ipairs(basis.ids) do
-      zone[i] = parts.zone[parts.net:node_index(id)]
+      zone[i] = laplacian.zone_of[laplacian.net:node_index(id)]
     end
     return { modes = basis.vectors:times(signals.repeated(basis.deviations, size)), rest = basis.rest, zone = zone }
   end
@@ -121,7 +123,7 @@ function priors.of(basis)
   local rest = count == size and 0 or strengths[1] and strengths[#strengths] ^ 2 * #strengths / 3 / size or 1
   local shapes = priors.shapes(basis):slice(nil, { from = levels + 1 })
   local modes = strengths[1] and hydraulic_modes(basis, shapes, strengths) or shapes
-  return { modes = modes, rest = (matrix.zeros(1, size) + rest):row(1), zone = parts.zone }
+  return { modes = modes, rest = (matrix.zeros(1, size) + rest):row(1), zone = laplacian.zone_of }
 end
 
 return priors

@@ -3,9 +3,9 @@ local core = require "dowser.core.gft"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local priors = require "dowser.gft.prior"
-local rebuilt = require "dowser.gft.rebuilt"
+local report = require "dowser.gft.report.reconstruction"
+local series = require "dowser.readings"
 local signals = require "dowser.gft.signals"
-local tables = require "dowser.table"
 local text = require "dowser.base.text"
 
 local reconstruction = {}
@@ -23,7 +23,7 @@ local function as_readings(given)
     options.expect("reconstruct", ("the reading of '%s'"):format(id), given[id], "number")
     values[id] = { given[id] }
   end
-  return tables.readings { times = { 0 }, values = values }
+  return series.new { times = { 0 }, values = values }
 end
 
 ---@param ids string[] of the basis
@@ -38,6 +38,48 @@ local function rows_of(ids, sensors)
     rows[k] = row_of[id] or options.fail("node '%s' has readings, but the basis was learnt without it", id)
   end
   return rows
+end
+
+---@param basis dowser.Basis
+---@param heads dowser.Matrix
+---@return dowser.UnknownZone[]
+local function unknown_zones(basis, heads)
+  local net, zone_of, seen, unknown = basis.laplacian.net, basis.laplacian.zone_of, {}, {}
+  local types = net:node_values "type"
+  for column, id in ipairs(basis.ids) do
+    local node = net:node_index(id)
+    if types[node] == "junction" and not seen[zone_of[node]] then
+      local missing = heads:size() - select(2, signals.finite_rms(heads:column(column)))
+      seen[zone_of[node]] = true
+      if missing > 0 then
+        table.insert(unknown, { nodes = basis.laplacian.zones[zone_of[node]], times = missing })
+      end
+    end
+  end
+  return unknown
+end
+
+---@param basis dowser.Basis
+---@param readings dowser.Readings
+---@param heads dowser.Matrix
+---@param errors dowser.Matrix
+---@param misfits number[]
+---@return dowser.Reconstruction
+local function conclude(basis, readings, heads, errors, misfits)
+  local names, gaps = { rows = {}, columns = basis.ids }, setmetatable({}, { __jsonobject = true })
+  for i, time in ipairs(readings.times) do
+    names.rows[i] = readings:format(time)
+  end
+  for _, id in ipairs(readings.columns) do
+    local missing = #readings.times - select(2, signals.finite_rms(readings.values[id]))
+    gaps[id] = missing > 0 and missing or nil
+  end
+  local result = { times = readings.times, heads = heads:label(names), uncertainty = errors:label(names) }
+  result.sensors, result.gaps, result.unknown = readings.columns, gaps, unknown_zones(basis, heads)
+  result.basis, result.modes = basis.kind, #basis.frequencies
+  local misfit, judged = signals.finite_rms(misfits)
+  result.misfit = judged > 0 and misfit or nil
+  return report.attach(result, basis.laplacian.net, readings, basis.ids)
 end
 
 ---@class dowser.ReconstructOptions: dowser.BasisChoice, dowser.HeadsOptions
@@ -55,7 +97,7 @@ function reconstruction.reconstruct(subject, readings, opts)
   opts = options.check("reconstruct", opts, OPTIONS)
   options.expect("reconstruct", "the first argument", subject, "Network|Basis")
   local noise = priors.noise("reconstruct", opts)
-  local net = options.type(subject) == "Basis" and subject.laplacian.parts.net or subject
+  local net = options.type(subject) == "Basis" and subject.laplacian.net or subject
   local measured, read = signals.read_heads(net, as_readings(readings), opts)
   local laplacian, ids, make_basis = priors.source("reconstruct", subject, opts)
   local rows = rows_of(ids, read.columns)
@@ -64,7 +106,7 @@ function reconstruction.reconstruct(subject, readings, opts)
   local rest = opts.band_limited and matrix.zeros(1, #ids):row(1) or prior.rest
   local heads, errors, misfits =
     core.recover(prior.modes, basis.mean, rest, prior.zone, #laplacian.zones, rows, measured, noise)
-  return rebuilt.new(basis, read, heads, errors, misfits:column(1))
+  return conclude(basis, read, heads, errors, misfits:column(1))
 end
 
 return reconstruction

@@ -1,6 +1,6 @@
 -- Choosing the nodes from which a basis rebuilds all heads best.
+local candidates = require "dowser.gft.candidates"
 local core = require "dowser.core.gft"
-local loggers = require "dowser.gft.loggers"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local priors = require "dowser.gft.prior"
@@ -11,39 +11,9 @@ local sampling = {}
 local QR_RIDGE = 1e-11 -- of the mean squared row: lets the choice go on once the rows have full rank
 local LEVEL = 10 -- how far a zone's unknown level outweighs the other modes
 
----@class dowser.ZoneTally
----@field count integer the zones that have a junction
----@field waiting integer those that have no sensor and can get one
----@field unknown string[][] those that cannot
----@field sensed table<integer, boolean> by zone: whether it will have one
-
----@param offer dowser.Offer
----@param laplacian dowser.Laplacian
----@return dowser.ZoneTally
-function sampling.tally(offer, laplacian)
-  local net, zone_of = offer.net, laplacian.parts.zone
-  local types, has_junction, offered, served = net:node_values "type", {}, {}, {}
-  for row, id in ipairs(offer.ids) do
-    local node = net:node_index(id)
-    has_junction[zone_of[node]] = has_junction[zone_of[node]] or types[node] == "junction"
-    offered[zone_of[node]] = offered[zone_of[node]] or offer.costs[row] < math.huge
-  end
-  for _, row in ipairs(offer.have) do
-    served[zone_of[net:node_index(offer.ids[row])]] = true
-  end
-  local tally = { count = 0, waiting = 0, unknown = {}, sensed = {} }
-  for zone, ids in ipairs(laplacian.zones) do
-    tally.count = tally.count + (has_junction[zone] and 1 or 0)
-    tally.waiting = tally.waiting + (offered[zone] and not served[zone] and 1 or 0)
-    tally.sensed[zone] = offered[zone] or served[zone] or false
-    if has_junction[zone] and not tally.sensed[zone] then table.insert(tally.unknown, ids) end
-  end
-  return tally
-end
-
----@param offer dowser.Offer
+---@param offer dowser.Candidates
 ---@param tally dowser.ZoneTally
-function sampling.check_budget(offer, tally)
+local function check_zones(offer, tally)
   if offer.budget >= tally.waiting then return end
   local message = "the budget is %s, but %d pressure zones%s need one each, as heads jump at pumps and valves"
   options.fail(message, text.count(offer.budget, "sensor"), tally.waiting, offer.have[1] and " without a sensor" or "")
@@ -90,7 +60,7 @@ end
 ---@return number rms
 ---@return number worst
 local function amplification(basis, prior, rows, noise)
-  local net, zones = basis.laplacian.parts.net, #basis.laplacian.zones
+  local net, zones = basis.laplacian.net, #basis.laplacian.zones
   local factors = core.amplification(prior.modes, basis.mean, prior.rest, prior.zone, zones, rows, noise)
   local types, sum, count, worst = net:node_values "type", 0, 0, 0
   for row, factor in ipairs(factors:column(1)) do
@@ -104,7 +74,7 @@ end
 ---@class dowser.SampleOptions: dowser.LoggerOptions, dowser.BasisChoice
 ---@field criterion? "logdet"|"error"|"min-singular"|"qr" by default error for a learnt basis, else logdet
 
-local OPTIONS = options.merge(options.merge(priors.OPTIONS, loggers.OPTIONS), {
+local OPTIONS = options.merge(options.merge(priors.OPTIONS, candidates.logger_options()), {
   criterion = { "logdet", "error", "min-singular", "qr" },
 })
 
@@ -115,12 +85,12 @@ local OPTIONS = options.merge(options.merge(priors.OPTIONS, loggers.OPTIONS), {
 ---@return dowser.Loggers
 function sampling.sample(subject, opts)
   opts = options.check("sample", opts, OPTIONS)
-  loggers.check_budget("sample", opts)
+  candidates.check_budget(opts.budget)
   local noise = priors.noise("sample", opts)
   local laplacian, ids, make_basis = priors.source("sample", subject, opts)
-  local offer = loggers.offer(laplacian.parts.net, ids, opts)
-  local tally, total = sampling.tally(offer, laplacian), #offer.have + offer.budget
-  sampling.check_budget(offer, tally)
+  local offer = candidates.candidates(laplacian.net, options.pick(opts, candidates.logger_options()), ids)
+  local tally, total = offer:tally(laplacian), #offer.have + offer.budget
+  check_zones(offer, tally)
   local basis = make_basis(total + #laplacian.zones - tally.count + #tally.unknown)
   local criterion = opts.criterion or basis.kind == "data" and "error" or "logdet"
   local prior, shapes, first = priors.of(basis), priors.shapes(basis), first_modes(basis, tally, opts.count or total)
@@ -136,7 +106,7 @@ function sampling.sample(subject, opts)
   fields.modes, fields.unknown = weighted and #basis.frequencies or #first, tally.unknown
   fields.smallest_singular_value = singular[#singular] or 0
   fields.amplification, fields.worst_amplification = amplification(basis, prior, all, noise)
-  return loggers.result(offer, added, fields)
+  return offer:plan(added, fields)
 end
 
 return sampling

@@ -2,7 +2,6 @@
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local series = require "dowser.readings"
-local text = require "dowser.base.text"
 
 local signals = {}
 
@@ -57,6 +56,19 @@ end
 ---@return dowser.Matrix
 function signals.repeated(list, count) return (matrix.zeros(count, 1) + 1) * matrix.new { list } end
 
+---@param values number[]
+---@return number rms of the finite ones, or NaN
+---@return integer count of those
+function signals.finite_rms(values)
+  local sum, count = 0.0, 0
+  for _, value in ipairs(values) do
+    if value - value == 0 then
+      sum, count = sum + value * value, count + 1
+    end
+  end
+  return math.sqrt(sum / count), count
+end
+
 ---@class dowser.HeadsOptions
 ---@field heads? boolean the readings are heads; by default they are pressures
 ---@field dates? "day-first"|"month-first"|"spreadsheet"|"unix" where a file cannot show how its dates are meant
@@ -78,10 +90,5 @@ function signals.read_heads(net, given, opts)
   end
   return series.heads(net, readings, { heads = opts.heads }), readings
 end
-
----A zone for a person: "the zone of n1 (31 nodes)".
----@param ids string[]
----@return string
-function signals.name_zone(ids) return ("the zone of %s (%s)"):format(ids[1], text.count(#ids, "node")) end
 
 return signals

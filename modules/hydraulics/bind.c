@@ -1,4 +1,5 @@
 #include "matrix/bind.h"
+#include "hydraulics/bind_scenarios.h"
 #include "hydraulics/hydraulics.h"
 #include "network/bind.h"
 
@@ -144,6 +145,8 @@ static int sensitivity(lua_State *L) {
     return 1;
 }
 
+static int scenarios(lua_State *L) { return dw_lua_run_scenarios(L, check_solver(L)); }
+
 /* losses(solver, a matrix whose first column holds flows) puts losses and slopes in the next two. */
 static int losses(lua_State *L) {
     dw_hydraulics *h = check_solver(L);
@@ -239,6 +242,7 @@ int dw_open_hydraulics(lua_State *L) {
                                          {"by_id", by_id},
                                          {"record", record},
                                          {"sensitivity", sensitivity},
+                                         {"scenarios", scenarios},
                                          {"losses", losses},
                                          {"range", range},
                                          {"troubles", troubles},

@@ -2,9 +2,13 @@
 local arguments = require "dowser.base.arguments"
 local flows = require "dowser.hydraulics.flows"
 local options = require "dowser.base.options"
+local scenarios = require "dowser.hydraulics.scenarios"
 local solvers = require "dowser.hydraulics.solver"
 
 local hydraulics = { from_flows = flows.from_flows, read_flows = flows.read_flows }
+
+hydraulics.scenarios = scenarios.scenarios
+hydraulics.scenario_options = scenarios.scenario_options
 
 ---@class dowser.SolverOptions
 ---@field accuracy? number the relative flow change to iterate to, 1e-5 by default

@@ -11,7 +11,7 @@ return {
   example = "dowser compare town.inp --budget 12 -o scores.csv -o scores.svg",
   formats = { ".csv", ".json", ".svg" },
   rows = "Scores at each budget",
-  inputs = { "network", "costs", "join", "have", "forbid", "plans" },
+  inputs = { "network", "costs", "join", "have", "forbid", "only", "plans" },
   define = function(parser)
     command.network_argument(parser)
     values.positive(parser, "--budget", "K", "The number of new loggers."):count(1)
@@ -37,7 +37,7 @@ return {
     for method in (args.methods or ""):gmatch "[^, ]+" do
       table.insert(opts.methods, method)
     end
-    local result = dw.gft.compare(net, opts)
+    local result = dw.loggers.compare(net, opts)
     if args.json then options.warn(result.notes) end
     command.report(args, result, {
       csv = function(path) result:write_csv(path) end,

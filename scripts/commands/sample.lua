@@ -20,7 +20,7 @@ local function choose(net, args)
     end
   end
   opts.budget, opts.criterion, opts.threshold = args.budget, args.criterion, args.threshold
-  return dw.gft[method == "gft" and "sample" or method](net, options.merge(opts, values.basis(args)))
+  return (method == "gft" and dw.gft.sample or dw.loggers[method])(net, options.merge(opts, values.basis(args)))
 end
 
 ---@type dowser.Command
@@ -31,7 +31,7 @@ return {
   example = "dowser sample town.inp --budget 12 -o loggers.csv -o loggers.svg",
   formats = { ".csv", ".json", ".svg", ".geojson" },
   rows = "Loggers",
-  inputs = { "network", "costs", "join", "have", "forbid", "signals" },
+  inputs = { "network", "costs", "join", "have", "forbid", "only", "signals" },
   define = function(parser)
     command.network_argument(parser)
     values.positive(parser, "--budget", "K", "The number of new loggers."):count(1)
@@ -56,7 +56,7 @@ return {
     local net = command.network(args)
     local plan = choose(net, args)
     local writers = command.map_writers(net, { sensors = plan.sensors, have = plan.have }, args)
-    function writers.csv(path) dw.placement.write_sensors(path, plan.sensors) end
+    function writers.csv(path) dw.network.write_sensors(path, plan.sensors) end
     if args.json then options.warn(plan:notes()) end
     command.report(args, plan, writers)
   end,

@@ -24,7 +24,7 @@ end
 describe("compare", function()
   local net = chain()
   local exact = { budget = 1, methods = {}, noise = 1e-5, demand_spread = 0, roughness_spread = 0, scenarios = 600 }
-  local function compare(opts) return dw.gft.compare(net, require("dowser.base.options").merge(exact, opts)) end
+  local function compare(opts) return dw.loggers.compare(net, require("dowser.base.options").merge(exact, opts)) end
 
   it("finds every leak at its place with a sensor everywhere and an exact model", function()
     local all = compare({ plans = { all = pressures(net, 1) }, min_leak = 1e-4, max_leak = 2e-4 }).plans[1]

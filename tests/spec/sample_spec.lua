@@ -210,7 +210,7 @@ describe("cover", function()
     end
     local function cost(site) return 1 + net:node_index(site.id) % 2 end
     local plan =
-      dw.gft.cover(net, { budget = 6, at = { 0 }, threshold = 0.001, cost = cost, have = pressures { list[4] } })
+      dw.loggers.cover(net, { budget = 6, at = { 0 }, threshold = 0.001, cost = cost, have = pressures { list[4] } })
     assert_greedy(plan, list, function(set, before, id) return (covered(set) - covered(before)) / cost { id = id } end)
     assert.is_true(plan.gains[6] > 0 and plan.covered > 0 and plan.covered <= 1)
   end)
@@ -239,7 +239,7 @@ describe("balanced", function()
     for i, moment in ipairs(moments) do
       copies[i] = moment:slice()
     end
-    for i, row in ipairs(require("dowser.core.gft").balance(copies, modes:slice(), 0.3, costs, { 7 }, 8)) do
+    for i, row in ipairs(require("dowser.core.loggers").balance(copies, modes:slice(), 0.3, costs, { 7 }, 8)) do
       plan.added[i] = { id = "n" .. row }
     end
     local function worth(set, before, id) return (objective(set) - objective(before)) / costs[tonumber(id:sub(2))] end
@@ -290,7 +290,7 @@ describe("reconstruct", function()
   it("has an honest uncertainty on signals that follow its own prior", function()
     local net = dw.network.town(150)
     local basis = dw.gft.basis(net, { count = 100 })
-    local modes = require("dowser.gft.prior").of(basis).modes
+    local modes = dw.gft.prior(basis).modes
     local truth = (dw.matrix.random(300, 99, 4) * modes:transpose() * 20 + 70):label { columns = basis.ids }
     local times, values, noise = {}, {}, dw.matrix.random(300, 30, 5) * (0.01 * math.sqrt(3))
     for k, site in ipairs(dw.gft.sample(net, { budget = 30 }).sensors) do

@@ -1,4 +1,4 @@
-#include "gft/scoring.h"
+#include "loggers/noise.h"
 
 #include "base/random.h"
 
@@ -13,11 +13,4 @@ void dw_add_noise(dw_matrix *matrix, const int32_t *keys, double deviation, uint
             DW_AT(matrix, i, j) += deviation * radius * cos(dw_random_between(&random, 0, 2 * M_PI));
         }
     }
-}
-
-int64_t dw_clear_gaps(dw_matrix *matrix) {
-    int64_t gaps = 0;
-    for (size_t k = 0; k < dw_matrix_count(matrix); k++)
-        if (isnan(matrix->at[k])) matrix->at[k] = 0, gaps++;
-    return gaps;
 }

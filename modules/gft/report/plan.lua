@@ -1,60 +1,9 @@
--- What the ways of placing K pressure loggers share: the candidates, the budget, and the result.
-local network = require "dowser.network"
+-- A plan of loggers: its summary and its map.
+local basis_report = require "dowser.gft.report.basis"
 local options = require "dowser.base.options"
-local signals = require "dowser.gft.signals"
 local text = require "dowser.base.text"
 
-local loggers = {}
-
----@class dowser.LoggerOptions: dowser.CostOptions
----@field budget integer the number of new loggers; those in `have` come on top
-
-loggers.OPTIONS = options.merge(network.price_options(), { budget = "integer" })
-
----@class dowser.Offer
----@field net dowser.Network
----@field ids string[] the nodes, as rows
----@field costs number[] by row; math.huge where no new logger may go
----@field have integer[] the rows that have one
----@field ignored dowser.Site[] sensors in place that are none of the rows
----@field budget integer
-
----@param where string
----@param opts dowser.LoggerOptions
-function loggers.check_budget(where, opts)
-  if not opts.budget then options.fail("%s: give the number of sensors as the option budget", where) end
-  if opts.budget < 1 then options.fail("the budget must be at least 1 sensor, not %d", opts.budget) end
-end
-
----@param net dowser.Network
----@param ids string[]
----@param opts dowser.LoggerOptions
----@return dowser.Offer
-function loggers.offer(net, ids, opts)
-  local links, types, row_of, wanted = select(2, net:size()), net:node_values "type", {}, {}
-  for row, id in ipairs(ids) do
-    local node = net:node_index(id)
-    row_of[links + node], wanted[#wanted + 1] = row, types[node] == "junction" and links + node or nil
-  end
-  local pricing = options.merge(options.pick(opts, network.price_options()), { states = wanted })
-  local prices, have = network.prices(net, pricing)
-  local offer, candidates = { net = net, ids = ids, costs = {}, have = {}, ignored = {}, budget = opts.budget }, 0
-  for _, state in ipairs(have) do
-    prices[state] = math.huge
-    table.insert(row_of[state] and offer.have or offer.ignored, row_of[state] or net:sites({ state })[1])
-  end
-  for state, row in pairs(row_of) do
-    offer.costs[row], candidates = prices[state], candidates + (prices[state] < math.huge and 1 or 0)
-  end
-  if opts.budget > candidates then
-    options.fail(
-      "the budget is %d sensors, but only %s can take a new one",
-      opts.budget,
-      text.count(candidates, "junction")
-    )
-  end
-  return offer
-end
+local report = {}
 
 ---@class dowser.Loggers
 ---@field method "gft"|"cover"|"balanced"
@@ -80,21 +29,12 @@ local META = { __name = "dowser.Loggers", __index = Loggers }
 local METHODS = { cover = "a cover of the leak sensitivities", balanced = "their gain for heads and leaks together" }
 local networks = setmetatable({}, { __mode = "k" })
 
----@param offer dowser.Offer
----@param rows integer[] the new ones
----@param fields table
+---@param plan table
+---@param net dowser.Network
 ---@return dowser.Loggers
-function loggers.result(offer, rows, fields)
-  local result = options.merge(fields, { sensors = {}, added = {}, have = {}, ignored = offer.ignored, cost = 0 })
-  for _, list in ipairs { offer.have, rows } do
-    for _, row in ipairs(list) do
-      table.insert(result.sensors, { kind = "pressure", id = offer.ids[row] })
-      table.insert(list == rows and result.added or result.have, result.sensors[#result.sensors])
-      result.cost = result.cost + (list == rows and offer.costs[row] or 0)
-    end
-  end
-  networks[result] = offer.net
-  return setmetatable(result, META)
+function report.attach(plan, net)
+  networks[plan] = net
+  return setmetatable(plan, META)
 end
 
 ---What a reader of the plan should be told.
@@ -109,7 +49,7 @@ function Loggers:notes()
   end
   local zones = {}
   for i, zone in ipairs(self.unknown or {}) do
-    zones[i] = signals.name_zone(zone)
+    zones[i] = basis_report.name_zone(zone)
   end
   if zones[1] then
     local note = "No sensor %s in %s, so those heads stay unknown."
@@ -154,4 +94,4 @@ function META.__tostring(self)
   return table.concat(options.joined(lines, self:notes()), "\n")
 end
 
-return loggers
+return report

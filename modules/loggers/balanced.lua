@@ -1,11 +1,10 @@
 -- Choosing pressure sensors for heads and leaks at once, allowing for the model's errors.
-local core = require "dowser.core.gft"
-local covers = require "dowser.gft.cover"
-local learning = require "dowser.gft.learn"
-local loggers = require "dowser.gft.loggers"
+local arguments = require "dowser.base.arguments"
+local core = require "dowser.core.loggers"
+local gft = require "dowser.gft"
+local hydraulics = require "dowser.hydraulics"
 local options = require "dowser.base.options"
-local priors = require "dowser.gft.prior"
-local scenarios = require "dowser.gft.scenarios"
+local training = require "dowser.loggers.training"
 
 local balancing = {}
 
@@ -14,7 +13,7 @@ local balancing = {}
 ---@param sensors dowser.Site[]
 ---@return string[][]
 local function unserved(laplacian, sensors)
-  local net, zone_of, wanting, found = laplacian.parts.net, laplacian.parts.zone, {}, {}
+  local net, zone_of, wanting, found = laplacian.net, laplacian.zone_of, {}, {}
   for node, kind in ipairs(net:node_values "type") do
     wanting[zone_of[node]] = wanting[zone_of[node]] or kind == "junction"
   end
@@ -27,26 +26,27 @@ local function unserved(laplacian, sensors)
   return found
 end
 
----@param basis dowser.Basis from learning.first_day
----@param settings dowser.ScenarioOptions
+---@param basis dowser.Basis from training.basis
+---@param scenarios dowser.Scenarios
 ---@param noise number
 ---@param opts dowser.LoggerOptions
 ---@return dowser.Loggers
-function balancing.choose(basis, settings, noise, opts)
-  local net, nodes, moments = basis.laplacian.parts.net, {}, {}
-  local offer, times = loggers.offer(net, basis.ids, opts), scenarios.times(net, covers.TIMES, 0)
+function balancing.choose(basis, scenarios, noise, opts)
+  local net, nodes, moments = basis.laplacian.net, {}, {}
+  local offer = gft.candidates(net, options.pick(opts, gft.logger_options()), basis.ids)
+  local times = scenarios:times(training.LEAK_TIMES)
   for row, id in ipairs(basis.ids) do
     nodes[row] = net:node_index(id)
   end
-  local typical = math.sqrt(settings.min_leak * settings.max_leak)
+  local typical = math.sqrt(scenarios.settings.min_leak * scenarios.settings.max_leak)
   for number, time in ipairs(times) do
-    local stage = scenarios.stage(net, time, settings)
-    moments[2 * number - 1] = covers.sensitivities(stage, number, #times, nodes) * typical
-    moments[2 * number] = stage:normal("choosing", number, nodes)
+    local snapshot = scenarios:at(time)
+    moments[2 * number - 1] = training.sampled_signatures(snapshot, number, #times, nodes) * typical
+    moments[2 * number] = training.normal_spread(snapshot, "choosing", number, training.head_states(net, nodes))
   end
-  local modes = priors.of(basis).modes
+  local modes = gft.prior(basis).modes
   local added, gains = core.balance(moments, modes, math.max(noise, 1e-6), offer.costs, offer.have, offer.budget)
-  local plan = loggers.result(offer, added, { method = "balanced", gains = gains })
+  local plan = offer:plan(added, { method = "balanced", gains = gains })
   plan.unknown = unserved(basis.laplacian, plan.sensors)
   return plan
 end
@@ -54,7 +54,7 @@ end
 ---@class dowser.BalancedOptions: dowser.LoggerOptions, dowser.ScenarioOptions
 ---@field noise? number the sensors' standard deviation, 0.01 m by default
 
-local OPTIONS = options.merge(options.merge(loggers.OPTIONS, scenarios.OPTIONS), { noise = "number" })
+local OPTIONS = options.merge(options.merge(gft.logger_options(), hydraulics.scenario_options()), { noise = "number" })
 
 ---Choose junctions for pressure sensors greedily, so that heads are rebuilt well and leaks stand out from what
 ---wrong demands and roughness would cause. Each step weighs the two relative gains alike.
@@ -64,9 +64,9 @@ local OPTIONS = options.merge(options.merge(loggers.OPTIONS, scenarios.OPTIONS),
 function balancing.balanced(net, opts)
   options.expect("balanced", "the first argument", net, "Network")
   opts = options.check("balanced", opts, OPTIONS)
-  loggers.check_budget("balanced", opts)
-  local settings, noise = scenarios.settings("balanced", opts), priors.noise("balanced", opts)
-  return balancing.choose(learning.first_day(net, settings), settings, noise, opts)
+  local scenarios = hydraulics.scenarios(net, options.pick(opts, hydraulics.scenario_options()))
+  local noise = arguments.number("balanced", "noise", opts.noise or 0.01, "0 or more")
+  return balancing.choose(training.basis(scenarios), scenarios, noise, opts)
 end
 
 return balancing

@@ -1,10 +1,11 @@
 -- The result of a reconstruction: its summary, files and pictures.
+local basis_report = require "dowser.gft.report.basis"
 local options = require "dowser.base.options"
+local series = require "dowser.readings"
 local signals = require "dowser.gft.signals"
-local tables = require "dowser.table"
 local text = require "dowser.base.text"
 
-local rebuilt = {}
+local report = {}
 
 ---@class dowser.UnknownZone
 ---@field nodes string[]
@@ -26,59 +27,13 @@ local META = { __name = "dowser.Reconstruction", __index = Reconstruction }
 local DIGITS, POOR_FIT, CHARTED = 8, 2, 4
 local sources = setmetatable({}, { __mode = "k" })
 
----@param values number[]
----@return number rms of the finite ones, or NaN
----@return integer count of those
-local function finite_rms(values)
-  local sum, count = 0.0, 0
-  for _, value in ipairs(values) do
-    if value - value == 0 then
-      sum, count = sum + value * value, count + 1
-    end
-  end
-  return math.sqrt(sum / count), count
-end
-
----@param basis dowser.Basis
----@param heads dowser.Matrix
----@return dowser.UnknownZone[]
-local function unknown_zones(basis, heads)
-  local parts, seen, unknown = basis.laplacian.parts, {}, {}
-  local types = parts.net:node_values "type"
-  for column, id in ipairs(basis.ids) do
-    local node = parts.net:node_index(id)
-    if types[node] == "junction" and not seen[parts.zone[node]] then
-      local missing = heads:size() - select(2, finite_rms(heads:column(column)))
-      seen[parts.zone[node]] = true
-      if missing > 0 then
-        table.insert(unknown, { nodes = basis.laplacian.zones[parts.zone[node]], times = missing })
-      end
-    end
-  end
-  return unknown
-end
-
----@param basis dowser.Basis
+---@param result table
+---@param net dowser.Network
 ---@param readings dowser.Readings
----@param heads dowser.Matrix
----@param errors dowser.Matrix
----@param misfits number[]
+---@param ids string[] the nodes of the basis
 ---@return dowser.Reconstruction
-function rebuilt.new(basis, readings, heads, errors, misfits)
-  local names, gaps = { rows = {}, columns = basis.ids }, setmetatable({}, { __jsonobject = true })
-  for i, time in ipairs(readings.times) do
-    names.rows[i] = readings:format(time)
-  end
-  for _, id in ipairs(readings.columns) do
-    local missing = #readings.times - select(2, finite_rms(readings.values[id]))
-    gaps[id] = missing > 0 and missing or nil
-  end
-  local result = { times = readings.times, heads = heads:label(names), uncertainty = errors:label(names) }
-  result.sensors, result.gaps, result.unknown = readings.columns, gaps, unknown_zones(basis, heads)
-  result.basis, result.modes = basis.kind, #basis.frequencies
-  local misfit, judged = finite_rms(misfits)
-  result.misfit = judged > 0 and misfit or nil
-  sources[result] = { net = basis.laplacian.parts.net, readings = readings, ids = basis.ids }
+function report.attach(result, net, readings, ids)
+  sources[result] = { net = net, readings = readings, ids = ids }
   return setmetatable(result, META)
 end
 
@@ -90,7 +45,7 @@ local function doubts(self)
   local net, by_id, ids = sources[self].net, {}, {}
   local types = net:node_values "type"
   for column, id in ipairs(sources[self].ids) do
-    local rms, count = finite_rms(self.uncertainty:column(column))
+    local rms, count = signals.finite_rms(self.uncertainty:column(column))
     if count > 0 and types[net:node_index(id)] == "junction" then
       by_id[id], ids[#ids + 1] = rms, id
     end
@@ -110,7 +65,7 @@ function Reconstruction:notes()
   for i, zone in ipairs(table.move(self.unknown, 1, 6, 1, {})) do
     local when = zone.times == #self.times and "" or (" at %d of the %d times"):format(zone.times, #self.times)
     notes[#notes + 1] = i > 5 and ("So it is with %s."):format(text.count(#self.unknown - 5, "more zone"))
-      or ("There is no reading in %s%s, so its heads are unknown."):format(signals.name_zone(zone.nodes), when)
+      or ("There is no reading in %s%s, so its heads are unknown."):format(basis_report.name_zone(zone.nodes), when)
   end
   if left_out > 0 then
     notes[#notes + 1] = ("The basis leaves out %s that its signals lack."):format(text.count(left_out, "node"))
@@ -160,7 +115,7 @@ function Reconstruction:write_csv(path)
   end
   local parts =
     { kind = readings.kind, times = self.times, offsets = readings.offsets, columns = columns, values = values }
-  tables.readings(parts):save(path)
+  series.new(parts):save(path)
 end
 
 ---@class dowser.ReconstructionMapOptions
@@ -244,4 +199,4 @@ function META.__tostring(self)
   return table.concat({ first, second, table.unpack(lines) }, "\n")
 end
 
-return rebuilt
+return report

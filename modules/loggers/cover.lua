@@ -1,32 +1,13 @@
 -- Choosing pressure sensors that feel the most leaks: a greedy cover of the leak-sensitivity matrix.
-local arguments = require "dowser.hydraulics.arguments"
-local core = require "dowser.core.gft"
-local loggers = require "dowser.gft.loggers"
+local arguments = require "dowser.base.arguments"
+local core = require "dowser.core.loggers"
+local gft = require "dowser.gft"
+local hydraulics = require "dowser.hydraulics"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
-local scenarios = require "dowser.gft.scenarios"
+local training = require "dowser.loggers.training"
 
 local covers = {}
-
-covers.TIMES = 6
-local MOST_ENTRIES, FEWEST_LEAKS = 12000000, 60
-
----The sensitivities at one of several times. A large network gets a different sample of its leaks at each.
----@param stage dowser.Stage
----@param number integer of the time
----@param times integer
----@param nodes? integer[] the rows; all by default
----@return dowser.Matrix
-function covers.sensitivities(stage, number, times, nodes)
-  local most = math.max(MOST_ENTRIES // #stage.heads, FEWEST_LEAKS) // times
-  local count, leaks = math.min(#stage.junctions, math.max(most, 1)), {}
-  for i = 1, count do
-    leaks[i] = stage.junctions[1 + math.floor((i - 1 + (number - 1) / times) * #stage.junctions / count)]
-  end
-  local changes = stage.solver:sensitivity { leaks = leaks, nodes = nodes }
-  core.clear_gaps(changes)
-  return changes
-end
 
 ---The share of leaks, spread evenly over places and the logarithm of size, that some row feels.
 ---@param felt dowser.Matrix the sensors' rows
@@ -55,7 +36,7 @@ end
 ---@field at? (number|string)[] the times of the leaks; by default six, over the model's first day
 
 local LEAKS = { min_leak = "number", max_leak = "number" }
-local OPTIONS = options.merge(options.merge(loggers.OPTIONS, LEAKS), { threshold = "number", at = "table" })
+local OPTIONS = options.merge(options.merge(gft.logger_options(), LEAKS), { threshold = "number", at = "table" })
 
 ---Choose junctions for pressure sensors greedily, so that leaks anywhere are felt while they are small. A leak
 ---counts by the logarithm of how far under `max_leak` its best sensor can notice it.
@@ -65,26 +46,26 @@ local OPTIONS = options.merge(options.merge(loggers.OPTIONS, LEAKS), { threshold
 function covers.cover(net, opts)
   options.expect("cover", "the first argument", net, "Network")
   opts = options.check("cover", opts, OPTIONS)
-  loggers.check_budget("cover", opts)
   local threshold = arguments.number("cover", "threshold", opts.threshold or 0.03, "above 0")
-  local sizes, times = scenarios.settings("cover", options.pick(opts, LEAKS)), {}
-  for i, time in ipairs(opts.at or scenarios.times(net, covers.TIMES, 0)) do
+  local scenarios = hydraulics.scenarios(net, options.pick(opts, LEAKS))
+  local sizes, times = scenarios.settings, {}
+  for i, time in ipairs(opts.at or scenarios:times(training.LEAK_TIMES)) do
     times[i] = arguments.seconds("cover", "a time", time)
   end
   if not times[1] then options.fail "cover: the list of times is empty" end
-  local offer = loggers.offer(net:copy(), net:node_values "id", opts)
+  local offer = gft.candidates(scenarios.net, options.pick(opts, gft.logger_options()))
   local blocks = {}
   for number, time in ipairs(times) do
-    blocks[number] = covers.sensitivities(scenarios.stage(net, time, sizes), number, #times)
+    blocks[number] = training.sampled_signatures(scenarios:at(time), number, #times)
   end
   local changes = matrix.blocks { blocks }
-  local added, gains = core.choose("cover", changes, threshold / sizes.max_leak, offer.costs, offer.have, offer.budget)
+  local added, gains = core.cover(changes, threshold / sizes.max_leak, offer.costs, offer.have, offer.budget)
   local all = options.joined(offer.have, added)
   for i, gain in ipairs(gains) do
     gains[i] = gain / select(2, changes:size())
   end
   local covered = share_covered(changes:slice(all), threshold, sizes.min_leak, sizes.max_leak)
-  return loggers.result(offer, added, { method = "cover", gains = gains, covered = covered, threshold = threshold })
+  return offer:plan(added, { method = "cover", gains = gains, covered = covered, threshold = threshold })
 end
 
 return covers

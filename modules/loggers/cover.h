@@ -1,8 +1,8 @@
 /* Greedy choices of the rows at which leaks are best felt. A column of changes is one leak's effect. */
-#ifndef DW_GFT_COVER_H
-#define DW_GFT_COVER_H
+#ifndef DW_LOGGERS_COVER_H
+#define DW_LOGGERS_COVER_H
 
-#include "gft/market.h"
+#include "gft/greedy.h"
 #include "matrix/dense.h"
 
 /* Raise the sum, over the columns, of the largest log |entry / least| among the chosen rows, where that is

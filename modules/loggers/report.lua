@@ -1,11 +1,10 @@
 -- The result of comparing plans: its table and its charts.
 local inspect = require "dowser.base.inspect"
 local options = require "dowser.base.options"
-local scores = require "dowser.gft.scores"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
 
-local comparisons = {}
+local report = {}
 
 ---@class dowser.PlanScores: dowser.Scores
 ---@field plan string laplacian, data, gramian, cover, balanced, random, or the name of your own
@@ -54,46 +53,14 @@ local COLUMNS = {
   "median_distance",
 }
 
----@param entry dowser.Entry
----@return dowser.PlanScores
-local function row_of(entry)
-  local row = options.merge(entry.scores[1], { plan = entry.name, count = #entry.plans[1] })
-  if #entry.scores == 1 then return row end
-  row.sets = #entry.scores
-  for _, key in ipairs { "head_error", "detected", "distance", "median_distance" } do
-    local values = {}
-    for i, one in ipairs(entry.scores) do
-      values[i] = one[key]
-    end
-    local mean, among = scores.mean(values)
-    row[key], row[key .. "_se"] = mean, row[key .. "_se"] and among
-  end
-  return row
-end
-
----@param entries dowser.Entry[] scored
----@param budget integer
----@param test dowser.Test
----@param notes string[]
+---@param result table
 ---@return dowser.Comparison
-function comparisons.new(entries, budget, test, notes)
-  local about = { count = test.count, times = test.times, noise = test.noise, false_alarms = scores.FALSE_ALARMS }
-  local result =
-    { plans = {}, curves = {}, budget = budget, scenarios = options.merge(test.settings, about), notes = notes }
-  for i, entry in ipairs(entries) do
-    result.curves[i] = row_of(entry)
-    if entry.own or entry.budget == budget then
-      table.insert(
-        result.plans,
-        options.merge(result.curves[i], { sensors = entry.name ~= "random" and entry.plans[1] or nil })
-      )
-    end
-  end
+function report.attach(result)
   local best = 0
   for _, plan in ipairs(result.plans) do
     best = math.max(best, plan.detected)
   end
-  notes[#notes + 1] = result.plans[1] and best < 2 * scores.FALSE_ALARMS and LEAKS_TOO_SMALL or nil
+  if result.plans[1] and best < 2 * result.scenarios.false_alarms then table.insert(result.notes, LEAKS_TOO_SMALL) end
   return setmetatable(result, META)
 end
 
@@ -165,4 +132,4 @@ function META.__tostring(self)
   return table.concat(lines, "\n")
 end
 
-return comparisons
+return report

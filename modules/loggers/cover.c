@@ -1,4 +1,4 @@
-#include "gft/cover.h"
+#include "loggers/cover.h"
 
 #include "base/names.h"
 #include "gft/choose.h"
@@ -16,31 +16,31 @@ static double cover_gain(const double *worth, const double *covered, int32_t cou
 /* Gains only shrink, so a row is looked at again only while its old gain leads. */
 dw_status dw_choose_by_cover(dw_task *task, const dw_matrix *entries, double least, dw_choice *choice) {
     int32_t n = entries->rows, k = entries->columns, row;
-    DW_CLEANUP(dw_close_market) dw_market m = {0};
+    DW_CLEANUP(dw_end_greedy) dw_greedy g = {0};
     DW_SCRATCH_MATRIX worth = {0};
     DW_SCRATCH double *gains = dw_alloc((size_t)n + (size_t)k, sizeof *gains);
     DW_SCRATCH int32_t *seen_at = dw_alloc((size_t)n, sizeof *seen_at);
     if (!gains || !seen_at) return DW_ENOMEM;
     double *covered = gains + n;
-    DW_TRY(dw_open_market(&m, choice, n));
+    DW_TRY(dw_start_greedy(&g, choice, n));
     DW_TRY(dw_matrix_transpose(entries, &worth));
     for (size_t e = 0; e < dw_matrix_count(&worth); e++)
         worth.at[e] = fabs(worth.at[e]) > least ? log(fabs(worth.at[e]) / least) : 0;
     for (int32_t i = 0; i < n; i++) gains[i] = cover_gain(dw_matrix_column(&worth, i), covered, k);
-    while (dw_wants_more(&m)) {
-        while (!dw_in_place(&m) && (row = dw_best_offer(&m, gains)) != DW_NONE && seen_at[row] < m.taken) {
+    while (dw_wants_more(&g)) {
+        while (!dw_in_place(&g) && (row = dw_best_offer(&g, gains)) != DW_NONE && seen_at[row] < g.taken) {
             gains[row] = cover_gain(dw_matrix_column(&worth, row), covered, k);
-            seen_at[row] = m.taken;
+            seen_at[row] = g.taken;
             /* Bringing up to date all that could lead now spares most of the searches for the leader. */
-            double leading = gains[row] / m.costs[row];
+            double leading = gains[row] / g.costs[row];
             for (int32_t i = 0; i < n; i++) {
-                if (seen_at[i] == m.taken || !(gains[i] / m.costs[i] > leading)) continue;
+                if (seen_at[i] == g.taken || !(gains[i] / g.costs[i] > leading)) continue;
                 gains[i] = cover_gain(dw_matrix_column(&worth, i), covered, k);
-                seen_at[i] = m.taken;
-                leading = fmax(leading, gains[i] / m.costs[i]);
+                seen_at[i] = g.taken;
+                leading = fmax(leading, gains[i] / g.costs[i]);
             }
         }
-        DW_TRY(dw_take(task, &m, gains, &row));
+        DW_TRY(dw_take(task, &g, gains, &row));
         for (int32_t j = 0; j < k; j++) covered[j] = fmax(covered[j], DW_AT(&worth, j, row));
     }
     return DW_OK;
@@ -98,20 +98,20 @@ dw_status dw_choose_balanced(dw_task *task, const dw_moment *moments, int32_t co
     size_t leaks = 0, widths = (size_t)modes->columns;
     for (int32_t t = 0; t < count; t++)
         leaks += (size_t)moments[t].changes->columns, widths += (size_t)moments[t].normal->columns;
-    DW_CLEANUP(dw_close_market) dw_market m = {0};
+    DW_CLEANUP(dw_end_greedy) dw_greedy g = {0};
     DW_SCRATCH double *gains = dw_alloc(3 * (size_t)n + leaks + widths, sizeof *gains);
     if (!gains) return DW_ENOMEM;
     double *felt = gains + n, *work = felt + leaks;
     for (size_t j = 0; j < leaks; j++) felt[j] = 1;
-    DW_TRY(dw_open_market(&m, choice, n));
-    while (dw_wants_more(&m)) {
+    DW_TRY(dw_start_greedy(&g, choice, n));
+    while (dw_wants_more(&g)) {
         DW_TRY(dw_error_gains(task, modes, noise, gains));
         double norm = dw_matrix_norm(modes), *own = felt;
         for (int32_t i = 0; i < n; i++)
             gains[i] = norm > 0 ? -log(fmax(1 - gains[i] * n / (norm * norm), 1e-16)) : 0;
         for (int32_t t = 0; t < count; own += moments[t++].changes->columns)
             add_leak_gains(&moments[t], own, noise, 1.0 / (double)leaks, work, gains);
-        DW_TRY(dw_take(task, &m, gains, &row));
+        DW_TRY(dw_take(task, &g, gains, &row));
         DW_TRY(dw_blas_open(task, 0, &blas));
         condition(blas, modes, row, noise, work, work + n);
         own = felt;

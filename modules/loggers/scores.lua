@@ -1,11 +1,10 @@
 -- Scoring sets of sensors on one batch of scenarios: head error, leaks detected, and distance to the leak.
-local base = require "dowser.core.base"
-local core = require "dowser.core.gft"
+local core = require "dowser.core.loggers"
+local estimate = require "dowser.estimate"
+local gft = require "dowser.gft"
 local graph = require "dowser.graph"
 local matrix = require "dowser.matrix"
-local priors = require "dowser.gft.prior"
-local scenarios = require "dowser.gft.scenarios"
-local signals = require "dowser.gft.signals"
+local training = require "dowser.loggers.training"
 
 local scores = {}
 
@@ -42,40 +41,28 @@ local function at(heads, nodes)
   return picked
 end
 
----@param stage dowser.Stage
+---@param test dowser.Test
 ---@param nodes integer[]
 ---@param number integer of the time
----@param draws { first: integer, last: integer, of: integer } the scenarios
----@param noise number
+---@param draws { first: integer, last: integer } the scenarios
 ---@return dowser.Batch
-local function simulate(stage, nodes, number, draws, noise)
-  local settings, quiet, truth = stage.settings, {}, {}
-  local batch = { junctions = stage.junctions, leaks = {} }
-  batch.patterns = stage.solver:sensitivity { nodes = nodes, leaks = stage.junctions }
-  local spread = stage:normal("calibration", number, nodes)
-  local _ <close> = base.hold_progress()
-  for draw = draws.first, draws.last do
-    base.progress("scoring scenarios", draw, draws.of)
-    quiet[#quiet + 1] = at(stage:perturb(scenarios.seed(settings, "test", draw)), nodes)
-    local heads, leak = stage:leak()
-    truth[#truth + 1], batch.leaks[#truth + 1] = { matrix.new { heads } }, leak
+local function simulate(test, nodes, number, draws)
+  local snapshot, states = test.scenarios:at(test.times[number]), training.head_states(test.scenarios.net, nodes)
+  local batch = { junctions = snapshot.junctions }
+  batch.patterns = estimate.signatures(snapshot.solver, { nodes = nodes, leaks = snapshot.junctions })
+  local spread = training.normal_spread(snapshot, "calibration", number, states)
+  local drawn = snapshot:draw { first = draws.first, count = draws.last - draws.first + 1 }
+  local function noisy(heads, draw)
+    local readings = heads:slice(nodes)
+    core.add_noise(readings, nodes, test.noise, test.scenarios:seed("noise", draw))
+    return readings
   end
-  local function less_model(columns)
-    local residuals = columns - signals.repeated(at(stage.heads, nodes), select(2, columns:size())):transpose()
-    core.clear_gaps(residuals) -- a sensor without water says nothing
-    return residuals
-  end
-  local function noisy(rows, draw)
-    local columns = rows:transpose()
-    core.add_noise(columns, nodes, noise, scenarios.seed(settings, "noise", draw))
-    return columns
-  end
-  local floor = math.max(noise ^ 2, 1e-12 * spread:norm() ^ 2, 1e-12)
+  local floor = math.max(test.noise ^ 2, 1e-12 * spread:norm() ^ 2, 1e-12)
   batch.covariance = spread * spread:transpose() + floor * matrix.identity(#nodes)
-  batch.truth = matrix.blocks(truth)
-  batch.readings = noisy(batch.truth:slice(nil, nodes), 2 * number)
-  batch.quiet, batch.leaking = less_model(noisy(matrix.new(quiet), 2 * number + 1)), less_model(batch.readings)
-  core.clear_gaps(batch.patterns)
+  batch.truth, batch.leaks = drawn.leaking:transpose(), drawn.leaks
+  batch.readings = noisy(drawn.leaking, 2 * number)
+  batch.quiet = training.residuals(snapshot, states, noisy(drawn.quiet, 2 * number + 1))
+  batch.leaking = training.residuals(snapshot, states, batch.readings)
   return batch
 end
 
@@ -88,7 +75,7 @@ local function append(list, more) table.move(more, 1, #more, #list + 1, list) en
 ---@param batch dowser.Batch
 ---@param rows integer[] the trial's nodes among the batch's
 local function find_leaks(trial, batch, rows)
-  local estimate, covariance = require "dowser.estimate", batch.covariance:slice(rows, rows)
+  local covariance = batch.covariance:slice(rows, rows)
   local signatures = batch.patterns:slice(rows)
   local leaking = estimate.match(signatures, batch.leaking:slice(rows), covariance)
   append(trial.located, at(batch.junctions, leaking.best))
@@ -102,11 +89,11 @@ end
 ---@param noise number
 ---@return fun(trial: dowser.Trial, batch: dowser.Batch, rows: integer[])
 local function head_judge(basis, noise)
-  local net, prior, row_of, one_zone, judged, nodes = basis.laplacian.parts.net, priors.of(basis), {}, {}, {}, {}
+  local net, prior, row_of, judged, nodes = basis.laplacian.net, gft.prior(basis), {}, {}, {}
   local types = net:node_values "type"
   for row, id in ipairs(basis.ids) do
     local node = net:node_index(id)
-    row_of[node], one_zone[row] = row, 1
+    row_of[node] = row
     if types[node] == "junction" then
       judged[#judged + 1], nodes[#nodes + 1] = row, node
     end
@@ -118,11 +105,9 @@ local function head_judge(basis, noise)
       sensors[#sensors + 1], used[#used + 1] = row_of[node], row_of[node] and rows[i]
     end
     local readings = batch.readings:slice(used):transpose()
-    local heads = sensors[1]
-        and core.recover(prior.modes, basis.mean, prior.rest, one_zone, 1, sensors, readings, noise)
-      or signals.repeated(basis.mean, #batch.leaks)
-    local errors = heads:slice(nil, judged) - batch.truth:slice(nil, nodes)
-    core.clear_gaps(errors)
+    local heads = sensors[1] and core.rebuild(prior.modes, basis.mean, prior.rest, sensors, readings, noise)
+      or (matrix.zeros(#batch.leaks, 1) + 1) * matrix.new { basis.mean }
+    local errors = (heads:slice(nil, judged) - batch.truth:slice(nil, nodes)):filled(0)
     append(trial.squares, (errors:times(errors) * average):column(1))
   end
 end
@@ -188,7 +173,7 @@ end
 
 ---@class dowser.Test
 ---@field basis dowser.Basis learnt from other scenarios; it rebuilds the heads for every set
----@field settings dowser.ScenarioOptions
+---@field scenarios dowser.Scenarios
 ---@field times integer[]
 ---@field count integer of scenarios
 ---@field noise number
@@ -198,7 +183,7 @@ end
 ---@param test dowser.Test
 ---@return dowser.Scores[]
 function scores.run(sets, test)
-  local net, trials, nodes, row_of, leaks = test.basis.laplacian.parts.net, {}, {}, {}, {}
+  local net, trials, nodes, row_of, leaks = test.basis.laplacian.net, {}, {}, {}, {}
   for i, set in ipairs(sets) do
     trials[i] = { nodes = set, squares = {}, quiet = {}, leaking = {}, located = {}, distances = {} }
     for _, node in ipairs(set) do
@@ -207,9 +192,9 @@ function scores.run(sets, test)
     end
   end
   local judge_heads = head_judge(test.basis, test.noise)
-  for number, time in ipairs(test.times) do
-    local draws = { first = #leaks + 1, last = number * test.count // #test.times, of = test.count }
-    local batch = simulate(scenarios.stage(net, time, test.settings), nodes, number, draws, test.noise)
+  for number = 1, #test.times do
+    local draws = { first = #leaks + 1, last = number * test.count // #test.times }
+    local batch = simulate(test, nodes, number, draws)
     append(leaks, batch.leaks)
     for _, trial in ipairs(trials) do
       local rows = at(row_of, trial.nodes)

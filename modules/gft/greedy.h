@@ -1,6 +1,6 @@
 /* What greedy choices share: the rows on offer, each a node that could get a sensor, and taking the best. */
-#ifndef DW_GFT_MARKET_H
-#define DW_GFT_MARKET_H
+#ifndef DW_GFT_GREEDY_H
+#define DW_GFT_GREEDY_H
 
 #include "base/memory.h"
 
@@ -21,22 +21,22 @@ typedef struct {
     double *costs; /* infinite once taken; a free row gets a tiny cost, so that gains still count */
     bool *waiting; /* by zone */
     bool priced;   /* whether the costs on offer differ */
-} dw_market;
+} dw_greedy;
 
-dw_status dw_open_market(dw_market *m, dw_choice *choice, int32_t rows);
-void dw_close_market(dw_market *m);
+dw_status dw_start_greedy(dw_greedy *g, dw_choice *choice, int32_t rows);
+void dw_end_greedy(dw_greedy *g);
 
-bool dw_on_offer(const dw_market *m, int32_t row);
+bool dw_on_offer(const dw_greedy *g, int32_t row);
 
 /* The row on offer with the most gain per cost. Of equals the cheapest, and then the first. */
-int32_t dw_best_offer(const dw_market *m, const double *gains);
+int32_t dw_best_offer(const dw_greedy *g, const double *gains);
 
 /* Take the next sensor in place or, after those, the best on offer. */
-dw_status dw_take(dw_task *task, dw_market *m, const double *gains, int32_t *row);
+dw_status dw_take(dw_task *task, dw_greedy *g, const double *gains, int32_t *row);
 
-static inline bool dw_in_place(const dw_market *m) { return m->taken < m->choice->have; }
-static inline bool dw_wants_more(const dw_market *m) {
-    return m->taken < m->choice->have + m->choice->budget;
+static inline bool dw_in_place(const dw_greedy *g) { return g->taken < g->choice->have; }
+static inline bool dw_wants_more(const dw_greedy *g) {
+    return g->taken < g->choice->have + g->choice->budget;
 }
 
 #endif

@@ -1,0 +1,138 @@
+-- What the ways of placing K pressure loggers share: the junctions that may get one, and the plan that results.
+local network = require "dowser.network"
+local options = require "dowser.base.options"
+local report = require "dowser.gft.report.plan"
+local text = require "dowser.base.text"
+
+local candidates = {}
+
+---@class dowser.LoggerOptions: dowser.CostOptions
+---@field budget integer the number of new loggers; those in `have` come on top
+
+---@class dowser.Candidates
+---@field net dowser.Network
+---@field ids string[] the nodes, as rows
+---@field costs number[] by row; math.huge where no new logger may go
+---@field have integer[] the rows that have one
+---@field ignored dowser.Site[] sensors in place that are none of the rows
+---@field budget integer
+local Candidates = {}
+local META = { __name = "dowser.Candidates", __index = Candidates }
+
+---What dw.gft.candidates takes, for functions that hand their options on to it.
+---@return table<string, string> types by option
+function candidates.logger_options() return options.merge(network.price_options(), { budget = "integer" }) end
+
+---@param budget integer|nil
+function candidates.check_budget(budget)
+  if not budget then options.fail "give the number of sensors as the option budget" end
+  if budget < 1 then options.fail("the budget must be at least 1 sensor, not %d", budget) end
+end
+
+---@param self dowser.Candidates
+local function check_room(self)
+  local count = 0
+  for _, cost in ipairs(self.costs) do
+    if cost < math.huge then count = count + 1 end
+  end
+  if self.budget <= count then return end
+  options.fail("the budget is %d sensors, but only %s can take a new one", self.budget, text.count(count, "junction"))
+end
+
+---The junctions that may get a new logger, and their prices. A method of your own can start from these.
+---@param net dowser.Network
+---@param opts dowser.LoggerOptions
+---@param ids? string[] the nodes to number as rows; all by default
+---@return dowser.Candidates
+function candidates.candidates(net, opts, ids)
+  options.expect("candidates", "the first argument", net, "Network")
+  options.expect("candidates", "the IDs", ids or {}, "table")
+  opts = options.check("candidates", opts, candidates.logger_options())
+  candidates.check_budget(opts.budget)
+  ids = ids or net:node_values "id"
+  local _, links = net:size()
+  local types = net:node_values "type"
+  local row_of, wanted = {}, {}
+  for row, id in ipairs(ids) do
+    local node = net:node_index(id) or options.fail("candidates: there is no node '%s'", id)
+    row_of[links + node] = row
+    if types[node] == "junction" then table.insert(wanted, links + node) end
+  end
+  local pricing = options.merge(options.pick(opts, network.price_options()), { states = wanted })
+  local prices, have = network.prices(net, pricing)
+  local found = { net = net, ids = ids, costs = {}, have = {}, ignored = {}, budget = opts.budget }
+  for _, state in ipairs(have) do
+    prices[state] = math.huge
+    if row_of[state] then
+      table.insert(found.have, row_of[state])
+    else
+      table.insert(found.ignored, net:sites({ state })[1])
+    end
+  end
+  for state, row in pairs(row_of) do
+    found.costs[row] = prices[state]
+  end
+  check_room(found)
+  return setmetatable(found, META)
+end
+
+---The pressure sensors at some rows.
+---@param rows integer[]
+---@return dowser.Site[]
+function Candidates:sites(rows)
+  options.expect("sites", "the rows", rows, "table")
+  local sites = {}
+  for i, row in ipairs(rows) do
+    sites[i] = { kind = "pressure", id = self.ids[row] or options.fail("sites: there is no row %s", row) }
+  end
+  return sites
+end
+
+---The plan that adds some rows to the sensors in place.
+---@param rows integer[] in order of choice
+---@param fields? table what else the plan should say
+---@return dowser.Loggers
+function Candidates:plan(rows, fields)
+  options.expect("plan", "the fields", fields or {}, "table")
+  local plan = options.merge(fields or {}, { ignored = self.ignored, cost = 0 })
+  plan.have, plan.added = self:sites(self.have), self:sites(rows)
+  plan.sensors = options.joined(plan.have, plan.added)
+  for _, row in ipairs(rows) do
+    plan.cost = plan.cost + self.costs[row]
+  end
+  return report.attach(plan, self.net)
+end
+
+---@class dowser.ZoneTally
+---@field count integer the zones that have a junction
+---@field waiting integer those that have no sensor and can get one
+---@field unknown string[][] those that cannot
+---@field sensed table<integer, boolean> by zone: whether it has one or can get one
+
+---How the pressure zones stand before any logger is added.
+---@param laplacian dowser.Laplacian
+---@return dowser.ZoneTally
+function Candidates:tally(laplacian)
+  options.expect("tally", "the first argument", laplacian, "Laplacian")
+  local net, zone_of = self.net, laplacian.zone_of
+  local types = net:node_values "type"
+  local has_junction, offered, served = {}, {}, {}
+  for row, id in ipairs(self.ids) do
+    local node = net:node_index(id)
+    if types[node] == "junction" then has_junction[zone_of[node]] = true end
+    if self.costs[row] < math.huge then offered[zone_of[node]] = true end
+  end
+  for _, row in ipairs(self.have) do
+    served[zone_of[net:node_index(self.ids[row])]] = true
+  end
+  local tally = { count = 0, waiting = 0, unknown = {}, sensed = {} }
+  for zone, ids in ipairs(laplacian.zones) do
+    if has_junction[zone] then tally.count = tally.count + 1 end
+    if offered[zone] and not served[zone] then tally.waiting = tally.waiting + 1 end
+    tally.sensed[zone] = offered[zone] or served[zone] or false
+    if has_junction[zone] and not tally.sensed[zone] then table.insert(tally.unknown, ids) end
+  end
+  return tally
+end
+
+return candidates

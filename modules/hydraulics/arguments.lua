@@ -1,1 +1,0 @@
-return require "dowser.base.arguments"
