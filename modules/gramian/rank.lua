@@ -24,6 +24,8 @@ local ranks = {}
 ---@field budget? integer choose this many sensors, one after the other
 ---@field exhaustive? boolean score every candidate by its own factor, without bounds
 
+local LISTED_INSTEAD = 10
+
 local OPTIONS = options.merge(models.OPTIONS, {
   at = "number|string|table",
   have = "table|string|Matrix|Sparse",
@@ -208,6 +210,46 @@ local function describe_models(result, list)
   end
 end
 
+---@param list dowser.LinearSystem[]
+---@param offered { sensors: (dowser.Label|integer)[], costs?: number[] } the candidates
+---@param have dowser.Sensors
+---@param opts dowser.RankOptions
+---@return table
+local function find_ranking(list, offered, have, opts)
+  local net, candidates, costs = list[1].parts.net, offered.sensors, offered.costs
+  local problem = options.merge(pose(list, candidates, have, opts), { costs = costs })
+  local found, before = (opts.budget and search.choose or search.rank)(problem, opts.budget or opts.top or #candidates)
+  local result = {
+    criterion = type(opts.criterion) == "function" and "function" or problem.criterion,
+    ranking = {},
+    before = { value = before.value, resolved = before.resolved },
+    have = not systems.is_matrix(have) and have or nil,
+    assumed = net and not opts.have or false,
+    candidates = #candidates,
+    evaluations = problem.evaluations,
+    top = opts.top,
+    sensors = opts.budget and {},
+  }
+  for i, item in ipairs(found) do
+    local sensor, cost = candidates[item.row], costs and costs[item.row]
+    local entry = { value = item.value, resolved = item.resolved, gain = item.gain, cost = cost, by = item.by }
+    result.ranking[i] = options.merge(entry, net and sensor or { state = sensor })
+    if opts.budget then
+      result.sensors[i], result.cost = sensor, (result.cost or 0) + (cost or 1)
+    end
+  end
+  return result
+end
+
+---@param result { ranking: dowser.Ranked[] }
+---@return boolean
+local function any_resolved(result)
+  for _, entry in ipairs(result.ranking) do
+    if entry.resolved then return true end
+  end
+  return false
+end
+
 ---Rank the sites for one more sensor by the observability Gramian, or choose several greedily.
 ---@param subject dowser.Network|dowser.LinearSystem|dowser.LinearSystem[] of several systems, the worst case counts
 ---@param opts? dowser.RankOptions
@@ -232,26 +274,11 @@ function ranks.rank(subject, opts)
     if not candidates[1] then options.fail "rank: no site is left to put a sensor on" end
     options.fail("rank: the budget is %d sensors, but there are sites for only %d", opts.budget, #candidates)
   end
-  local problem = options.merge(pose(list, candidates, have, opts), { costs = costs })
-  local found, before = (opts.budget and search.choose or search.rank)(problem, opts.budget or opts.top or #candidates)
-  local result = {
-    criterion = type(opts.criterion) == "function" and "function" or problem.criterion,
-    ranking = {},
-    before = { value = before.value, resolved = before.resolved },
-    have = not systems.is_matrix(have) and have or nil,
-    assumed = net and not opts.have or false,
-    candidates = #candidates,
-    evaluations = problem.evaluations,
-    top = opts.top,
-    sensors = opts.budget and {},
-  }
-  for i, item in ipairs(found) do
-    local sensor, cost = candidates[item.row], costs and costs[item.row]
-    local entry = { value = item.value, resolved = item.resolved, gain = item.gain, cost = cost, by = item.by }
-    result.ranking[i] = options.merge(entry, net and sensor or { state = sensor })
-    if opts.budget then
-      result.sensors[i], result.cost = sensor, (result.cost or 0) + (cost or 1)
-    end
+  local result = find_ranking(list, { sensors = candidates, costs = costs }, have, opts)
+  if result.criterion == "min-eig" and not opts.budget and not any_resolved(result) then
+    local by_logdet = options.merge(opts, { criterion = "logdet", top = opts.top or LISTED_INSTEAD })
+    local instead = find_ranking(list, { sensors = candidates, costs = costs }, have, by_logdet)
+    result.instead = any_resolved(instead) and { criterion = "logdet", ranking = instead.ranking } or nil
   end
   if net then describe_models(result, list) end
   return report.attach(result, net)

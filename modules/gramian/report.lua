@@ -18,6 +18,7 @@ local report = {}
 ---@class dowser.Ranking
 ---@field ranking dowser.Ranked[] best first; with a budget, in the order of choice
 ---@field criterion string
+---@field instead? { criterion: string, ranking: dowser.Ranked[] } where no score is resolved: the best by logdet
 ---@field before { value: number, resolved: boolean } the score of the sensors in place
 ---@field have? dowser.Site[] those sensors
 ---@field assumed boolean whether they were assumed
@@ -96,6 +97,7 @@ local function unresolved_note(result)
   end
   local advice = result.criterion == "logdet" and "Use a larger ridge, or the criterion trace."
     or result.criterion == "trace" and "A's slowest mode decays too slowly beside its fastest."
+    or result.instead and "The criterion logdet still works, so its best sites are given instead."
     or "The criterion logdet still works."
   local which = total < result.candidates and "Even the best score" or "Every score"
   return ("%s is %s, so the order of the sites means nothing. %s"):format(which, small, advice)
@@ -168,6 +170,11 @@ local function table_lines(result)
   return lines
 end
 
+---The ranking to list and draw: this one, or the one that was made instead of it.
+---@param result dowser.Ranking
+---@return dowser.Ranking
+local function resolved_view(result) return options.merge(result, result.instead or {}) end
+
 ---@param self dowser.Ranking
 ---@return string
 function META.__tostring(self)
@@ -181,6 +188,7 @@ function META.__tostring(self)
   for _, note in ipairs(self:notes()) do
     lines[#lines + 1] = text.wrap(note, "")
   end
+  if self.instead then lines = options.joined(lines, table_lines(resolved_view(self))) end
   return table.concat(lines, "\n")
 end
 
@@ -196,7 +204,8 @@ function Ranking:marks(opts)
   end
   if self.sensors then return { sensors = sensors, have = self.have } end
   local values, low, high = { nodes = {}, links = {} }, math.huge, -math.huge
-  for _, entry in ipairs(self.ranking) do
+  local shown = resolved_view(self)
+  for _, entry in ipairs(shown.ranking) do
     if entry.resolved then
       values[entry.kind == "flow" and "links" or "nodes"][entry.id] = entry.value
       low, high = math.min(low, entry.value), math.max(high, entry.value)
@@ -204,7 +213,7 @@ function Ranking:marks(opts)
   end
   if low > high then return { sensors = sensors } end
   values.scale = opts.scale or low < 0 and "linear" or low > 0 and high > 1e6 * low and "log" or "sqrt"
-  values.label = TITLES[self.criterion]:gsub("^%l", string.upper)
+  values.label = TITLES[shown.criterion]:gsub("^%l", string.upper)
   return { sensors = sensors, values = values }
 end
 
@@ -213,7 +222,7 @@ end
 ---@return dowser.Figure
 function Ranking:map(opts)
   options.expect("map", "the options", opts or {}, "table")
-  local marks, best = self:marks { scale = opts and opts.scale }, self.ranking[1]
+  local marks, best = self:marks { scale = opts and opts.scale }, resolved_view(self).ranking[1]
   local note = self.sensors and text.count(#self.sensors, "sensor") .. " chosen"
     or marks.values and text.label(best) .. " is best"
     or "no score is resolved"
