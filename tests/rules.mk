@@ -5,10 +5,11 @@
 # make test-docs      every example, link and option in the manual
 # make test-papers    the papers' numbers, on the public models in the folder NETWORKS
 # make typecheck      lua-language-server on the Lua source and the editor stubs
+# make test-serial-blas   the same scores with Debian's serial OpenBLAS
 
 NETWORKS ?= ../shared/networks
 
-.PHONY: typecheck test-papers test-pages test-install test-jupyter test-docs
+.PHONY: test-serial-blas typecheck test-papers test-pages test-install test-jupyter test-docs
 
 test-docs: $(BUILD)/dowser test-packages
 	@ONLY="$(ONLY)" $(BUILD)/dowser run tests/run.lua tests/docs
@@ -31,3 +32,7 @@ typecheck: $(BUILD)/dowser test-packages
 
 test-papers: $(BUILD)/dowser test-packages
 	@NETWORKS="$(NETWORKS)" $(BUILD)/dowser run tests/run.lua tests/papers
+
+test-serial-blas: $(BUILD)/dowser test-packages
+	@tools/need-packages libopenblas0-serial
+	@$(BUILD)/dowser run tests/run.lua tests/serial
