@@ -107,7 +107,7 @@ end
 function Scenarios:times(count, shift)
   options.expect("times", "the count", count, "integer")
   shift = arguments.number("times", "the shift", shift or 0, "0 or more")
-  local span = math.min(self.net:options().duration, DAY)
+  local span = math.min(self.net:options().duration --[[@as integer]], DAY)
   local times = {}
   for i = 1, count do
     local time = math.floor((i - 1 + shift) * span / count)

@@ -38,7 +38,7 @@ local function priced(brief, opts) return options.merge(brief.pricing, opts) end
 ---@return fun(budget: integer): dowser.Site[][]
 local function by_prefix(brief, orders)
   return function(budget)
-    local plans, have = {}, brief.pricing.have
+    local plans, have = {}, brief.offer:sites(brief.offer.have)
     for i, order in ipairs(orders) do
       plans[i] = options.joined(have, table.move(order, 1, budget, 1, {}))
     end
@@ -132,6 +132,7 @@ local function own_entries(net, opts, notes)
     local given, plan, seen = opts.plans[key], {}, {}
     options.expect("compare", ("plan '%s'"):format(key), given, "table|string")
     local is_file = type(given) == "string"
+    ---@cast given any
     local name = type(key) == "string" and key
       or is_file and given:match("([^/]*)$"):gsub("%.[^.]*$", "")
       or "plan " .. key
@@ -274,7 +275,7 @@ function comparing.compare(net, opts)
     local planner = options.contains(opts.methods or METHODS, name) and PLANNERS[name](brief)
     for step = 0, planner and steps or -1 do
       local budget = least + (opts.budget - least) * step // math.max(steps, 1)
-      entries[#entries + 1] = { name = name, budget = budget, plans = planner(budget) }
+      entries[#entries + 1] = { name = name, budget = budget, plans = assert(planner)(budget) }
     end
   end
   table.move(own, 1, #own, #entries + 1, entries)

@@ -92,7 +92,7 @@ local function head_judge(basis, noise)
   local net, prior, row_of, judged, nodes = basis.laplacian.net, gft.prior(basis), {}, {}, {}
   local types = net:node_values "type"
   for row, id in ipairs(basis.ids) do
-    local node = net:node_index(id)
+    local node = net:node_index(id) --[[@as integer]]
     row_of[node] = row
     if types[node] == "junction" then
       judged[#judged + 1], nodes[#nodes + 1] = row, node

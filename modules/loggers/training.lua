@@ -15,7 +15,7 @@ local MOST_ENTRIES, FEWEST_LEAKS = 12000000, 60
 ---@param scenarios dowser.Scenarios
 ---@return dowser.Basis
 function training.basis(scenarios)
-  local last = math.max(math.min(scenarios.net:options().duration, DAY), 1)
+  local last = math.max(math.min(scenarios.net:options().duration --[[@as integer]], DAY), 1)
   return gft.learn(scenarios.net, options.merge(scenarios.settings, { vary = true, train_until = last }))
 end
 
