@@ -1,11 +1,14 @@
 -- Exports in, one clean series out: tags, units, clocks and quality.
-local quantities = require "dowser.readings.quantities"
+local reading = require "dowser.readings.read"
+local sensors = require "dowser.readings.sensors"
 local series = require "dowser.readings.series"
 
 return {
-  read = require("dowser.readings.read").read,
+  read = reading.read,
+  OPTIONS = reading.OPTIONS,
   new = series.new,
   refuse = series.refuse,
-  flow_factors = quantities.flow_factors,
-  heads = quantities.heads,
+  flow_factors = require("dowser.readings.flows").flow_factors,
+  bind = sensors.bind,
+  heads = sensors.heads,
 }

@@ -5,6 +5,16 @@ local text = require "dowser.base.text"
 
 local series = {}
 
+local DAY, WEEK = 86400, 7 * 86400
+local FIRST_MONDAY = 4 * DAY -- after the start of 1970
+local FIRST_TIMES = 1000
+
+---@class dowser.ColumnSite
+---@field id string
+---@field kind? "pressure"|"flow"
+---@field elevation? number m, the logger's own
+---@field datum? boolean the readings are heads
+
 ---@class dowser.Readings
 ---@field kind "date"|"elapsed"
 ---@field times number[] seconds, never falling; dates count from 1970, in UTC if there are offsets
@@ -12,6 +22,8 @@ local series = {}
 ---@field columns string[] the names, in order
 ---@field values table<string, number[]> by name, a value for each time; NaN is a gap
 ---@field units table<string, string> by name, where one is given
+---@field step? number the usual seconds between the first times, if there are two
+---@field sites? table<string, dowser.ColumnSite> by name, where tags or a network told the reader
 ---@field path? string
 ---@field header_line? integer
 ---@field lines? integer[] of each time
@@ -34,6 +46,38 @@ function Readings:offset(time)
     end
   end
   return self.offsets[low]
+end
+
+---The times on the local clock: seconds from 1970 as that clock counts them. Elapsed times stay as they are.
+---@return number[]
+function Readings:local_times()
+  local clock = table.move(self.times, 1, #self.times, 1, {})
+  for i, offset in ipairs(self.offsets or {}) do
+    clock[i] = clock[i] + offset
+  end
+  return clock
+end
+
+---For each time, the seconds since the last Monday began on the local clock, which is where a model's patterns
+---stand. Elapsed times stay as they are.
+---@return number[]
+function Readings:week_times()
+  local clock = self:local_times()
+  for i = 1, self.kind == "date" and #clock or 0 do
+    clock[i] = (clock[i] - FIRST_MONDAY) % WEEK
+  end
+  return clock
+end
+
+---The local time of day and the weekday of a time. Elapsed times start on a Monday at midnight.
+---@param time number
+---@return number seconds since midnight
+---@return integer weekday 1 for Monday to 7 for Sunday
+function Readings:clock(time)
+  options.expect("clock", "the time", time, "number")
+  if time - time ~= 0 then options.fail("clock: %s is no time", time) end
+  local since_monday = self.kind == "date" and time + (self:offset(time) or 0) - FIRST_MONDAY or time
+  return since_monday % DAY, math.floor(since_monday % WEEK / DAY) + 1
 end
 
 ---A time as text: ISO 8601 for dates, else H:MM.
@@ -90,6 +134,25 @@ function meta.__tostring(readings)
   )
 end
 
+---@param times number[]
+---@return number|nil
+local function usual_step(times)
+  local steps = {}
+  for i = 2, math.min(#times, FIRST_TIMES) do
+    if times[i] > times[i - 1] then steps[#steps + 1] = times[i] - times[i - 1] end
+  end
+  table.sort(steps)
+  return steps[(#steps + 1) // 2]
+end
+
+---Give a reader's result the methods of readings.
+---@param fields table
+---@return dowser.Readings
+function series.adopt(fields)
+  fields.step = fields.step or usual_step(fields.times)
+  return setmetatable(fields, meta)
+end
+
 ---@class dowser.ReadingsParts
 ---@field times number[] seconds, never falling
 ---@field values table<string, number[]> by name, a value for each time; NaN is a gap
@@ -97,12 +160,13 @@ end
 ---@field columns? string[] the names, in order; sorted by default
 ---@field units? table<string, string> by name
 ---@field offsets? integer[] seconds ahead of UTC, for each time
+---@field sites? table<string, dowser.ColumnSite> by name, where the name and the unit do not tell the site
 
 ---Make readings from lists, which are kept and not copied.
 ---@param parts dowser.ReadingsParts
 ---@return dowser.Readings
 function series.new(parts)
-  local known = { kind = { "date", "elapsed" }, columns = "table", units = "table", offsets = "table" }
+  local known = { kind = { "date", "elapsed" }, columns = "table", units = "table", offsets = "table", sites = "table" }
   parts = options.check("readings", parts, options.merge(known, { times = "table", values = "table" }))
   options.expect("readings", "times", parts.times, "table")
   options.expect("readings", "values", parts.values, "table")
@@ -119,22 +183,18 @@ function series.new(parts)
     end
   end
   if parts.offsets and #parts.offsets ~= #parts.times then options.fail "readings: each time needs an offset" end
-  return setmetatable(readings, meta)
+  return series.adopt(readings)
 end
 
----Fail over the readings' columns: at their file's header, or else at the user's line.
+---Fail if there is a problem with the readings' columns: at their file's header, or else at the user's line.
 ---@param readings dowser.Readings
----@param message string
+---@param message? string the problem, if there is one
 function series.refuse(readings, message)
   options.expect("refuse", "the first argument", readings, "Readings")
+  if message == nil then return end
   options.expect("refuse", "the message", message, "string")
   if not readings.path then options.fail("%s", message) end
   error(("%s:%d: %s"):format(readings.path, readings.header_line, message), 0)
 end
-
----Give a reader's result the methods of readings.
----@param fields table
----@return dowser.Readings
-function series.adopt(fields) return setmetatable(fields, meta) end
 
 return series
