@@ -1,4 +1,5 @@
 #include "matrix/bind.h"
+#include "hydraulics/bind_drive.h"
 #include "hydraulics/bind_scenarios.h"
 #include "hydraulics/hydraulics.h"
 #include "network/bind.h"
@@ -146,6 +147,10 @@ static int sensitivity(lua_State *L) {
 }
 
 static int scenarios(lua_State *L) { return dw_lua_run_scenarios(L, check_solver(L)); }
+static int jump_to(lua_State *L) { return dw_lua_jump_to(L, check_solver(L)); }
+static int set_head(lua_State *L) { return dw_lua_set_head(L, check_solver(L)); }
+static int set_flow(lua_State *L) { return dw_lua_set_flow(L, check_solver(L)); }
+static int derivatives(lua_State *L) { return dw_lua_derivatives(L, check_solver(L)); }
 
 /* losses(solver, a matrix whose first column holds flows) puts losses and slopes in the next two. */
 static int losses(lua_State *L) {
@@ -243,6 +248,10 @@ int dw_open_hydraulics(lua_State *L) {
                                          {"record", record},
                                          {"sensitivity", sensitivity},
                                          {"scenarios", scenarios},
+                                         {"jump_to", jump_to},
+                                         {"set_head", set_head},
+                                         {"set_flow", set_flow},
+                                         {"derivatives", derivatives},
                                          {"losses", losses},
                                          {"range", range},
                                          {"troubles", troubles},

@@ -7,6 +7,9 @@
 /* s²/m⁵, of a positional valve that is all but shut. */
 #define MOST_RESISTANCE (1e8 * DW_FOOT / (DW_CUBIC_FOOT * DW_CUBIC_FOOT))
 
+/* s/m², of a link whose flow is forced: 100 m of head move it by 0.0001 L/s. */
+#define FORCING_SLOPE 1e9
+
 static dw_tangent pump_loss(const dw_network *net, const dw_device *pump, double flow) {
     double speed = pump->setting, size = fabs(flow) / speed, square = speed * speed;
     if (pump->is->curve == DW_NONE) {
@@ -59,7 +62,9 @@ static dw_tangent valve_loss(const dw_network *net, const dw_device *valve, doub
 
 dw_tangent dw_device_loss(const dw_network *net, const dw_device *d, double flow) {
     dw_tangent loss = d->is->is.type == DW_PUMP ? pump_loss(net, d, flow) : valve_loss(net, d, flow);
-    return (dw_tangent){loss.y, fmax(loss.slope, DW_LEAST_SLOPE)};
+    if (d->forced) return (dw_tangent){FORCING_SLOPE * (flow - d->driven_flow), FORCING_SLOPE};
+    double ratio = d->throttle * fabs(flow);
+    return (dw_tangent){loss.y + ratio * flow + d->added_loss, fmax(loss.slope + 2 * ratio, DW_LEAST_SLOPE)};
 }
 
 double dw_starting_flow(const dw_hydraulics *h, int32_t link) {

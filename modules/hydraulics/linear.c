@@ -136,26 +136,54 @@ void dw_solve_linear(dw_linear *s, double *x) {
     memset(x + s->rows, 0, (size_t)(s->kept - s->rows) * sizeof *x);
 }
 
-static inline void subtract_row(double *restrict to, double factor, const double *restrict from) {
-    for (int k = 0; k < DW_PANEL; k++) to[k] -= factor * from[k];
+DW_VECTORISED static void forward_panel(const dw_ldl *f, dw_panel_row *x) {
+    for (int32_t j = 0; j < f->size; j++)
+        for (int32_t p = f->l_first[j]; p < f->l_first[j + 1]; p++)
+            dw_add_row(x[f->l_row[p]], -f->l_value[p], x[j]);
 }
 
-DW_VECTORISED static void substitute_panel(dw_linear *s, double (*x)[DW_PANEL]) {
-    const dw_ldl *f = &s->factor;
-    for (int32_t j = 0; j < s->rows; j++)
-        for (int32_t p = f->l_first[j]; p < f->l_first[j + 1]; p++)
-            subtract_row(x[f->l_row[p]], f->l_value[p], x[j]);
-    for (int k = 0; k < DW_PANEL; k++) serve_holds(s, (double *)x + k, DW_PANEL);
-    for (int32_t j = s->rows - 1; j >= 0; j--) {
+DW_VECTORISED static void backward_panel(const dw_ldl *f, dw_panel_row *x) {
+    for (int32_t j = f->size - 1; j >= 0; j--) {
         double inverse = 1 / f->pivot[j];
         for (int k = 0; k < DW_PANEL; k++) x[j][k] *= inverse;
         for (int32_t p = f->l_first[j]; p < f->l_first[j + 1]; p++)
-            subtract_row(x[j], f->l_value[p], x[f->l_row[p]]);
+            dw_add_row(x[j], -f->l_value[p], x[f->l_row[p]]);
     }
 }
 
-void dw_solve_panel(dw_linear *s, double (*x)[DW_PANEL]) {
-    substitute_panel(s, x);
+void dw_solve_panel(dw_linear *s, dw_panel_row *x, dw_panel_row *passed) {
+    forward_panel(&s->factor, x);
+    for (int k = 0; k < DW_PANEL; k++) {
+        serve_holds(s, (double *)x + k, DW_PANEL);
+        for (int32_t i = 0; passed && i < s->hold_count; i++) passed[i][k] = s->passed[i];
+    }
+    backward_panel(&s->factor, x);
     memset(x + s->rows, 0, (size_t)(s->kept - s->rows) * sizeof *x);
     for (int32_t i = 0; i < s->hold_count; i++) memset(x[s->holds[i].held], 0, sizeof *x);
+}
+
+/* The transpose of serve_holds: a surplus at a held place is worth what it is at the valve's other end. */
+static void serve_holds_transposed(const dw_linear *s, dw_panel_row *y, dw_panel_row *worth) {
+    size_t count = (size_t)s->hold_count;
+    const double *pivot = s->factor.pivot;
+    for (size_t i = 0; i < count; i++) {
+        const dw_path_entry *other = s->path + s->holds[i].other_path.first;
+        for (int32_t p = 0; p < s->holds[i].other_path.count; p++)
+            dw_add_row(worth[i], other[p].value / pivot[other[p].row], y[other[p].row]);
+        for (size_t j = 0; j < i; j++) dw_add_row(worth[i], -s->schur[j * count + i], worth[j]);
+        for (int k = 0; k < DW_PANEL; k++) worth[i][k] /= s->schur[i * count + i];
+    }
+    for (size_t i = count; i-- > 0;) {
+        const dw_path_entry *held = s->path + s->holds[i].held_path.first;
+        for (size_t j = i + 1; j < count; j++) dw_add_row(worth[i], -s->schur[j * count + i], worth[j]);
+        for (int32_t p = 0; p < s->holds[i].held_path.count; p++)
+            dw_add_row(y[held[p].row], held[p].value * pivot[held[p].row], worth[i]);
+    }
+}
+
+void dw_solve_transposed(dw_linear *s, dw_panel_row *x, dw_panel_row *passed) {
+    forward_panel(&s->factor, x);
+    serve_holds_transposed(s, x, passed);
+    backward_panel(&s->factor, x);
+    memset(x + s->rows, 0, (size_t)(s->kept - s->rows) * sizeof *x);
 }

@@ -9,6 +9,11 @@
 
 /* The number of right-hand sides that dw_solve_panel takes. */
 enum { DW_PANEL = 32 };
+typedef double dw_panel_row[DW_PANEL];
+
+static inline void dw_add_row(double *restrict to, double factor, const double *restrict from) {
+    for (int k = 0; k < DW_PANEL; k++) to[k] += factor * from[k];
+}
 
 typedef struct {
     int32_t held, other, chain;    /* two places, and the valve between them */
@@ -41,6 +46,12 @@ bool dw_factorise(dw_linear *system, const dw_layout *layout, const double *cond
 
 /* Turn the surplus flow at each kept place into the rise of its head, which is 0 at sources and holds. */
 void dw_solve_linear(dw_linear *system, double *x);
-void dw_solve_panel(dw_linear *system, double (*x)[DW_PANEL]);
+
+/* The same for a panel. `passed`, unless NULL, takes a row for each hold. */
+void dw_solve_panel(dw_linear *system, dw_panel_row *x, dw_panel_row *passed);
+
+/* The transposed problem. Each column weighs the rises by `x`, and the holds' flows by minus `passed`, which
+ * is spoilt. It leaves in `x` how that sum grows with the surplus at each kept place. */
+void dw_solve_transposed(dw_linear *system, dw_panel_row *x, dw_panel_row *passed);
 
 #endif

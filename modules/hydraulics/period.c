@@ -10,13 +10,19 @@ static int64_t to_next(int64_t time, double step) { return (int64_t)step - time 
 
 static bool is_tank(const dw_source *source) { return source->is->is.type == DW_TANK; }
 
-/* Bring the patterns and controls to the present time. */
-static void arrive(dw_hydraulics *h) {
+void dw_arrive(dw_hydraulics *h) {
     dw_read_patterns(h);
     for (dw_source *source = h->sources; source < h->sources + h->source_count; source++)
         if (!is_tank(source)) source->head = source->is->elevation * h->multipliers[source->is->pattern + 1];
     dw_apply_controls(h);
     h->solved = false;
+}
+
+void dw_take_first_order(dw_device *d) {
+    bool pump = d->is->is.type == DW_PUMP;
+    d->status = d->order = pump && d->is->setting == 0 ? DW_CLOSED : d->is->status;
+    d->setting = pump && d->order == DW_CLOSED ? 0 : d->is->setting;
+    d->driven = d->forced = false;
 }
 
 void dw_hydraulics_restart(dw_hydraulics *h) {
@@ -29,17 +35,13 @@ void dw_hydraulics_restart(dw_hydraulics *h) {
         source->head = source->is->elevation + source->is->level;
         source->volume = dw_tank_volume(&h->net, source->is, source->is->level);
     }
-    DW_EACH(dw_device, d, h->devices) {
-        bool pump = d->is->is.type == DW_PUMP;
-        d->status = d->order = pump && d->is->setting == 0 ? DW_CLOSED : d->is->status;
-        d->setting = pump && d->order == DW_CLOSED ? 0 : d->is->setting;
-    }
+    DW_EACH(dw_device, d, h->devices) dw_take_first_order(d);
     for (int kind = 0; kind < DW_TROUBLE_KINDS; kind++) {
         size_t count = h->troubled[kind] ? (size_t)dw_trouble_records(&h->net, kind) : 0;
         memset(h->troubles[kind], 0, count * sizeof *h->troubles[kind]);
         h->troubled[kind] = false;
     }
-    arrive(h);
+    dw_arrive(h);
 }
 
 /* A tank with under half a second of water left still gets a step of its own, so that it cannot go on
@@ -84,6 +86,6 @@ dw_status dw_hydraulics_step(dw_task *task, dw_hydraulics *h, int64_t limit) {
     step = sooner(step, to_next(now, options->report_step));
     step = dw_time_to_control(h, time_to_tank_limit(h, step));
     (h->net.rules.count > 0 ? pass_time_under_rules : pass_time)(h, step);
-    arrive(h);
+    dw_arrive(h);
     return dw_hydraulics_solve(task, h);
 }

@@ -6,11 +6,9 @@
 
 #include <string.h>
 
-typedef double panel_row[DW_PANEL];
-
 /* Put one leak into a column: at kept places its draw, and at hanging ones the change of head from the
  * parent that it would cause if the kept heads stood still. */
-static void draw_leak(const dw_core *core, int32_t place, panel_row *x, int column) {
+static void draw_leak(const dw_core *core, int32_t place, dw_panel_row *x, int column) {
     const dw_layout *layout = &core->layout;
     int32_t chain = DW_NONE;
     double before = 0;
@@ -35,7 +33,7 @@ static inline void follow(double *restrict row, const double *parent, double sha
     for (int k = 0; k < DW_PANEL; k++) row[k] += parent[k] - share * (start[k] - end[k]);
 }
 
-DW_VECTORISED static void spread_to_hanging(const dw_core *core, panel_row *x) {
+DW_VECTORISED static void spread_to_hanging(const dw_core *core, dw_panel_row *x) {
     const dw_layout *layout = &core->layout;
     for (int32_t p = layout->kept; p < layout->places; p++) {
         int32_t chain = layout->within[p];
@@ -48,7 +46,36 @@ DW_VECTORISED static void spread_to_hanging(const dw_core *core, panel_row *x) {
     }
 }
 
-static void copy_out(const dw_core *core, panel_row *x, const int32_t *places, const int32_t *leaks,
+static inline void scale_row(double *row, double factor) {
+    for (int k = 0; k < DW_PANEL; k++) row[k] *= factor;
+}
+
+/* As draw_leak, for any draws at once. */
+DW_VECTORISED static void fold_draws(const dw_core *core, dw_panel_row *x) {
+    const dw_layout *layout = &core->layout;
+    for (int32_t p = layout->places - 1; p >= layout->kept; p--) {
+        dw_add_row(x[layout->parent[p]], 1, x[p]);
+        scale_row(x[p], -core->pipes.slope[layout->stem[p]]);
+    }
+    for (int32_t p = 0; p < layout->kept; p++) scale_row(x[p], -1);
+    for (int32_t c = 0; c < layout->chains && layout->length[c] > 1; c++) {
+        dw_panel_row share = {0};
+        for (int32_t p = layout->tail[c]; p >= layout->kept; p = layout->parent[p])
+            dw_add_row(share, -core->conductance[c], x[p]);
+        dw_add_row(x[layout->from[c]], 1, share);
+        dw_add_row(x[layout->to[c]], -1, share);
+        for (int32_t p = layout->tail[c]; p >= layout->kept; p = layout->parent[p])
+            dw_add_row(x[p], core->pipes.slope[layout->stem[p]], share);
+    }
+}
+
+void dw_answer_draws(dw_core *core, dw_panel_row *x, dw_panel_row *passed, bool transposed) {
+    fold_draws(core, x);
+    (transposed ? dw_solve_transposed : dw_solve_panel)(&core->system, x, passed);
+    spread_to_hanging(core, x);
+}
+
+static void copy_out(const dw_core *core, dw_panel_row *x, const int32_t *places, const int32_t *leaks,
                      int32_t first, int width, dw_matrix *change) {
     for (int k = 0; k < width; k++) {
         double *column = dw_matrix_column(change, first + k);
@@ -66,7 +93,7 @@ dw_status dw_leak_sensitivity(dw_task *task, dw_hydraulics *h, const int32_t *no
     dw_core *core = &h->core;
     const dw_layout *layout = &core->layout;
     DW_CLEANUP(dw_arena_free) dw_arena arena = {0};
-    panel_row *x;
+    dw_panel_row *x;
     int32_t *places;
     DW_TAKE(&arena, x, layout->places);
     DW_TAKE(&arena, places, change->rows);
@@ -76,7 +103,7 @@ dw_status dw_leak_sensitivity(dw_task *task, dw_hydraulics *h, const int32_t *no
         int width = change->columns - first < DW_PANEL ? change->columns - first : DW_PANEL;
         memset(x, 0, (size_t)layout->places * sizeof *x);
         for (int k = 0; k < width; k++) draw_leak(core, layout->place_of[leaks[first + k]], x, k);
-        dw_solve_panel(&core->system, x);
+        dw_solve_panel(&core->system, x, NULL);
         spread_to_hanging(core, x);
         copy_out(core, x, places, leaks, first, width, change);
     }

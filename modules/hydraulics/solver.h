@@ -30,6 +30,11 @@ typedef struct {
     double design_flow, largest_flow; /* at full speed */
     const dw_rule *rule;              /* the strongest that now asks for an action on it */
     int32_t action;
+    /* From drive.h. */
+    double added_loss, throttle, driven_flow;
+    bool driven, forced; /* its flow was measured; it passes just that */
+    dw_action own;       /* while it is driven, what the model would have it do */
+    int64_t last_due;    /* of its timed controls */
 } dw_device;
 
 /* Flow that depends on a junction's pressure: coefficient * (head - floor) ^ exponent. */
@@ -183,6 +188,14 @@ bool dw_apply_rules(dw_hydraulics *h, int64_t elapsed);
 
 /* newton.c: refresh the factor at the present flows. False if it is singular. */
 bool dw_refactorise(dw_hydraulics *h);
+
+/* period.c: bring the patterns and controls to the present time; give a link its order of time 0. */
+void dw_arrive(dw_hydraulics *h);
+void dw_take_first_order(dw_device *d);
+
+/* sensitivity.c: turn draws of water at each place into changes of head, or solve the transposed problem.
+ * `passed` is as in linear.h. */
+void dw_answer_draws(dw_core *core, dw_panel_row *x, dw_panel_row *passed, bool transposed);
 
 /* results.c */
 void dw_complete_solution(dw_hydraulics *h);

@@ -17,7 +17,7 @@ local text = require "dowser.base.text"
 ---@field package node_types string[]
 ---@field package link_types? string[]
 ---@field package running? boolean
-local Solver = {}
+local Solver = require "dowser.hydraulics.driving"
 local META = { __name = "dowser.Solver", __index = Solver }
 
 local RECORDABLE, OF_NODES = {}, {}

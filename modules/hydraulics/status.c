@@ -46,9 +46,13 @@ bool dw_would_change(const dw_hydraulics *h, dw_action action) {
 }
 
 bool dw_give_order(dw_hydraulics *h, dw_action action) {
-    if (!dw_would_change(h, action)) return false;
     dw_device *d = &h->devices.at[h->device_of[action.link]];
+    bool changes = dw_would_change(h, action);
     action = spell_out(d, action);
+    if (d->driven)
+        d->own = (dw_action){d->link, action.status, isnan(action.setting) ? d->own.setting : action.setting};
+    if (!changes || (d->driven && (d->forced || d->driven_flow == 0 || action.status == DW_CLOSED)))
+        return false;
     d->order = action.status;
     if (!isnan(action.setting)) d->setting = action.setting;
     d->overdrawn = false;
@@ -91,7 +95,7 @@ static int32_t check_valve_status(const dw_device *d, reading now) {
  * has stopped. It then runs on the curve's extension. */
 static int32_t pump_status(const dw_hydraulics *h, const dw_device *d, reading now) {
     if (dw_has_constant_power(d->is)) return d->stalls > 0 ? d->status : DW_OPEN;
-    double shutoff = d->setting * d->setting * d->shutoff;
+    double shutoff = d->setting * d->setting * d->shutoff - d->added_loss;
     if (d->stalls >= MOST_STALLS) shutoff = -dw_device_loss(&h->net, d, 0).y;
     bool lifts = now.end - now.start <= shutoff + DW_HEAD_TOLERANCE;
     return lifts && now.flow >= -DW_FLOW_TOLERANCE ? DW_OPEN : DW_CLOSED;
@@ -113,7 +117,7 @@ static bool change_status(dw_hydraulics *h, dw_device *d, int32_t status) {
 bool dw_check_dead_ends(dw_hydraulics *h) {
     bool changed = false;
     DW_EACH(dw_device, d, h->devices) {
-        if (!dw_has_constant_power(d->is) || !dw_passes(d)) continue;
+        if (!dw_has_constant_power(d->is) || !dw_passes(d) || d->forced) continue;
         if (h->core.flow[d->chain] < d->setting * d->factor / d->shutoff)
             changed |= change_status(h, d, DW_CLOSED);
     }
@@ -145,7 +149,7 @@ static bool tank_blocks(const dw_source *tank, double inward, bool blocked) {
 
 static bool check_tanks(dw_hydraulics *h, dw_device *d) {
     const dw_source *start = dw_source_at(h, d->from), *end = dw_source_at(h, d->to);
-    if (!start && !end) return false;
+    if ((!start && !end) || d->forced) return false;
     reading now = read_device(h, d);
     double forward = d->is->is.type == DW_PUMP ? 1 : d->blocked ? now.start - now.end : now.flow;
     bool blocked = d->status != DW_CLOSED &&
@@ -164,7 +168,7 @@ bool dw_check_tanks(dw_hydraulics *h) {
 bool dw_check_other_links(dw_hydraulics *h, bool only_one) {
     bool changed = false;
     DW_EACH(dw_device, d, h->devices) {
-        if (d->order == DW_CLOSED) continue;
+        if (d->order == DW_CLOSED || d->forced) continue;
         reading now = read_device(h, d);
         int32_t status = d->status;
         if (d->is->check_valve) status = check_valve_status(d, now);
