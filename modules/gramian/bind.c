@@ -153,12 +153,15 @@ static int energies(lua_State *L) {
     return settle_matrix(L, &task, status);
 }
 
-/* faintest(system, C, rows in place) */
+/* faintest(system, C, rows, rows in place) */
 static int faintest(lua_State *L) {
     const dw_system *system = check_modal_system(L);
-    dw_outputs in_place = check_outputs(L, system);
+    luaL_checktype(L, 4, LUA_TTABLE);
+    dw_outputs candidates = check_outputs(L, system), in_place = candidates;
+    in_place.rows = dw_lua_indices(L, 4, in_place.matrix->rows, "an output", &in_place.count);
     dw_task task;
-    dw_status status = dw_faintest_bounds(dw_lua_task(L, &task), system, &in_place, dw_lua_empty_matrix(L));
+    dw_status status =
+        dw_faintest_bounds(dw_lua_task(L, &task), system, &in_place, &candidates, dw_lua_empty_matrix(L));
     return settle_matrix(L, &task, status);
 }
 

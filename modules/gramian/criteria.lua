@@ -12,6 +12,7 @@ local systems = require "dowser.gramian.system"
 ---@field nothing integer that last row
 ---@field rows integer[] the sensors in place
 ---@field scores table<integer, { value: number, resolved: boolean, slack?: number }> those that are known
+---@field before table<integer, { value: number, resolved: boolean }> those before the last sensors were added
 ---@field bounds table<integer, number> upper bounds on the scores of others
 ---@field stages { batch: integer, run: fun(rows: integer[]) }[] ever dearer; the last leaves a score
 ---@field restart fun(added: integer[]) called after sensors have been added
@@ -21,11 +22,14 @@ local systems = require "dowser.gramian.system"
 ---@class dowser.ScorerSettings
 ---@field exhaustive? boolean use no bounds
 ---@field prune? boolean only the best are wanted
+---@field choosing? boolean only the very best is wanted, as one step of many
 ---@field ridge number
 
 local criteria = {}
 
 local LARGE = 400 -- from this many states on, a score that is shown to be unresolved is not computed
+-- From this many states on, and after this many factors in one step, scores within this share of the best are ties.
+local PLATEAU = { states = 1000, factors = 32, share = 1e-3 }
 local WINDOWS = { { width = 48, batch = 32 }, { width = 192, batch = 4 } } -- for core.screen_gains
 local SETTLED = 1e-6 -- a gain from the modes with an error under this share needs no factor
 
@@ -72,24 +76,27 @@ criteria["min-eig"] = function(scorer, settings)
   end
   function stage.run(rows)
     local scores = evaluate(scorer, rows, "least")
+    local on_plateau = settings.choosing and scorer.parts.size >= PLATEAU.states and scored >= PLATEAU.factors
     for k, row in ipairs(rows) do
       local value, doubt = scores:get(1, k), scores:get(2, k)
-      scorer.scores[row] = { value = value, resolved = doubt < systems.DOUBT, slack = 2 * math.min(doubt, 1) * value }
+      local share = math.max(2 * math.min(doubt, 1), on_plateau and PLATEAU.share or 0)
+      scorer.scores[row] = { value = value, resolved = doubt < systems.DOUBT, slack = share * value }
     end
     scored = scored + #rows
     stage.batch = 2 * (1 + scored // 8) -- a cut costs as much as a score, so they thin out
     if settings.prune then cut(scores:slice({ from = 4 }, #rows)) end
   end
-  scorer.stages = { stage }
+  local large = scorer.parts.size >= LARGE and not settings.exhaustive
+  local function try_faintest(rows)
+    local faintest = core.faintest(schur, scorer.c, rows, scorer.rows)
+    for k, row in ipairs(rows) do
+      scorer.bounds[row] = math.min(scorer.bounds[row] or math.huge, faintest:get(1, k))
+      if large and faintest:get(2, k) >= systems.DOUBT then scorer.scores[row] = { value = 0.0, resolved = false } end
+    end
+  end
+  scorer.stages = (large or settings.prune) and { { batch = 256, run = try_faintest }, stage } or { stage }
   function scorer.restart()
     stage.batch, scored = 2, 0 -- not by the number of threads, which would then decide ties
-    local large = scorer.parts.size >= LARGE and not settings.exhaustive
-    if not (large or settings.prune) then return end
-    local faintest = core.faintest(schur, scorer.c, scorer.rows)
-    for row = 1, scorer.nothing do
-      scorer.bounds[row] = faintest:get(1, row)
-      if large and faintest:get(2, row) >= systems.DOUBT then scorer.scores[row] = { value = 0.0, resolved = false } end
-    end
   end
 end
 
@@ -142,8 +149,13 @@ function criteria.logdet(scorer, settings)
   end
   if screen then screened(parts.size, 1) end
   table.insert(scorer.stages, { batch = core.threads(), run = exact })
+  -- The score with one more sensor is mostly known already, which spares a factor.
+  local function known_after(added)
+    local score = #added == 1 and scorer.before[added[1]]
+    return score and score.resolved and score.value
+  end
   function scorer.restart(added)
-    base = logdet(factor_in_place(scorer)) - empty
+    base = known_after(added) or logdet(factor_in_place(scorer)) - empty
     resolved = resolved or evaluate(scorer, { scorer.nothing }, "logdet"):get(2, 1) < systems.DOUBT
     scorer.scores[scorer.nothing] = { value = base, resolved = resolved }
     if screen then core.screen_add(parts.schur, scorer.c, added, screen) end

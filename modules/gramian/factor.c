@@ -8,19 +8,9 @@
 #include <math.h>
 #include <string.h>
 
-enum { QR_BLOCK = 32 };
 static const double FINE = 1e-7, ROUGH = 0.1; /* residuals for a score, and for judging its rounding error */
 
 static double cube(int32_t n) { return (double)n * n * n; }
-static size_t stack_room(int32_t n) { return (size_t)n * 2 * QR_BLOCK; }
-
-/* Make `top` the triangular factor of [top; bottom], both triangular. `bottom` is destroyed. */
-static int stack(const dw_blas *blas, dw_matrix *top, dw_matrix *bottom, double *work) {
-    int32_t n = top->rows, block = n < 16 * QR_BLOCK ? QR_BLOCK / 4 : QR_BLOCK;
-    if (block > n) block = n;
-    return blas->dtpqrt_work(LAPACK_COL_MAJOR, n, n, n, block, top->at, n, bottom->at, n, work, block,
-                             work + (size_t)n * QR_BLOCK);
-}
 
 /* Fill the empty `u`, given the outputs in Schur coordinates. */
 static dw_status solve(dw_task *task, const dw_matrix *t, dw_matrix *c, dw_matrix *u) {
@@ -44,8 +34,8 @@ dw_status dw_gramian_factor(dw_task *task, const dw_system *system, const dw_mat
     const dw_blas *blas;
     DW_TRY(dw_blas_open(task, cube(system->size), &blas));
     DW_TRY(dw_matrix_copy(prior, factor));
-    DW_SCRATCH double *work = dw_alloc(stack_room(system->size), sizeof *work);
-    return work ? dw_lapack_status(task, "dtpqrt", stack(blas, factor, &own, work)) : DW_ENOMEM;
+    DW_SCRATCH double *work = dw_alloc(dw_stack_room(system->size), sizeof *work);
+    return work ? dw_lapack_status(task, "dtpqrt", dw_stack_factors(blas, factor, &own, work)) : DW_ENOMEM;
 }
 
 dw_status dw_gramian_ridge(dw_task *task, const dw_system *system, const dw_matrix *weights,
@@ -132,7 +122,7 @@ static int score_candidate(const dw_blas *blas, const void *context, int32_t ind
     dw_read_basis(system, &system->q, job->candidates->matrix, job->candidates->rows[index], c.at, 1);
     dw_hammarling(blas, &system->t, &c, &own, c.at + n);
     memcpy(both.at, job->factor->at, square * sizeof *work);
-    int info = stack(blas, &both, &own, c.at);
+    int info = dw_stack_factors(blas, &both, &own, c.at);
     return info != 0 ? info
                      : measure_factor(blas, job, &both, &own, dw_matrix_column(job->scores, index), c.at);
 }
@@ -142,7 +132,8 @@ dw_status dw_gramian_scores(dw_task *task, const dw_system *system, const dw_mat
     int32_t n = system->size;
     DW_TRY(dw_matrix_create(scores, DW_SCORE_LIST + (measure == DW_BY_LOGDET ? 0 : n), candidates->count));
     scoring job = {system, factor, candidates, measure, scores};
-    size_t room = 2 * dw_matrix_count(factor) + stack_room(n) + dw_least_room(n) + dw_hammarling_room(n, 1);
+    size_t room =
+        2 * dw_matrix_count(factor) + dw_stack_room(n) + dw_least_room(n) + dw_hammarling_room(n, 1);
     return dw_spread(task, score_candidate, &job, candidates->count, room);
 }
 

@@ -13,8 +13,10 @@ static const double HOPELESS = 1;                   /* a doubt at which the scor
 typedef struct {
     const dw_system *system;
     const dw_sparse *c;
-    dw_matrix lengths, seen; /* of each mode: mode_length, and its energy in place */
-    dw_matrix t, q, outputs; /* of the leading Schur vectors; the outputs' last row is left for a candidate */
+    const int32_t *candidates; /* rows of c */
+    dw_matrix lengths, seen;   /* of each mode: mode_length, and its energy in place */
+    dw_matrix t, q;            /* of the leading Schur vectors */
+    dw_matrix factor, noise;   /* on those: of the outputs in place, and a column of noise weights for each */
     dw_matrix *bounds;
 } bounding;
 
@@ -50,15 +52,18 @@ static int try_real_modes(const dw_blas *blas, const bounding *job, int32_t row,
                           double *result, double *work) {
     const dw_system *system = job->system;
     int32_t n = system->size, k = job->t.rows;
-    dw_matrix r = {k, k, work}, c = {job->outputs.rows, k, work + dw_matrix_count(&r)};
-    double *noise = c.at + dw_matrix_count(&c), *direction = noise + k, *rest = direction + n;
-    memcpy(c.at, job->outputs.at, dw_matrix_count(&c) * sizeof *c.at);
-    dw_read_basis(system, &job->q, job->c, row, c.at + c.rows - 1, c.rows);
-    dw_hammarling(blas, &job->t, &c, &r, rest);
-    for (int32_t mode = 0; mode < n; mode++)
-        if (system->places[mode] < k) noise[system->places[mode]] = dw_mode_noise(system, energies, mode);
+    dw_matrix r = {k, k, work}, own = {k, k, work + dw_matrix_count(&r)},
+              c = {1, k, own.at + dw_matrix_count(&r)};
+    double *noise = c.at + k, *direction = noise + k, *rest = direction + n;
+    dw_read_basis(system, &job->q, job->c, row, c.at, 1);
+    dw_hammarling(blas, &job->t, &c, &own, rest);
+    memcpy(r.at, job->factor.at, dw_matrix_count(&r) * sizeof *r.at);
+    int info = dw_stack_factors(blas, &r, &own, rest);
+    if (info != 0) return info;
+    blas->dgemv(CblasColMajor, CblasTrans, n, k, 1, job->noise.at, n, energies, 1, 0, noise, 1);
+    for (int32_t i = 0; i < k; i++) noise[i] = sqrt(noise[i]);
     dw_least least;
-    int info =
+    info =
         dw_least_singular(blas, &(dw_weighted_factor){&r, NULL, noise}, TOLERANCE, &least, direction, rest);
     result[1] = least.value > 0 ? fmax(result[1], 1 / least.value) : INFINITY;
     if (info != 0 || least.value == 0) return info;
@@ -69,10 +74,10 @@ static int try_real_modes(const dw_blas *blas, const bounding *job, int32_t row,
     return info;
 }
 
-static int bound_candidate(const dw_blas *blas, const void *context, int32_t row, double *work) {
+static int bound_candidate(const dw_blas *blas, const void *context, int32_t index, double *work) {
     const bounding *job = context;
-    int32_t n = job->system->size, least = 0;
-    double *energies = work, *result = dw_matrix_column(job->bounds, row);
+    int32_t n = job->system->size, row = job->candidates[index], least = 0;
+    double *energies = work, *result = dw_matrix_column(job->bounds, index);
     memcpy(energies, job->seen.at, (size_t)n * sizeof *energies);
     add_energies(job->system, job->c, row, energies, work + n);
     result[0] = INFINITY;
@@ -86,29 +91,46 @@ static int bound_candidate(const dw_blas *blas, const void *context, int32_t row
 }
 
 static void free_bounding(bounding *job) {
-    dw_matrix *owned[] = {&job->lengths, &job->seen, &job->t, &job->outputs};
+    dw_matrix *owned[] = {&job->lengths, &job->seen, &job->t, &job->factor, &job->noise};
     for (int32_t i = 0; i < DW_COUNT(owned); i++) dw_matrix_free(owned[i]);
 }
 
+static dw_status confine_to_real_modes(dw_task *task, const dw_outputs *in_place, bounding *job) {
+    const dw_system *system = job->system;
+    const dw_blas *blas;
+    int32_t k = job->q.columns, p = in_place->count;
+    DW_SCRATCH_MATRIX c = {0};
+    DW_SCRATCH double *work = dw_alloc(dw_hammarling_room(k, p), sizeof *work);
+    if (!work) return DW_ENOMEM;
+    DW_TRY(dw_blas_open(task, 0, &blas));
+    DW_TRY(dw_matrix_create(&c, p, k));
+    DW_TRY(dw_matrix_create(&job->factor, k, k));
+    DW_TRY(dw_matrix_create(&job->noise, system->size, k));
+    DW_TRY(dw_matrix_slice(&system->t, NULL, k, NULL, k, &job->t));
+    for (int32_t i = 0; i < p; i++) dw_read_basis(system, &job->q, job->c, in_place->rows[i], c.at + i, p);
+    if (p > 0 && k > 1) dw_hammarling(blas, &job->t, &c, &job->factor, work);
+    for (int32_t mode = 0; mode < system->size; mode++)
+        if (system->places[mode] < k)
+            dw_mode_noise_weights(system, mode, dw_matrix_column(&job->noise, system->places[mode]));
+    return DW_OK;
+}
+
 dw_status dw_faintest_bounds(dw_task *task, const dw_system *system, const dw_outputs *in_place,
-                             dw_matrix *bounds) {
-    int32_t n = system->size, k = 0, p = in_place->count + 1;
+                             const dw_outputs *candidates, dw_matrix *bounds) {
+    int32_t n = system->size, k = 0;
     while (k < n / 3 && DW_AT(&system->t, k + 1, k) == 0) k++; /* more would not be cheap */
     DW_CLEANUP(free_bounding)
-    bounding job = {system, in_place->matrix, .q = {n, k, system->q.at}, .bounds = bounds};
+    bounding job = {system, in_place->matrix, candidates->rows, .q = {n, k, system->q.at}, .bounds = bounds};
     DW_SCRATCH double *work = dw_alloc(2 * (size_t)n, sizeof *work);
     if (!work) return DW_ENOMEM;
     DW_TRY(dw_matrix_create(&job.lengths, n, 1));
     DW_TRY(dw_matrix_create(&job.seen, n, 1));
-    DW_TRY(dw_matrix_create(&job.outputs, p, k));
-    DW_TRY(dw_matrix_slice(&system->t, NULL, k, NULL, k, &job.t));
-    DW_TRY(dw_matrix_create(bounds, 2, job.c->rows));
+    DW_TRY(confine_to_real_modes(task, in_place, &job));
+    DW_TRY(dw_matrix_create(bounds, 2, candidates->count));
     for (int32_t mode = 0; mode < n; mode++) job.lengths.at[mode] = mode_length(system, mode);
-    for (int32_t i = 0; i < in_place->count; i++) {
+    for (int32_t i = 0; i < in_place->count; i++)
         add_energies(system, job.c, in_place->rows[i], job.seen.at, work);
-        dw_read_basis(system, &job.q, job.c, in_place->rows[i], job.outputs.at + i, p);
-    }
-    size_t room =
-        4 * (size_t)n + (size_t)k * (size_t)(k + p + 2) + dw_hammarling_room(k, p) + dw_least_room(n);
-    return dw_spread(task, bound_candidate, &job, job.c->rows, room);
+    size_t room = 4 * (size_t)n + 2 * (size_t)k * (size_t)(k + 1) + dw_hammarling_room(k, 1) +
+                  dw_stack_room(k) + dw_least_room(n);
+    return dw_spread(task, bound_candidate, &job, candidates->count, room);
 }

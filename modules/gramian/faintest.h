@@ -7,9 +7,10 @@
 
 #include "gramian/system.h"
 
-/* For every row of the outputs' matrix, added to the outputs in place, a column of two: an upper bound on the
- * smallest eigenvalue, and a lower bound on DW_SCORE_DOUBT. The system must be stable, and have its modes. */
+/* For each candidate, added to the outputs in place, which share its matrix, a column of two: an upper bound
+ * on the smallest eigenvalue, and a lower bound on DW_SCORE_DOUBT. The system must be stable, and have its
+ * modes. */
 dw_status dw_faintest_bounds(dw_task *task, const dw_system *system, const dw_outputs *in_place,
-                             dw_matrix *bounds);
+                             const dw_outputs *candidates, dw_matrix *bounds);
 
 #endif

@@ -165,3 +165,10 @@ void dw_hammarling(const dw_blas *blas, const dw_matrix *t, dw_matrix *c, dw_mat
         solve_panel(blas, &s, first, end);
     }
 }
+
+int dw_stack_factors(const dw_blas *blas, dw_matrix *top, dw_matrix *bottom, double *work) {
+    int32_t n = top->rows, width = n < 16 * DW_QR_BLOCK ? DW_QR_BLOCK / 4 : DW_QR_BLOCK;
+    if (width > n) width = n;
+    return blas->dtpqrt_work(LAPACK_COL_MAJOR, n, n, n, width, top->at, n, bottom->at, n, work, width,
+                             work + (size_t)n * DW_QR_BLOCK);
+}

@@ -67,6 +67,17 @@ static int run(const iteration *it, double tolerance, dw_least *least, double *d
     }
 }
 
+/* A trace of the random start is left in the direction. It is too small to move the value, but it lies where
+ * W is huge, and would swamp the direction's output energy. One inverse iteration removes it. */
+static void purify(const iteration *it, double *direction) {
+    int32_t n = it->basis.rows;
+    double *next = it->basis.at;
+    memcpy(next, direction, (size_t)n * sizeof *next);
+    apply_inverse(it, next);
+    double length = it->blas->dnrm2(n, next, 1);
+    for (int32_t i = 0; length > 0 && isfinite(length) && i < n; i++) direction[i] = next[i] / length;
+}
+
 int dw_least_singular(const dw_blas *blas, const dw_weighted_factor *factor, double tolerance,
                       dw_least *least, double *direction, double *work) {
     int32_t n = (factor->q ? factor->q : factor->r)->rows;
@@ -77,5 +88,6 @@ int dw_least_singular(const dw_blas *blas, const dw_weighted_factor *factor, dou
     int info = 0, runs = 0;
     do info = run(&it, tolerance, least, direction);
     while (info == 0 && least->residual > tolerance && ++runs < RESTARTS);
+    if (info == 0 && least->value > 0) purify(&it, direction);
     return info;
 }

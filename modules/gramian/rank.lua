@@ -181,6 +181,7 @@ local function pose(list, candidates, have, opts)
     settings = {
       exhaustive = opts.exhaustive,
       prune = wanted < #candidates and not opts.exhaustive,
+      choosing = opts.budget and not opts.exhaustive,
       ridge = opts.ridge or 1e-8,
     },
     evaluations = 0,

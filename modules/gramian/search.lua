@@ -30,7 +30,7 @@ local search = {}
 local function add(scorers, rows)
   for _, scorer in ipairs(scorers) do
     table.move(rows, 1, #rows, #scorer.rows + 1, scorer.rows)
-    scorer.scores, scorer.bounds = {}, {}
+    scorer.before, scorer.scores, scorer.bounds = scorer.scores or {}, {}, {}
     scorer.restart(rows)
   end
 end
@@ -87,9 +87,10 @@ end
 
 ---@param problem dowser.Problem
 ---@param scorers dowser.Scorer[]
----@return dowser.Scored score of the sensors in place
-local function score_in_place(problem, scorers)
-  local item = { row = scorers[1].nothing, stage = 1 }
+---@param row integer
+---@return dowser.Scored
+local function score_fully(problem, scorers, row)
+  local item = { row = row, stage = 1 }
   update(scorers, item)
   while not item.known do
     refine(problem, scorers, { item })
@@ -136,7 +137,7 @@ end
 ---@return dowser.Scored[] best
 ---@return dowser.Scored before the score of the sensors in place
 local function best(problem, scorers, taken, count, report)
-  local before, items = score_in_place(problem, scorers), {}
+  local before, items = score_fully(problem, scorers, scorers[1].nothing), {}
   for row = 1, problem.candidates do
     if not taken[row] then items[#items + 1] = { row = row, stage = 1 } end
   end
@@ -191,9 +192,8 @@ function search.choose(problem, budget)
     if problem.criterion == "min-eig" and not (pick.resolved and pick.gain > pick.slack) then
       if reserve then add(reserve, table.move(rows, reserved + 1, #rows, 1, {})) end
       reserve, reserved = reserve or start(problem, "logdet", rows), #rows
-      pick = { row = best(problem, reserve, taken, 1, report)[1].row, stage = 1, by = "logdet" }
-      refine(problem, scorers, { pick })
-      update(scorers, pick)
+      pick = score_fully(problem, scorers, best(problem, reserve, taken, 1, report)[1].row)
+      pick.by = "logdet"
       pick.value = math.max(pick.value, before.value) -- no sensor makes it worse
       pick.gain = pick.value - before.value
     end

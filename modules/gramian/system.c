@@ -115,15 +115,23 @@ dw_status dw_system_find_modes(dw_task *task, dw_system *system) {
 
 /* Rounding moves A by about eps |A|, which lets the mode drive each other one. How much of that reaches the
  * outputs depends on how well the other is seen, and on how nearly the two resonate. */
-double dw_mode_noise(const dw_system *system, const double *energies, int32_t mode) {
+static inline double coupling(const dw_system *system, int32_t mode, int32_t other) {
     const double *real = system->values.at, *imaginary = real + system->size;
-    double sum = 0, unit = 1 / system->norm, own = real[mode] * unit, frequency = fabs(imaginary[mode]);
+    double unit = 1 / system->norm, own = real[mode] * unit, decay = real[other] * unit + own;
+    double apart = (fabs(imaginary[other]) - fabs(imaginary[mode])) * unit;
+    return 1 + decay / (own * (decay * decay + apart * apart));
+}
+
+double dw_mode_noise(const dw_system *system, const double *energies, int32_t mode) {
+    double sum = 0;
 #pragma omp simd reduction(+ : sum)
-    for (int32_t i = 0; i < system->size; i++) {
-        double decay = real[i] * unit + own, apart = (fabs(imaginary[i]) - frequency) * unit;
-        sum += energies[i] * (1 + decay / (own * (decay * decay + apart * apart)));
-    }
+    for (int32_t i = 0; i < system->size; i++) sum += energies[i] * coupling(system, mode, i);
     return DBL_EPSILON * sqrt(sum);
+}
+
+void dw_mode_noise_weights(const dw_system *system, int32_t mode, double *weights) {
+    for (int32_t i = 0; i < system->size; i++)
+        weights[i] = DBL_EPSILON * DBL_EPSILON * coupling(system, mode, i);
 }
 
 void dw_read_basis(const dw_system *system, const dw_matrix *basis, const dw_sparse *c, int32_t row,

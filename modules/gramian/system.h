@@ -45,6 +45,9 @@ static inline int32_t dw_mode_partner(const dw_system *system, int32_t mode) {
  * every mode. Time O(n). */
 double dw_mode_noise(const dw_system *system, const double *energies, int32_t mode);
 
+/* The weights of the energies in the square of that. */
+void dw_mode_noise_weights(const dw_system *system, int32_t mode, double *weights);
+
 /* What one row of C reads of each column of `basis` (q or modes), written `step` apart. */
 void dw_read_basis(const dw_system *system, const dw_matrix *basis, const dw_sparse *c, int32_t row,
                    double *to, int32_t step);

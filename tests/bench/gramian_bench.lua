@@ -53,6 +53,11 @@ local function l_town(kit, folder, path)
   report("L-Town, 33 sensors by logdet, in SciPy's candidates", wall, peer_wall)
   report("the same in CPU time", tonumber(user) + tonumber(system), peer_cpu)
   kit.report("its peak memory in MiB", tonumber(memory) / 1024, { at_most = 2048 })
+  kit.time_command(folder, line:format(shell.quote(path)):gsub("logdet", "min-eig"), 1)
+  local min_eig_user, min_eig_system = folder:read("usage"):match "(%S+) (%S+)"
+  local by_min_eig, by_logdet = min_eig_user + min_eig_system, user + system
+  local detail = ("%.0f s and %.0f s"):format(by_min_eig, by_logdet)
+  kit.report("the same by min-eig, in CPU times of logdet", by_min_eig / by_logdet, { at_most = 5 }, detail)
 end
 
 return function(kit)

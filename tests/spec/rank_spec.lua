@@ -91,8 +91,8 @@ describe("ranking", function()
       for i, entry in ipairs(entries) do
         sensors[#have + i] = entry.state or entry
       end
-      local c = systems.stack(systems.readings(system, sensors), #system:states())
-      local bounds = core.faintest(system.parts.schur, c, have[1] and { 1 } or {})
+      local c, rows = systems.stack(systems.readings(system, sensors), #system:states())
+      local bounds = core.faintest(system.parts.schur, c, rows, have[1] and { 1 } or {})
       for i, entry in ipairs(entries) do
         local ratio = bounds:get(1, #have + i) / entry.value
         assert.is_true(not entry.resolved or ratio > 1 - 1e-5)
