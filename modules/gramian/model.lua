@@ -26,7 +26,7 @@ models.OPTIONS = {
 
 local GRAVITY, VISCOSITY = 9.81, 1e-6
 
----@class dowser.Layout
+---@class dowser.PipeLayout
 ---@field links dowser.Link[] the open ones
 ---@field fixed table<string, true> the tanks and reservoirs
 ---@field joins table<string, string[]> the nodes that open pumps and valves join to each node
@@ -34,7 +34,7 @@ local GRAVITY, VISCOSITY = 9.81, 1e-6
 
 ---@param net dowser.Network
 ---@param statuses table<string, string>
----@return dowser.Layout
+---@return dowser.PipeLayout
 local function lay_out(net, statuses)
   local layout = { links = {}, fixed = {}, joins = {}, pipes = {} }
   for node in net:nodes() do
@@ -72,7 +72,7 @@ local function spread(starts, neighbours)
   return reached, depths
 end
 
----@param layout dowser.Layout
+---@param layout dowser.PipeLayout
 ---@param starts string[]
 ---@return string[] nodes those that share a head with them
 ---@return table<string, integer> depths
@@ -80,7 +80,7 @@ local function joined(layout, starts)
   return spread(starts, function(node) return layout.joins[node] end)
 end
 
----@param layout dowser.Layout
+---@param layout dowser.PipeLayout
 ---@return table<string, integer> supplied by the nodes that open links connect to a fixed head
 local function find_supplied(layout)
   return select(
@@ -97,7 +97,7 @@ end
 
 ---A meter on a pump or valve reads the net pipe flow on its far side: the side away from a fixed head, or
 ---else downstream.
----@param layout dowser.Layout
+---@param layout dowser.PipeLayout
 ---@param link dowser.Link
 ---@param flows table<string, integer> the state of each pipe
 ---@return dowser.Reading
@@ -140,7 +140,7 @@ end
 
 ---Number the states: the flows in file order, then the heads. A head takes its first junction's name.
 ---@param net dowser.Network
----@param layout dowser.Layout
+---@param layout dowser.PipeLayout
 ---@param flows_only boolean|nil
 ---@return dowser.Site[] sites of the states
 ---@return table<string, table<string, integer>> states by kind and ID
@@ -183,7 +183,7 @@ local function refuse_cut_off(net, point, cut_off)
 end
 
 ---@param net dowser.Network
----@param layout dowser.Layout
+---@param layout dowser.PipeLayout
 ---@param states table<string, table<string, integer>>
 ---@return fun(site: dowser.Site): dowser.Reading
 local function reader(net, layout, states)

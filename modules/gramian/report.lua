@@ -52,6 +52,10 @@ function report.attach(result, net)
   return setmetatable(result, META)
 end
 
+---@param entry dowser.Ranked
+---@return string
+local function name_of(entry) return text.label(entry.state or { kind = entry.kind, id = entry.id }) end
+
 ---@param sites dowser.Label[]
 ---@return string
 local function names(sites)
@@ -143,7 +147,7 @@ local function table_lines(result)
   if not result.sensors and count_unresolved(result) == #result.ranking then return {} end -- it would list noise
   local shown, rows, width = math.min(result.top or result.sensors and math.huge or LISTED, #result.ranking), {}, 4
   for i = 1, shown do
-    rows[i] = text.label(result.ranking[i].state or result.ranking[i])
+    rows[i] = name_of(result.ranking[i])
     width = math.max(width, text.width(rows[i]))
   end
   local costs = result.ranking[1].cost ~= nil
@@ -224,7 +228,7 @@ function Ranking:map(opts)
   options.expect("map", "the options", opts or {}, "table")
   local marks, best = self:marks { scale = opts and opts.scale }, resolved_view(self).ranking[1]
   local note = self.sensors and text.count(#self.sensors, "sensor") .. " chosen"
-    or marks.values and text.label(best) .. " is best"
+    or marks.values and name_of(best) .. " is best"
     or "no score is resolved"
   marks = options.merge(options.merge(marks, { note = note .. when(self) }), opts or {})
   marks.scale = nil
