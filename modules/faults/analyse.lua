@@ -1,7 +1,9 @@
 -- From readings to a report of events.
+local adapt = require "dowser.faults.adapt"
 local finding = require "dowser.faults.events"
 local numbering = require "dowser.faults.numbering"
 local options = require "dowser.base.options"
+local outages = require "dowser.faults.outages"
 local preparing = require "dowser.faults.residuals"
 local ranges = require "dowser.faults.ranges"
 local report = require "dowser.faults.report"
@@ -11,18 +13,24 @@ local text = require "dowser.base.text"
 
 local analysing = {}
 
+local DAY = 86400
+local SIGMAS, ADAPTING_SIGMAS = 4, 2.8
+local ADAPTING_TRAINING = 14 * DAY
+
 ---@class dowser.AnalyseOptions: dowser.EstimateOptions
 ---@field train_until? string|number learn forecasts from the readings before this time, and report the rest
 ---@field residuals? boolean in place of train_until: the readings are residuals already
+---@field adapt? boolean follow seasons, weather and holidays from day to day; train_until is two weeks by default
 ---@field window? string|number average over this long, such as "24:00" or seconds; by default each reading is a step
 ---@field forecaster? fun(times: number[], values: number[], wanted: number[], meter: string): number[]
----@field sigmas? number thresholds in standard deviations of the noise, 4 by default
+---@field sigmas? number thresholds in standard deviations of the noise: 4 by default, or 2.8 with adapt
 ---@field threshold? number in place of sigmas: one threshold for all, in the readings' unit
 ---@field stuck? string|number|false how long a reading may stand still; by default it is learnt from the training
 ---@field unit? string of the columns that name none, such as "L/s"
 local OPTIONS = options.merge(ranges.OPTIONS, {
   train_until = "string|number",
   residuals = "boolean",
+  adapt = "boolean",
   window = "string|number",
   forecaster = "function",
   sigmas = "number",
@@ -38,6 +46,9 @@ local OPTIONS = options.merge(ranges.OPTIONS, {
 ---@field unit? string of flows
 ---@field volume_unit string "m³" if the unit of flows is known, else "flow × h"
 ---@field window? number seconds
+---@field trends? dowser.Trend[] with adapt
+---@field nights? dowser.Nights with adapt
+---@field districts? dowser.Standing[] with adapt
 
 ---@param name string
 ---@param value string|number|boolean
@@ -49,11 +60,30 @@ local function duration(name, value)
 end
 
 ---@param readings dowser.Readings
+---@param opts dowser.AnalyseOptions with its times in seconds; it gets the defaults
+local function check_adapting(readings, opts)
+  if opts.residuals then options.fail "adapt needs the readings themselves, not residuals" end
+  if opts.forecaster then options.fail "adapt makes its own forecasts, so it takes no forecaster" end
+  if opts.window and opts.window ~= DAY then options.fail "adapt judges whole days: give no window, or 24:00" end
+  local first, last = readings.times[1] or 0, readings.times[#readings.times] or 0
+  if last - first < ADAPTING_TRAINING then
+    options.fail("adapt learns from the first 14 days, and the readings cover only %d", (last - first) // DAY + 1)
+  end
+  if opts.train_until and opts.train_until < first + ADAPTING_TRAINING - DAY then
+    options.warn { "warning: adapt learns from the first 14 days, and raises no alarm in them" }
+  end
+  opts.window, opts.train_until = DAY, opts.train_until or first + ADAPTING_TRAINING
+end
+
+---@param readings dowser.Readings
 ---@param given dowser.AnalyseOptions
 ---@return dowser.AnalyseOptions opts with times in seconds
 local function check_options(readings, given)
-  local opts = options.merge({ sigmas = 4 }, options.check("analyse", given, OPTIONS))
-  if (not opts.train_until) == not opts.residuals then options.fail "analyse: give either train_until or residuals" end
+  options.check("analyse", given, OPTIONS)
+  local opts = options.merge({ sigmas = given.adapt and ADAPTING_SIGMAS or SIGMAS }, given)
+  if not opts.adapt and (not opts.train_until) == not opts.residuals then
+    options.fail "analyse: give either train_until or residuals, or adapt"
+  end
   if opts.forecaster and opts.residuals then options.fail "analyse: residuals need no forecaster" end
   if given.sigmas and given.threshold then options.fail "give either sigmas or threshold" end
   for _, name in ipairs { "sigmas", "threshold" } do
@@ -66,6 +96,7 @@ local function check_options(readings, given)
   end
   opts.window = opts.window and duration("the window", opts.window)
   opts.stuck = opts.stuck and duration("stuck", opts.stuck)
+  if opts.adapt then check_adapting(readings, opts) end
   return opts
 end
 
@@ -85,15 +116,68 @@ local function thresholds_of(zones, prepared, opts)
   return thresholds
 end
 
----Read a file with a column of readings for each meter of the zones.
----@param path string
 ---@param zones dowser.Zones
----@param opts? { dates?: "day-first"|"month-first"|"spreadsheet"|"unix", encoding?: string }
+---@param thresholds number[][] by unknown
+---@return table
+local function by_name(zones, thresholds)
+  local named = { leak = setmetatable({}, { __jsonobject = true }), fault = setmetatable({}, { __jsonobject = true }) }
+  for _, number in ipairs(numbering.unknowns(zones)) do
+    local fault = numbering.fault(zones, number)
+    named[fault.kind][fault.id] = thresholds[number]
+  end
+  return named
+end
+
+---Judge the readings against forecasts from the training, or as the residuals that they are.
+---@param zones dowser.Zones
+---@param plan dowser.Schedule
+---@param factors table<string, number>
+---@param per_second number
+---@return table result
+---@return dowser.Ranges
+local function against_training(zones, plan, factors, per_second)
+  local prepared = preparing.prepare(plan, factors)
+  local data = ranges.solve(zones, prepared.residuals, plan.opts)
+  local thresholds = thresholds_of(zones, prepared, plan.opts)
+  data.ends, data.trained = prepared.ends, plan.trained > 0
+  local events = finding.events(data, thresholds, per_second)
+  return { events = events, thresholds = by_name(zones, thresholds), outages = prepared.outages }, data
+end
+
+---Judge the readings against baselines that follow them. A meter's fault shows in the zone on either side of it.
+---@param zones dowser.Zones
+---@param plan dowser.Schedule
+---@param factors table<string, number>
+---@param per_second number
+---@return table result
+---@return dowser.Ranges
+local function against_baselines(zones, plan, factors, per_second)
+  local adapted = adapt.follow(zones, plan, factors, per_second)
+  local data = ranges.solve(zones, adapted.residuals, plan.opts)
+  data.ends, data.limits, data.midnights = adapted.ends, adapted.limits, adapted.midnights
+  local thresholds = {}
+  for _, number in ipairs(data.unknowns) do
+    local least = math.huge
+    for _, zone in ipairs(numbering.ends(zones, number)) do
+      least = math.min(least, adapted.districts[zone] and adapted.districts[zone].smallest_leak or math.huge)
+    end
+    thresholds[number] = { -least, least }
+  end
+  local result = options.pick(adapted, { events = true, trends = true, nights = true, districts = true })
+  result.thresholds, result.outages = by_name(zones, thresholds), adapted.outages
+  return result, data
+end
+
+---Read one file or several, with readings of each meter of the zones.
+---@param path string|string[]
+---@param zones dowser.Zones
+---@param opts? dowser.ReadingsOptions
 ---@return dowser.Readings
 function analysing.read_readings(path, zones, opts)
   options.expect("read_readings", "the second argument", zones, "Zones")
-  opts = options.check("read_readings", opts, { dates = "string", encoding = "string" })
-  local known = { names = text.sorted_keys(zones.index.fault), noun = zones.is_tree and "zone" or "meter" }
+  opts = options.check("read_readings", opts, options.merge(series.OPTIONS, { signed = "boolean" }))
+  local noun = zones.is_tree and "zone" or "meter"
+  local known = { names = text.sorted_keys(zones.index.fault), noun = noun, kind = "flow" }
   return series.read(path, options.merge(opts, known))
 end
 
@@ -109,23 +193,12 @@ function analysing.analyse(zones, readings, opts)
   opts = check_options(readings, opts or {})
   ranges.check_columns(zones, readings)
   local unit, factors = series.flow_factors(readings, opts.unit)
-  local prepared = preparing.prepare(readings, factors, opts)
-  local data = ranges.solve(zones, prepared.residuals, opts)
-  local thresholds = thresholds_of(zones, prepared, opts)
-  data.ends = prepared.ends
-  local result = { method = data.method, steps = ranges.steps(data) }
-  result.unit, result.volume_unit, result.window = unit, tables.flow_unit(unit) and "m³" or "flow × h", opts.window
-  result.events = finding.events(data, thresholds, tables.flow_unit(unit) or 1 / 3600)
-  result.thresholds = { leak = {}, fault = setmetatable({}, { __jsonobject = true }) }
-  for _, number in ipairs(data.unknowns) do
-    local fault = numbering.fault(zones, number)
-    result.thresholds[fault.kind][fault.id] = thresholds[number]
-  end
-  result.outages = prepared.outages
-  table.sort(result.outages, function(a, b) return a.start < b.start or a.start == b.start and a.meter < b.meter end)
-  for _, outage in ipairs(result.outages) do
-    outage.start, outage["end"] = readings:format(outage.start), readings:format(outage["end"])
-  end
+  local known_unit = tables.flow_unit(unit)
+  local judge = opts.adapt and against_baselines or against_training
+  local result, data = judge(zones, preparing.schedule(readings, opts), factors, known_unit or 1 / 3600)
+  result.method, result.steps, result.window = data.method, ranges.steps(data), opts.window
+  result.unit, result.volume_unit = unit, known_unit and "m³" or "flow × h"
+  outages.dated(readings, result.outages)
   return report.events(result, data)
 end
 

@@ -173,5 +173,6 @@ int dw_open_faults(lua_State *L) {
                                          {NULL, NULL}};
     luaL_newlib(L, functions);
     dw_lua_add_series_functions(L);
+    dw_lua_add_level_functions(L);
     return 1;
 }

@@ -13,4 +13,7 @@ double *dw_lua_readings(lua_State *L, int index, int32_t count, const char *what
 /* Add the functions on one meter's series to the table on top of the stack. */
 void dw_lua_add_series_functions(lua_State *L);
 
+/* The same for the functions on hourly means and daily levels. */
+void dw_lua_add_level_functions(lua_State *L);
+
 #endif

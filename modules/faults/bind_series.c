@@ -83,6 +83,22 @@ static int stuck(lua_State *L) {
     return 1;
 }
 
+static void release_times(void *object) {
+    dw_free(((dw_times *)object)->at);
+    *(dw_times *)object = (dw_times){0};
+}
+
+/* gaps(times, values, readings to pass over, spacing) -> start, end, start, end ... as a list */
+static int gaps(lua_State *L) {
+    static const dw_lua_type type = {"dowser.gaps", sizeof(dw_times), release_times};
+    int32_t count = length_of(L, 1), first = dw_lua_integer(L, 3, 0, count, "the count");
+    double spacing = luaL_checknumber(L, 4);
+    double *times = read_times(L, 1), *values = dw_lua_readings(L, 2, count, "readings");
+    dw_times *bounds = dw_lua_scratch(L, &type);
+    dw_lua_need(L, dw_find_gaps(times, values, first, count, spacing, bounds));
+    return push_numbers(L, bounds->at, bounds->count);
+}
+
 /* means(count, values, forecasts or nil, starts) -> the mean of values - forecasts from each start to the
  * next */
 static int means(lua_State *L) {
@@ -98,7 +114,12 @@ static int means(lua_State *L) {
 }
 
 void dw_lua_add_series_functions(lua_State *L) {
-    static const luaL_Reg functions[] = {{"forecast", forecast}, {"noise", noise}, {"standstill", standstill},
-                                         {"stuck", stuck},       {"means", means}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"forecast", forecast},
+                                         {"noise", noise},
+                                         {"standstill", standstill},
+                                         {"stuck", stuck},
+                                         {"means", means},
+                                         {"gaps", gaps},
+                                         {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

@@ -36,6 +36,9 @@ ranges.OPTIONS = { method = { "fast", "enumerate", "lp", "lasso" }, lambda = "nu
 ---@field unknowns integer[]
 ---@field method string
 ---@field ends? number[] the time at which each step ends
+---@field trained? boolean the forecasts are those of a training, and stay as they are
+---@field limits? number[][] with adapt: the threshold by zone and step
+---@field midnights? number[] with adapt: the start of every day on the local clock, and the end of the last
 
 local OBJECT = { __jsonobject = true }
 

@@ -2,11 +2,12 @@
 local base = require "dowser.core.base"
 local core = require "dowser.core.faults"
 local options = require "dowser.base.options"
-local tables = require "dowser.table"
+local outages = require "dowser.faults.outages"
+local series = require "dowser.readings"
 
 local preparing = {}
 
-local NAN, HOUR, DAY = 0 / 0, 3600, 86400
+local HOUR, DAY = 3600, 86400
 
 ---@class dowser.Schedule what is common to all meters
 ---@field readings dowser.Readings
@@ -76,7 +77,7 @@ end
 ---@param readings dowser.Readings
 ---@param opts dowser.AnalyseOptions
 ---@return dowser.Schedule
-local function plan_of(readings, opts)
+function preparing.schedule(readings, opts)
   local times, split = readings.times, opts.train_until
   local plan = { readings = readings, opts = opts, clock = readings.offsets and {} or times, trained = 0 }
   for i, time in ipairs(times) do
@@ -100,68 +101,6 @@ local function plan_of(readings, opts)
   plan.training, plan.spacing = windows_of(plan, 1, plan.trained, origin), usual_spacing(times)
   plan.reported = windows_of(plan, plan.trained + 1, #times, origin)
   return plan
-end
-
----A meter is stuck when it stands still for three hours, and three times as long as on a usual day. One that
----usually stands still all day is stuck only at zero.
----@param plan dowser.Schedule
----@param values number[]
----@return integer[] runs first, last, first, last and so on
-local function stuck_runs(plan, values)
-  local limit = plan.opts.stuck
-  if limit == false or not (limit or plan.opts.train_until) then return {} end
-  if limit then return core.stuck(plan.readings.times, values, limit, false) end
-  local usual = core.standstill(plan.readings.times, values, plan.trained)
-  return core.stuck(plan.readings.times, values, usual < DAY and math.max(3 * HOUR, 3 * usual) or DAY, usual >= DAY)
-end
-
----@class dowser.Outage
----@field kind "missing"|"stuck"
----@field meter string
----@field start string
----@field end string
-
----Note an outage if it reaches into the reported time. A gap that its window averages away is left out.
----@param plan dowser.Schedule
----@param outage { kind: string, meter: string, first: integer, last: integer }
----@param outages table[]
-local function note_outage(plan, outage, outages)
-  local times = plan.readings.times
-  local start, ending = times[outage.first], times[outage.last] + plan.spacing
-  local lasts = outage.kind == "stuck" or ending - start > 0.75 * (plan.opts.window or 0)
-  if outage.last > plan.trained and lasts then
-    outages[#outages + 1] = { kind = outage.kind, meter = outage.meter, start = start, ["end"] = ending }
-  end
-end
-
----A meter's readings in the common unit, with gaps where it is stuck.
----@param plan dowser.Schedule
----@param name string
----@param factor number|nil
----@param outages table[]
----@return number[]
-local function cleaned(plan, name, factor, outages)
-  local values, count = plan.readings.values[name], #plan.clock
-  local runs = stuck_runs(plan, values)
-  if factor or #runs > 0 then values = slice(values, 1, count) end
-  for i = 1, factor and count or 0 do
-    if type(values[i]) == "number" then values[i] = values[i] * factor end
-  end
-  local first
-  for i = plan.trained + 1, count + 1 do
-    local gap = i <= count and (values[i] ~= values[i] or type(values[i]) ~= "number")
-    if first and not gap then
-      note_outage(plan, { kind = "missing", meter = name, first = first, last = i - 1 }, outages)
-    end
-    first = gap and (first or i) or nil
-  end
-  for k = 1, #runs, 2 do
-    note_outage(plan, { kind = "stuck", meter = name, first = runs[k], last = runs[k + 1] }, outages)
-    for i = runs[k], runs[k + 1] do
-      values[i] = NAN
-    end
-  end
-  return values
 end
 
 ---Forecast the readings from `from` to `to` out of those from `first` to `last`, into `forecasts`.
@@ -220,16 +159,15 @@ end
 ---@field floors table<string, number> by meter: noise that is always allowed for
 ---@field outages table[]
 
----@param readings dowser.Readings
+---@param plan dowser.Schedule
 ---@param factors table<string, number>
----@param opts dowser.AnalyseOptions with its times in seconds
 ---@return dowser.Prepared
-function preparing.prepare(readings, factors, opts)
-  local plan, means = plan_of(readings, opts), {}
+function preparing.prepare(plan, factors)
+  local readings, opts, means = plan.readings, plan.opts, {}
   local prepared = { ends = step_ends(plan), training = {}, floors = {}, outages = {} }
   for k, name in ipairs(readings.columns) do
     base.progress("forecasting meters", k - 1, #readings.columns)
-    local values = cleaned(plan, name, factors[name], prepared.outages)
+    local values = outages.clean(plan, name, factors[name], prepared.outages)
     local forecasts = opts.train_until and forecasts_of(plan, name, values)
     local untouched = not forecasts and not opts.window
     means[name] = untouched and values or core.means(#plan.clock, values, forecasts, plan.reported.starts)
@@ -244,7 +182,7 @@ function preparing.prepare(readings, factors, opts)
   base.progress()
   local windows = plan.reported
   prepared.residuals =
-    tables.readings { kind = readings.kind, times = windows.times, offsets = windows.offsets, values = means }
+    series.new { kind = readings.kind, times = windows.times, offsets = windows.offsets, values = means }
   return prepared
 end
 

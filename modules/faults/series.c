@@ -75,6 +75,23 @@ dw_status dw_find_stuck(const double *times, const double *values, int32_t count
     return DW_OK;
 }
 
+dw_status dw_find_gaps(const double *times, const double *values, int32_t first, int32_t count,
+                       double spacing, dw_times *bounds) {
+    bool open = false;
+    for (int32_t i = first; i < count; i++) {
+        bool absent = i > 0 && times[i] - times[i - 1] >= 3 * spacing;
+        if (!open && (absent || isnan(values[i]))) {
+            DW_TRY(DW_PUSH(*bounds, absent ? times[i - 1] + spacing : times[i]));
+            open = true;
+        }
+        if (open && !isnan(values[i])) {
+            DW_TRY(DW_PUSH(*bounds, absent ? times[i] : times[i - 1] + spacing));
+            open = false;
+        }
+    }
+    return open ? DW_PUSH(*bounds, times[count - 1] + spacing) : DW_OK;
+}
+
 dw_status dw_window_means(const double *values, const int32_t *starts, int32_t windows, double *means) {
     DW_SCRATCH double *counts = dw_alloc(2 * (size_t)windows, sizeof *counts);
     if (!counts) return DW_ENOMEM;

@@ -20,6 +20,13 @@ dw_status dw_usual_standstill(const double *times, const double *values, int32_t
 dw_status dw_find_stuck(const double *times, const double *values, int32_t count, double seconds,
                         bool only_zero, dw_ints *runs);
 
+typedef DW_VECTOR(double) dw_times;
+
+/* Append the start and end of each stretch without a value, from place `first` on. Rows that are three times
+ * `spacing` apart or more have such a stretch between them. */
+dw_status dw_find_gaps(const double *times, const double *values, int32_t first, int32_t count,
+                       double spacing, dw_times *bounds);
+
 /* Window w is the places starts[w] .. starts[w + 1] - 1. It is a gap if it has less than a quarter of the
  * readings that a window usually has. */
 dw_status dw_window_means(const double *values, const int32_t *starts, int32_t windows, double *means);

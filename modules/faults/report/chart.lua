@@ -72,13 +72,26 @@ end
 ---@param into dowser.ChartSeries[]
 local function add_unknown(estimates, fault, x, steps, into)
   local series, look = estimates:series(fault), LOOKS[fault.kind]
-  local limits = estimates.thresholds and estimates.thresholds[fault.kind][fault.id] or { 0, 0 }
+  local fixed = estimates.thresholds and not estimates.nights
+  local limits = fixed and estimates.thresholds[fault.kind][fault.id] or { 0, 0 }
   into[#into + 1] = band_of(series, options.merge(look, { x = x, hatched = false }), steps)
   into[#into + 1] = band_of(series, options.merge(LOOKS.propagated, { x = x, hatched = true }), steps)
   for side = fault.kind == "leak" and 2 or 1, limits[2] > 0 and 2 or 0 do
     local line = { x = { x[1], x[#x] }, y = { limits[side], limits[side] }, dashed = true }
     into[#into + 1] = options.merge(line, { colour = look.colour, label = look.label .. " threshold" })
   end
+end
+
+---@param limits number[] by step
+---@param x number[]
+---@param steps integer[]
+---@return dowser.ChartSeries
+local function daily_threshold(limits, x, steps)
+  local y = {}
+  for k, step in ipairs(steps) do
+    y[k] = limits[step] or (0 / 0)
+  end
+  return { kind = "step", x = x, y = y, dashed = true, colour = "blue", label = "Threshold for a leak that lasts" }
 end
 
 ---@param estimates dowser.Estimates|dowser.Report
@@ -98,6 +111,8 @@ return function(estimates, data, opts)
       end
     end
     add_unknown(estimates, { kind = "leak", id = name }, x, steps, panels[i].series)
+    local limits = data.limits and data.limits[zones.index.leak[name]]
+    if limits then table.insert(panels[i].series, daily_threshold(limits, x, steps)) end
   end
   local subtitle = "Each band spans the explanations of least size."
   if #names < #zones.names then

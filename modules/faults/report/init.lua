@@ -2,6 +2,7 @@
 local chart = require "dowser.faults.report.chart"
 local core = require "dowser.core.faults"
 local csv = require "dowser.faults.report.csv"
+local night_chart = require "dowser.faults.report.night_chart"
 local numbering = require "dowser.faults.numbering"
 local options = require "dowser.base.options"
 local summary = require "dowser.faults.report.summary"
@@ -51,14 +52,34 @@ function Report:residuals() return data_of[self].residuals end
 
 ---Write a CSV file with a row for each event.
 ---@param path string
-function Report:write_events(path) csv.write_events(path, self.events) end
+function Report:write_events(path) csv.write_events(path, self.events, self.nights ~= nil) end
+
+---Write a CSV file of minimum night flows, with a row for each day and a column for each zone. It needs adapt.
+---@param path string
+function Report:write_nights(path)
+  if not self.nights then options.fail "write_nights: night flows need the option adapt" end
+  csv.write_nights(path, self, data_of[self].zones)
+end
+
+---Draw each zone's minimum night flow, with its events and slow rises shaded. It needs adapt.
+---@param opts? { zones?: string[], title?: string } by default, up to 12 zones: those that lost most water
+---@return dowser.Figure
+function Report:night_chart(opts)
+  opts = options.check("night_chart", opts, { zones = "table", title = "string" })
+  if not self.nights then options.fail "night_chart: night flows need the option adapt" end
+  return night_chart(self, data_of[self], opts)
+end
 
 local ESTIMATES = {
   __name = "dowser.Estimates",
   __index = Estimates,
   __tostring = function(estimates) return summary.estimates(estimates, data_of[estimates].zones) end,
 }
-local REPORT = { __name = "dowser.Report", __index = Report, __tostring = summary.events }
+local REPORT = {
+  __name = "dowser.Report",
+  __index = Report,
+  __tostring = function(result) return summary.events(result, data_of[result]) end,
+}
 local DETECTABILITY = { __name = "dowser.Detectability", __tostring = summary.detectability }
 
 ---@param result table

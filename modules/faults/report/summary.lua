@@ -5,6 +5,8 @@ local text = require "dowser.base.text"
 local summary = {}
 
 local LISTED = 30
+local DAY = 86400
+local LONG_ALARM = 14 * DAY -- a zone that is in alarm for this long may only have met another season
 
 ---@param value number
 ---@return string
@@ -63,8 +65,9 @@ local function add_events(report, heading, events, lines)
   if #events == 0 then return end
   local size, volume =
     report.unit and ("size (%s)"):format(report.unit) or "size", ("volume (%s)"):format(report.volume_unit)
-  local rows, daily =
-    { columns = { "from", "until", "what", "where", size, volume } }, (report.window or 1) % 86400 == 0
+  local rows = { columns = { "from", "until", "what", "where", size, volume } }
+  local daily = (report.window or 1) % DAY == 0
+  if events[1].detected then table.insert(rows.columns, 3, "raised") end
   for i, event in ipairs(largest(events)) do
     local others = {}
     for k, fault in ipairs(event.alternatives) do
@@ -72,7 +75,8 @@ local function add_events(report, heading, events, lines)
     end
     rows[i] = {
       from = brief(event.start, daily),
-      ["until"] = event.ongoing and "the end" or brief(event["end"], daily),
+      ["until"] = event.ongoing and "the end" or brief(event["end"], daily) .. (event.outlasted and "+" or ""),
+      raised = event.detected and brief(event.detected, daily),
       what = what(event),
       where = event.meter or event.zone,
       [size] = span(event.size),
@@ -85,6 +89,110 @@ local function add_events(report, heading, events, lines)
     lines[#lines + 1] = "  " .. line
     lines[#lines + 1] = i > 1 and rows[i - 1].others or nil
   end
+  for _, event in ipairs(events) do
+    if event.outlasted then
+      lines[#lines + 1] = "  +: not seen to end. From then on, it is part of the baseline."
+      break
+    end
+  end
+end
+
+---@param heading string
+---@param rows table records with their `columns`
+---@param lines string[]
+local function add_table(heading, rows, lines)
+  lines[#lines + 1] = "\n" .. heading
+  for _, line in ipairs(text.lines(assert(inspect.records(rows)))) do
+    lines[#lines + 1] = "  " .. line
+  end
+end
+
+---@param report dowser.Report
+---@param lines string[]
+local function add_trends(report, lines)
+  local rows = { columns = { "from", "until", "what", "where", "so far", "a week" } }
+  for i = math.max(1, #report.trends - LISTED + 1), #report.trends do
+    local trend = report.trends[i]
+    rows[#rows + 1] = {
+      from = brief(trend.start, true),
+      ["until"] = trend.ongoing and "the end" or brief(trend["end"], true),
+      what = trend.meter and "drifting meter" or "growing leak, or more demand",
+      where = trend.meter or trend.zone,
+      ["so far"] = rounded(trend.size),
+      ["a week"] = rounded(trend.rate),
+    }
+  end
+  local unit = report.unit and (" (%s)"):format(report.unit) or ""
+  local part = #rows < #report.trends and (", the last %d"):format(#rows) or ""
+  if #rows > 0 then add_table(("Slow changes, to keep an eye on%s%s:"):format(unit, part), rows, lines) end
+end
+
+---The zones whose night flow has risen most come first.
+---@param report dowser.Report
+---@param lines string[]
+local function add_nights(report, lines)
+  local standings = table.move(report.districts, 1, #report.districts, 1, {})
+  local function rise(zone)
+    local now, before = zone.night_flow, zone.night_flow_before
+    return now and before and now - before
+  end
+  local function shown(value) return value and rounded(value) or "-" end
+  table.sort(standings, function(a, b)
+    local first, second = rise(a) or -math.huge, rise(b) or -math.huge
+    return first > second or first == second and a.zone < b.zone
+  end)
+  local rows = { columns = { "zone", "last week", "4 weeks before", "smallest leak", "slowest growth" } }
+  for i = 1, math.min(#standings, LISTED) do
+    local zone = standings[i]
+    rows[i] = {
+      zone = zone.zone,
+      ["last week"] = shown(zone.night_flow),
+      ["4 weeks before"] = shown(zone.night_flow_before),
+      ["smallest leak"] = shown(zone.smallest_leak),
+      ["slowest growth"] = zone.slowest_growth and ("%.2g a week"):format(zone.slowest_growth) or "-",
+    }
+  end
+  local unit = report.unit and (" (%s)"):format(report.unit) or ""
+  local part = #rows < #standings and ", where it rose most" or ""
+  add_table(("Minimum night flow%s%s, and the least that would be noticed:"):format(unit, part), rows, lines)
+end
+
+---The zone that was in alarm longest, if that was for weeks.
+---@param report dowser.Report
+---@param residuals dowser.Readings
+---@return string|nil zone
+---@return number seconds
+local function longest_in_alarm(report, residuals)
+  local seconds, reached, longest = {}, {}, nil
+  for _, event in ipairs(report.events) do
+    local zone = event.zone
+    local start = math.max(assert(residuals:time(event.start)), reached[zone] or -math.huge)
+    reached[zone] = math.max(assert(residuals:time(event["end"])), start)
+    seconds[zone] = (seconds[zone] or 0) + reached[zone] - start
+    if seconds[zone] >= (seconds[longest] or LONG_ALARM) then longest = zone end
+  end
+  return longest, seconds[longest]
+end
+
+---Outages that every meter has are one outage.
+---@param outages dowser.Outage[]
+---@param meters integer
+---@return dowser.Outage[]
+local function without_repeats(outages, meters)
+  local counts, told, kept = {}, {}, {}
+  local function key(outage) return outage.kind .. outage.start .. outage["end"] end
+  for _, outage in ipairs(outages) do
+    counts[key(outage)] = (counts[key(outage)] or 0) + 1
+  end
+  for _, outage in ipairs(outages) do
+    if counts[key(outage)] < meters or meters == 1 then
+      kept[#kept + 1] = outage
+    elseif not told[key(outage)] then
+      told[key(outage)] = true
+      kept[#kept + 1] = { meter = "every meter", kind = outage.kind, start = outage.start, ["end"] = outage["end"] }
+    end
+  end
+  return kept
 end
 
 ---@param outages dowser.Outage[]
@@ -105,8 +213,9 @@ local function add_outages(outages, lines)
 end
 
 ---@param report dowser.Report
+---@param data dowser.Ranges
 ---@return string
-function summary.events(report)
+function summary.events(report, data)
   local certain, open, counts = {}, {}, { leak = 0, fault = 0, fall = 0 }
   for _, event in ipairs(report.events) do
     table.insert(event.certain and certain or open, event)
@@ -119,13 +228,22 @@ function summary.events(report)
     ("%s%s in %s from %s"):format(
       #report.events == 0 and "no events" or text.list(found, "and"),
       #open > 0 and (", and %s,"):format(text.count(#open, "possible event")) or "",
-      report.steps,
+      report.districts and text.count(#report.steps, "day") or report.steps,
       brief(report.steps[1].time, true)
     ),
   }
   add_events(report, "Events", certain, lines)
   add_events(report, "Possible events, which some explanations do without", open, lines)
-  add_outages(report.outages, lines)
+  if report.districts then
+    add_trends(report, lines)
+    add_nights(report, lines)
+  end
+  add_outages(without_repeats(report.outages, #data.zones.meters), lines)
+  local zone, seconds = longest_in_alarm(report, data.residuals)
+  if zone and data.trained then
+    local advice = "%s was in alarm for %d days. If the season has changed since the training, try --adapt."
+    lines[#lines + 1] = "\n" .. text.wrap(advice:format(zone, seconds // DAY), "")
+  end
   if not report.window and #report.events > 10 then
     lines[#lines + 1] = "\nSingle readings are noisy. If many of these events are brief, try a window, such as 24:00."
   end
