@@ -30,7 +30,7 @@ LDLIBS = $(shell pkg-config --libs $(LIBRARIES)) $(MODULE_LIBS) -lm
 SOURCES := $(sort $(shell find host modules -name '*.c'))
 HEADERS := $(sort $(shell find host modules -name '*.h'))
 EMBEDDED := $(sort $(shell find host modules scripts/commands scripts/templates -name '*.lua') $(wildcard modules/*/bind.c)) \
-	scripts/data/town.inp scripts/studies/tutorial.lua modules/notebook/style.css modules/notebook/viewer.js
+	scripts/data/town.inp scripts/studies/tutorial.lua $(wildcard modules/notebook/*.css modules/notebook/*.js)
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/embedded.o
 
 .PHONY: all demo test sanitize lint format bench clean build-packages test-packages lint-packages

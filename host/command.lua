@@ -2,6 +2,7 @@
 local argparse = require "dowser.host.argparse"
 local base = require "dowser.core.base"
 local dw = require "dowser"
+local geojson = require "dowser.host.options.geojson"
 local options = require "dowser.base.options"
 local repeatable = require "dowser.host.repeatable"
 local text = require "dowser.base.text"
@@ -10,7 +11,7 @@ local text = require "dowser.base.text"
 ---@field summary string one line for the list of commands
 ---@field description string
 ---@field example string
----@field formats? string[] the extensions that -o takes, beside .html; without them there is no -o and no --json
+---@field formats? string[] the extensions that -o takes; .html is added, and .png and .pdf to .svg
 ---@field rows? string what a .csv output lists, as a heading for its page
 ---@field inputs? string[] the arguments that name files to be read
 ---@field define fun(parser: table) adds the command's own arguments
@@ -19,6 +20,7 @@ local text = require "dowser.base.text"
 local command = {}
 
 local JSON_FORMAT = 1
+local PICTURES = { ".png", ".pdf" } -- the writer of .svg saves these too
 
 ---Add the NET argument and the options for reading it.
 ---@param parser table
@@ -100,15 +102,13 @@ function command.network(args) return dw.network.load(args.network, { encoding =
 
 ---The writers of .svg and .geojson, for a result that can be mapped.
 ---@param net dowser.Network
----@param marks dowser.MapMarks
+---@param marks dowser.MapOptions
 ---@param args table
 ---@return table<string, fun(path: string)>
 function command.map_writers(net, marks, args)
   return {
     svg = function(path) dw.plot.map(net, marks):save(path) end,
-    geojson = function(path)
-      dw.table.write_json(path, dw.plot.geojson(net, options.merge(marks, { crs = args.crs })))
-    end,
+    geojson = function(path) geojson.write(path, net, marks, args) end,
   }
 end
 
@@ -122,7 +122,7 @@ end
 ---Write each -o file, and print the result for a person or as JSON.
 ---@param args table
 ---@param result table with a summary as its string form
----@param writers table<string, fun(path: string)> by extension; JSON needs none, and a page is made of svg and csv
+---@param writers table<string, function> by extension; JSON needs none, and a page takes svg and csv, or `sections`
 ---@param written? string[] files that the command has written by itself
 function command.report(args, result, writers, written)
   local document = options.merge(result, { format = JSON_FORMAT })
@@ -134,7 +134,7 @@ function command.report(args, result, writers, written)
     elseif format == ".html" and not writers.html then
       pages[#pages + 1] = path -- they come last, to list the other files
     else
-      writers[format:sub(2)](path)
+      writers[options.contains(PICTURES, format) and "svg" or format:sub(2)](path)
     end
   end
   if pages[1] then require("dowser.host.command_page").save(pages, args.network, summary(args, result), writers) end
@@ -171,8 +171,8 @@ end
 ---@param spec dowser.Command
 ---@return string[]
 local function formats_of(spec)
-  if options.contains(spec.formats, ".html") then return spec.formats end
-  return options.joined(spec.formats, { ".html" })
+  local formats = options.joined(spec.formats, options.contains(spec.formats, ".svg") and PICTURES or {})
+  return options.joined(formats, options.contains(formats, ".html") and {} or { ".html" })
 end
 
 ---Put the options that are seldom needed last, and label each argument and option as the usage line does.
@@ -208,9 +208,7 @@ function command.parser(name, spec)
   parser:flag("--json", "Print the result as JSON.")
   local formats = text.list(formats_of(spec), "or")
   parser:option("-o --output", "Write a " .. formats .. " file. May be repeated."):argname("FILE"):count "*"
-  if options.contains(spec.formats, ".geojson") then
-    parser:option("--crs", "The coordinate system to name in GeoJSON, such as EPSG:27700."):argname "NAME"
-  end
+  if options.contains(spec.formats, ".geojson") then geojson.add(parser) end
   command.run_options(parser)
   return tidy_help(parser)
 end
@@ -245,6 +243,7 @@ end
 ---@param spec dowser.Command
 ---@param args table
 local function check_outputs(spec, args)
+  if not writes(args, ".geojson") then geojson.warn_if_idle(args) end
   base.guard_inputs() -- also those that a cost file reads, and against outputs besides -o
   for _, path in ipairs(args.output) do
     if not options.contains(formats_of(spec), text.extension(path)) then

@@ -1,6 +1,8 @@
 -- `-o X.html` for any command. The page is made of what the command has anyway: its summary, its .svg and its .csv.
+-- A command with more to show gives `writers.sections`, a function that returns a list of dowser.PageSection.
 local base = require "dowser.core.base"
 local capture = require "dowser.notebook.capture"
+local cells = require "dowser.notebook.cells"
 local context = require "dowser.base.context"
 local html = require "dowser.notebook.html"
 local manifest = require "dowser.host.manifest"
@@ -69,6 +71,33 @@ local function table_of(csv)
   return rows[1] and html.table(rows, columns, { headings = header, numeric = numeric, note = note }) or ""
 end
 
+---@class dowser.PageSection
+---@field title? string
+---@field [integer] any paragraphs, figures, frames and lists of records, in order
+
+---@param parts string[]
+---@param sections dowser.PageSection[]
+local function add_sections(parts, sections)
+  for _, section in ipairs(sections) do
+    parts[#parts + 1] = section.title and "<h2>" .. html.escape(section.title) .. "</h2>"
+    for _, item in ipairs(section) do
+      if type(item) == "string" then
+        parts[#parts + 1] = '<p class="prose">' .. html.escape(item) .. "</p>"
+      elseif getmetatable(item) or item[1] then
+        parts[#parts + 1] = page.output(cells.shown(item))
+      end
+    end
+  end
+end
+
+---@param parts string[]
+---@param writers table<string, function>
+local function add_outputs(parts, writers)
+  parts[#parts + 1] = writers.svg and page.output { figure = figure_of(writers.svg) }
+  local rows = writers.csv and table_of(written_by(writers.csv, ".csv")) or ""
+  if rows ~= "" then parts[#parts + 1] = (running.rows and "<h2>" .. running.rows .. "</h2>\n" or "") .. rows end
+end
+
 ---Start recording, before the command reads anything. Its warnings are collected until the result is closed.
 ---@param name string the command's
 ---@param rows? string a heading for the table
@@ -87,14 +116,16 @@ end
 ---@param paths string[]
 ---@param subject string the file that the command worked on
 ---@param summary string
----@param writers table<string, fun(path: string)>
+---@param writers table<string, function>
 function command_page.save(paths, subject, summary, writers)
   local title = html.escape(("%s: dowser %s"):format(subject:match "[^/]*$", running.name))
   local parts = { "<h1>" .. title .. "</h1>", page.output { text = summary } }
   parts[#parts + 1] = running.warnings[1] and page.output { stream = "stderr", pieces = running.warnings }
-  parts[#parts + 1] = writers.svg and page.output { figure = figure_of(writers.svg) }
-  local rows = writers.csv and table_of(written_by(writers.csv, ".csv")) or ""
-  if rows ~= "" then parts[#parts + 1] = (running.rows and "<h2>" .. running.rows .. "</h2>\n" or "") .. rows end
+  if writers.sections then
+    add_sections(parts, writers.sections())
+  else
+    add_outputs(parts, writers)
+  end
   local record = manifest.for_page()
   for _, path in ipairs(paths) do
     manifest.protect_files(path, record)

@@ -119,10 +119,9 @@ end
 ---@param value any
 ---@return dowser.Output
 function cells.shown(value)
-  local columns = inspect.columns(value)
   return {
     text = inspect.shown(value),
-    html = columns and html.table(value, columns),
+    html = html.tabular(value),
     figure = options.type(value) == "Figure" and value or nil,
   }
 end

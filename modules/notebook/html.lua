@@ -1,6 +1,7 @@
 -- Text, code and tables as HTML.
 local inspect = require "dowser.base.inspect"
 local lexer = require "dowser.notebook.lexer"
+local options = require "dowser.base.options"
 local text = require "dowser.base.text"
 
 local html = {}
@@ -45,7 +46,7 @@ local function cell_text(cell) return html.escape(cell == nil and "" or inspect.
 
 ---@param rows table[]
 ---@param columns any[] the keys of the cells
----@param opts? { headings?: string[], numeric?: boolean[], note?: string }
+---@param opts? { headings?: string[], numeric?: boolean[], note?: string, total?: integer }
 ---@return string
 function html.table(rows, columns, opts)
   local shown, classes, parts = math.min(#rows, html.MOST_ROWS), {}, { '<div class="table"><table>\n<thead><tr>' }
@@ -66,10 +67,23 @@ function html.table(rows, columns, opts)
     parts[#parts + 1] = "</tr>\n"
   end
   parts[#parts + 1] = "</tbody></table></div>"
+  local total = opts and opts.total or #rows
   local note = opts and opts.note
-    or shown < #rows and ("The first %s of %s."):format(text.grouped(shown), text.count(#rows, "row"))
+    or shown < total and ("The first %s of %s."):format(text.grouped(shown), text.count(total, "row"))
   parts[#parts + 1] = note and '\n<p class="note">' .. html.escape(note) .. "</p>" or nil
   return table.concat(parts)
+end
+
+---A frame or a list of flat records as a table, or nil for any other value.
+---@param value any
+---@return string|nil
+function html.tabular(value)
+  if options.type(value) == "Frame" then
+    local rows = value:head(html.MOST_ROWS):records()
+    return html.table(rows, rows.columns, { total = #value })
+  end
+  local columns = inspect.columns(value)
+  return columns and html.table(value, columns)
 end
 
 return html

@@ -14,14 +14,13 @@ function notebook.session(sink)
 end
 
 ---A shown value by media type, as Jupyter wants it: always text/plain, with image/svg+xml for a figure and
----text/html for a list of records.
+---text/html for a frame or a list of records.
 ---@param value any
 ---@return table<string, string>
 function notebook.render(value)
-  local columns = inspect.columns(value)
   return {
     ["text/plain"] = html.valid(inspect.shown(value)),
-    ["text/html"] = columns and html.table(value, columns),
+    ["text/html"] = html.tabular(value),
     ["image/svg+xml"] = options.type(value) == "Figure" and value.svg or nil,
   }
 end

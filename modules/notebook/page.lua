@@ -21,6 +21,9 @@ local function inert_json(value) return (html.valid(tables.json(value)):gsub("<"
 ---@return string
 local function figure_html(figure)
   local picture = figure.svg:match "<svg.*</svg>"
+  if figure.width_mm then -- what is legible on paper is too small on a screen
+    picture = picture:gsub('width="[%d.]+mm" height="[%d.]+mm"', ('width="%d"'):format(figure.width), 1)
+  end
   if not figure.targets then return "<figure>\n" .. picture .. "\n</figure>" end
   local targets = inert_json(figure.targets()):gsub("\n *", "")
   return '<figure class="map">\n'
@@ -150,7 +153,8 @@ function page.document(content, manifest)
   end
   parts[#parts + 1] = MAIN .. content.body .. "\n</main>" .. FOOTER .. provenance(manifest) .. "\n</footer>"
   if content.body:find('<figure class="map">', 1, true) then
-    parts[#parts + 1] = "<script>\n" .. require "dowser.notebook.viewer" .. "</script>"
+    local slider = content.body:find('<g class="timeline">', 1, true) and require "dowser.notebook.slider" or ""
+    parts[#parts + 1] = "<script>\n" .. slider .. require "dowser.notebook.viewer" .. "</script>"
   end
   return table.concat(parts, "\n") .. "\n</body>\n</html>\n"
 end

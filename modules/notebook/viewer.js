@@ -77,7 +77,10 @@
       this.slide = add(pane, "div", { class: this.heavy ? "slide heavy" : "slide" });
       this.layer(this.slide).append(this.ground);
       this.strokes = [...this.ground.querySelectorAll("path:not([transform])")]
-        .map((path) => ({ path, width: +path.getAttribute("stroke-width"), pieces: piecesOf(path) }));
+        .map((path) => ({
+          path, width: +path.getAttribute("stroke-width"), pieces: piecesOf(path),
+          dashes: path.getAttribute("stroke-dasharray")?.split(" "),
+        }));
       this.marks = [...this.ground.querySelectorAll(":scope > path[transform]")].map((path) => {
         const place = path.getAttribute("transform");
         return { path, place, ...boundsOf(place.match(/-?[\d.]+/g).slice(0, 2).map(Number)) };
@@ -154,7 +157,8 @@
       this.drawn = { x, y, zoom };
       this.slide.style.transform = "";
       this.ground.setAttribute("transform", `translate(${x} ${y}) scale(${zoom})`);
-      for (const { path, width, pieces } of this.strokes) {
+      for (const { path, width, pieces, dashes } of this.strokes) {
+        if (dashes) path.setAttribute("stroke-dasharray", dashes.map((dash) => (dash * growth) / zoom));
         path.setAttribute("stroke-width", (width * growth) / zoom);
         path.setAttribute("d", pieces.filter(isNear).map(({ d }) => d).join(""));
       }
@@ -199,9 +203,10 @@
     }
     view.describe = (item, point) => {
       if (item !== view.lit) view.highlight(item);
+      view.litAt = point;
       tip.hidden = !item;
       if (!item) return;
-      tip.textContent = [item.name, ...item.notes].join("\n");
+      tip.textContent = [item.name, ...(item.reading ? [item.reading()] : []), ...item.notes].join("\n");
       const box = view.figure.getBoundingClientRect();
       const at = new DOMPoint(point.x, point.y).matrixTransform(view.svg.getScreenCTM());
       tip.style.left = `${clamp(at.x - box.left + 14, 0, box.width - tip.offsetWidth)}px`;
@@ -302,5 +307,6 @@
     enableHover(view, elements);
     enableGestures(view);
     addTools(view, elements);
+    if (data.timeline) addSlider(view, elements.states, { add, boundsOf });
   }
 })();

@@ -148,7 +148,7 @@ local function draw_heading(parts, spec, legend, width)
     parts[#parts + 1] = svg.text(MARGIN, y, spec.subtitle, ('fill="%s"'):format(C.faint))
   end
   for i, series in ipairs(legend) do
-    local room = 30 + svg.text_width(series.label, 13)
+    local room = 30 + require("dowser.plot.typeset").width(series.label, 13)
     if x + room > width - MARGIN then
       x, y = MARGIN, y + (i == 1 and 24 or 19)
     end
@@ -242,7 +242,7 @@ local function fit_y_axes(panels, height)
     local extent = extent_of({ panel }, { "y", "low", "high" }, panel.y)
     panel.axis = axes.new(panel.y, extent, math.max(height // 32, 4), 0.05)
     for _, tick in ipairs(panel.axis.ticks) do
-      left = math.max(left, svg.text_width(tick.label, 12) + (panel.y.label and 20 or 0))
+      left = math.max(left, 6.72 * text.width(tick.label) + (panel.y.label and 20 or 0))
     end
   end
   return math.ceil(math.max(left, 12)) + MARGIN + 10
@@ -273,5 +273,6 @@ return function(spec)
     y = y + 18
   end
   base.progress()
-  return svg.figure(spec.title or panels[1].title or panels[1].y.label or "Chart", width, y + 8, parts)
+  return require("dowser.plot.figure").new(
+    spec.title or panels[1].title or panels[1].y.label or "Chart", { width = width, height = y + 8 }, parts)
 end

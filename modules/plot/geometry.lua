@@ -94,13 +94,47 @@ local function bounds(drawing)
   return left, bottom, right, top
 end
 
+---The bounds of some elements with their surroundings, at least a few pipes wide, in the shape of a page.
+---@param drawing dowser.Drawing
+---@param states integer[]
+---@param squeeze number
+---@return number left
+---@return number bottom
+---@return number right
+---@return number top
+local function bounds_around(drawing, states, squeeze)
+  local part, near, reach, count = { xs = {}, ys = {}, lines = {} }, {}, 0, 0
+  for _, state in ipairs(states) do
+    local line = drawing.lines[state]
+    part.lines[#part.lines + 1] = line
+    for _, node in ipairs(line and { drawing.from[state], drawing.to[state] } or { state - #drawing.lines }) do
+      part.xs[#part.xs + 1], part.ys[#part.ys + 1], near[node] = drawing.xs[node], drawing.ys[node], true
+    end
+  end
+  for link, line in ipairs(drawing.lines) do
+    if near[drawing.from[link]] or near[drawing.to[link]] then
+      reach, count = reach + select(4, geometry.middle(line)), count + 1
+    end
+  end
+  local left, bottom, right, top = bounds(part)
+  local width = math.max(1.25 * (right - left) * squeeze, 6 * reach / math.max(count, 1))
+  local height = math.max(1.25 * (top - bottom), 0.55 * width)
+  width = math.max(width, height / 0.55) / squeeze
+  local x, y = (left + right) / 2, (bottom + top) / 2
+  return x - width / 2, y - height / 2, x + width / 2, y + height / 2
+end
+
 ---Move a drawing onto the page, in place, as large as fits. North is up.
 ---@param drawing dowser.Drawing
 ---@param area { left: number, top: number, width: number, height: number } the height is the most that it may take
 ---@param degrees boolean whether x and y are longitude and latitude
-function geometry.fit(drawing, area, degrees)
+---@param focus? integer[] the states to fit, in place of the whole
+function geometry.fit(drawing, area, degrees, focus)
   local left, bottom, right, top = bounds(drawing)
   local squeeze = degrees and math.max(-bottom, top) <= 90 and math.cos(math.rad((bottom + top) / 2)) or 1
+  if focus then
+    left, bottom, right, top = bounds_around(drawing, focus, squeeze)
+  end
   local width, height = (right - left) * squeeze, top - bottom
   local scale = width + height > 0 and math.min(area.width / width, area.height / height) or 1
   local offset = area.left + (area.width - scale * width) / 2
@@ -114,6 +148,29 @@ function geometry.fit(drawing, area, degrees)
       line[k], line[k + 1] = drawing.project(line[k], line[k + 1])
     end
   end
+end
+
+---The states that reach into a box on the page, and how many of them are links.
+---@param drawing dowser.Drawing
+---@param box number[] left, top, width, height
+---@return table<integer, boolean> inside
+---@return integer links
+function geometry.within(drawing, box)
+  local inside, links = {}, 0
+  local function meets(x1, y1, x2, y2)
+    local across = math.max(x1, x2) >= box[1] and math.min(x1, x2) <= box[1] + box[3]
+    return across and math.max(y1, y2) >= box[2] and math.min(y1, y2) <= box[2] + box[4]
+  end
+  for link, line in ipairs(drawing.lines) do
+    for k = 1, #line - 3, 2 do
+      inside[link] = inside[link] or meets(table.unpack(line, k, k + 3))
+    end
+    links = links + (inside[link] and 1 or 0)
+  end
+  for node, x in ipairs(drawing.xs) do
+    inside[#drawing.lines + node] = meets(x, drawing.ys[node], x, drawing.ys[node])
+  end
+  return inside, links
 end
 
 ---Bow the straight links that would hide each other, and open out the self-loops.

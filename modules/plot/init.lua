@@ -1,36 +1,7 @@
--- Maps and charts as SVG, and maps as GeoJSON.
+-- Maps, charts and diagrams as SVG, PNG and PDF, and maps as GeoJSON.
 local options = require "dowser.base.options"
 
 local plot = {}
-
----@class dowser.MapMarks
----@field sensors? dowser.Site[]
----@field have? dowser.Site[] sensors that were in place, which get a frame
----@field added? dowser.Site[] sensors to ring, such as plan.added
----@field unobserved? dowser.Site[] from a verdict; an empty list says that all is observable
----@field regions? dowser.Region[] from a verdict; the largest ten are numbered
-
-local MARKS = { have = "table", sensors = "table", added = "table", unobserved = "table", regions = "table" }
-
----@class dowser.MapValues
----@field nodes? table<string, number> by ID; NaN leaves an element uncoloured
----@field links? table<string, number>
----@field label? string the quantity and its unit
----@field scale? "linear"|"sqrt"|"log" linear by default
----@field range? number[] the scale's two ends; the least and greatest value by default
-
-local VALUES =
-  { nodes = "table", links = "table", label = "string", scale = { "linear", "sqrt", "log" }, range = "table" }
-local MAP =
-  { title = "string", note = "string", width = "integer", ids = "boolean", labels = "boolean", values = "table" }
-
----@class dowser.MapOptions: dowser.MapMarks
----@field values? dowser.MapValues colours for nodes and links, on one scale
----@field note? string added to the line under the title
----@field title? string the file's name by default
----@field width? integer in pixels, 1100 by default
----@field ids? boolean write all or none of the IDs; by default, as many as stay readable
----@field labels? boolean write the file's [LABELS]
 
 ---Draw a network, with sensors and unobserved regions. Nodes without coordinates are laid out.
 ---@param net dowser.Network
@@ -38,13 +9,6 @@ local MAP =
 ---@return dowser.Figure figure for dw.show or figure:save(path)
 function plot.map(net, opts)
   options.expect("map", "the first argument", net, "Network")
-  opts = options.check("map", opts, options.merge(MARKS, MAP))
-  options.check("map: values", opts.values, VALUES)
-  local name = net:path() and net:path():match "([^/]+)%.[^./]*$"
-  opts = options.merge({ title = name or "Network", width = 1100 }, opts)
-  if opts.width < 300 or opts.width > 100000 then
-    options.fail("map: width must be from 300 to 100000, not %d", opts.width)
-  end
   return require "dowser.plot.map"(net, opts)
 end
 
@@ -69,18 +33,12 @@ function plot.spending(plan)
   }
 end
 
----@class dowser.GeoJsonOptions: dowser.MapMarks
----@field values? dowser.MapValues each becomes its feature's property `value`
----@field crs? string the coordinate system to name, such as "EPSG:27700"; nothing is reprojected
-
----A feature for each link, node and sensor, in the network's own coordinates.
+---A feature for each link, node and sensor, in the network's own coordinates or in longitude and latitude.
 ---@param net dowser.Network
 ---@param opts? dowser.GeoJsonOptions
 ---@return table collection for dw.table.write_json
 function plot.geojson(net, opts)
   options.expect("geojson", "the first argument", net, "Network")
-  opts = options.check("geojson", opts, options.merge(MARKS, { crs = "string", values = "table" }))
-  options.check("geojson: values", opts.values, VALUES)
   return require "dowser.plot.geojson"(net, opts)
 end
 

@@ -1,5 +1,5 @@
 -- Writing on a map where it covers the least. The page is kept as a coarse grid of what is taken.
-local svg = require "dowser.plot.svg"
+local typeset = require "dowser.plot.typeset"
 
 ---@class dowser.Lettering
 ---@field width number of the page
@@ -39,6 +39,7 @@ function Lettering:avoid_line(line)
   for k = 1, #line - 3, 2 do
     local dx, dy = line[k + 2] - line[k], line[k + 3] - line[k + 1]
     local steps = math.ceil(math.max(math.abs(dx), math.abs(dy)) / CELL) + 1
+    steps = math.min(steps, self.width) -- a zoomed map has links that run far off the page
     for step = 0, steps do
       local x, y = line[k] + dx * step / steps, line[k + 1] + dy * step / steps
       self:visit({ x, y, x, y }, LINE_COST)
@@ -56,7 +57,7 @@ local function lead(side) return (1 - math.max(-1, math.min(1, side))) / 2 end
 ---@param style { gap: number, size: number, colour: string }
 ---@return string
 function Lettering:write(at, words, style)
-  local width, height, best, least = svg.text_width(words, style.size), 0.8 * style.size, nil, math.huge
+  local width, height, best, least = typeset.width(words, style.size), 0.8 * style.size, nil, math.huge
   for _, side in ipairs(SIDES) do
     local x = at.x + side[1] * style.gap - lead(side[1]) * width
     local y = at.y + side[2] * style.gap - lead(side[2]) * height
@@ -67,10 +68,7 @@ function Lettering:write(at, words, style)
     end
   end
   self:visit(best, MARK_COST)
-  local x, font = best[1] + width / 2, ('text-anchor="middle" font-size="%g" '):format(style.size)
-  local halo = 'fill="white" stroke="white" stroke-width="3" stroke-linejoin="round" aria-hidden="true"'
-  return svg.text(x, best[4], words, font .. halo)
-    .. svg.text(x, best[4], words, font .. ('fill="%s"'):format(style.colour))
+  return typeset.haloed(best[1] + width / 2, best[4], words, style)
 end
 
 return Lettering

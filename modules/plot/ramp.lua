@@ -1,5 +1,6 @@
 -- A scale from numbers to colours, and its bar in a legend.
 local svg = require "dowser.plot.svg"
+local typeset = require "dowser.plot.typeset"
 
 ---@class dowser.Ramp
 ---@field low number
@@ -17,6 +18,7 @@ local function signed_root(value) return value < 0 and -math.sqrt(-value) or mat
 
 local FORWARD = { linear = function(value) return value end, sqrt = signed_root, log = math.log }
 local BACK = { linear = FORWARD.linear, sqrt = function(root) return root * math.abs(root) end, log = math.exp }
+Ramp.FORWARD, Ramp.BACK = FORWARD, BACK
 
 ---A ramp over the finite values, or nil if there are none. On a log scale, only those above 0 count.
 ---@param values table<any, number>
@@ -60,9 +62,9 @@ end
 ---@param area { left: number, top: number, width: number }
 ---@return number bottom
 function Ramp:legend(parts, label, area)
-  local width, left, top = math.min(420, area.width - 48), area.left + 24, area.top + 22
+  local width, left = math.min(420, area.width - 48), area.left + 24
   local note = self.scale == "linear" and "" or self.scale == "log" and " (log scale)" or " (square-root scale)"
-  parts[#parts + 1] = svg.text(left, area.top + 13, label .. note)
+  local top = typeset.block(parts, label .. note, { x = left, y = area.top + 13, room = area.width - 24 }) + 9
   for step = 1, Ramp.STEPS do
     local x = left + width * (step - 1) / Ramp.STEPS
     parts[#parts + 1] = ('<path d="M%.1f %.1fH%.1fv12H%.1fz" fill="%s"/>'):format(
@@ -76,7 +78,7 @@ function Ramp:legend(parts, label, area)
   local low, high = FORWARD[self.scale](self.low), FORWARD[self.scale](self.high)
   local spread = self.scale == "linear" and high > low and math.max(-low, high) / (high - low) or 1
   local format = "%." .. math.min(9, math.floor(3 + math.log(math.max(spread, 1), 10))) .. "g"
-  for tick = low < high and 0 or 2, low < high and 4 or 2 do
+  for tick = low < high and 0 or 2, low < high and 4 or 2, width < 240 and 2 or 1 do
     local x, value = left + width * tick / 4, BACK[self.scale](low + (high - low) * tick / 4)
     local words = math.abs(value) >= 1000 and math.abs(value) < 1e7 and ("%.0f"):format(value) or format:format(value)
     parts[#parts + 1] = ('<path d="M%.1f %.1fv4" stroke="%s"/>'):format(x, top + 12, svg.colours.ink)

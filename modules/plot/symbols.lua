@@ -4,6 +4,7 @@ local svg = require "dowser.plot.svg"
 local symbols = {}
 
 local C = svg.colours
+symbols.PALE = "#B0B9C3"
 local FACILITY = ('stroke="%s" stroke-width="1.4" stroke-linejoin="round"'):format(C.ink)
 local OUTLINE = ('fill="none" stroke="%s" stroke-width="2.4"'):format(C.vermilion) -- leaves a colour visible
 
@@ -35,6 +36,8 @@ local SHAPES = {
   pressure_outline = { circle(8.5), OUTLINE, "Pressure sensor" },
   have = { "M-8.5-8.5H8.5V8.5H-8.5Z", ('fill="none" stroke="%s" stroke-width="1.4"'):format(C.ink), "In place" },
   added = { circle(10), ('fill="none" stroke="%s" stroke-width="1.4"'):format(C.ink), "Added sensor" },
+  callout = { circle(12), ('fill="none" stroke="%s" stroke-width="2.2"'):format(C.ink), "" },
+  left_out = { "M-11 0H11", ('stroke="%s" stroke-width="2" stroke-dasharray="4 3"'):format(symbols.PALE), "Left out" },
   pipe = { "M-11 0H11", ('stroke="%s" stroke-width="2"'):format(C.grey), "Pipe" },
   unobserved = { "M-6 0H6", ('stroke="%s" stroke-width="12" stroke-linecap="round"'):format(C.yellow), "Unobserved" },
 }
@@ -48,6 +51,7 @@ symbols.COUNTED = {
   "have",
   "added",
   "unobserved",
+  "left_out",
   "reservoir",
   "tank",
   "pump",
@@ -60,6 +64,7 @@ symbols.COUNTED = {
 ---@field size? number 1 by default
 ---@field angle? number in degrees
 ---@field beside? { x: number, y: number } the place that it has stepped aside from
+---@field pale? boolean
 ---@field hint? string shown when the pointer rests on the mark
 
 ---@param name string
@@ -77,31 +82,23 @@ function symbols.draw(name, at)
     turn,
     scale,
     shape[1],
-    shape[2],
+    shape[2] .. (at.pale and ' opacity="0.4"' or ""),
     ending
   )
 end
 
----Append a legend that flows from left to right.
----@param parts string[]
----@param entries { name: string, note?: string }[]
----@param area { left: number, top: number, width: number }
----@return number bottom
-function symbols.legend(parts, entries, area)
-  local x, y = area.left, area.top + 12
-  parts[#parts + 1] = '<g class="legend">'
-  for _, entry in ipairs(entries) do
-    local label = SHAPES[entry.name][3] .. (entry.note and " (" .. entry.note .. ")" or "")
-    local width = 30 + svg.text_width(label, 12) + 10
-    if x > area.left and x + width > area.left + area.width then
-      x, y = area.left, y + 26
-    end
-    parts[#parts + 1] = symbols.draw(entry.name, { x = x + 12, y = y }):gsub('class="[%l_]+" ', "")
-      .. svg.text(x + 30, y + 4.5, label)
-    x = x + width
-  end
-  parts[#parts + 1] = "</g>"
-  return y + 14
+---A mark's entry in a legend.
+---@param name string
+---@param note? string
+---@return dowser.LegendEntry
+function symbols.entry(name, note)
+  return {
+    label = SHAPES[name][3] .. (note and " (" .. note .. ")" or ""),
+    sample = function(x, y)
+      local mark = symbols.draw(name, { x = x + 12, y = y, size = 0.9 })
+      return (mark:gsub('class="[%l_]+" ', ""))
+    end,
+  }
 end
 
 ---Append a scale bar of a round length, with its right end at (right, y).

@@ -1,27 +1,82 @@
 -- What a page needs to name the element under the pointer, for modules/notebook/viewer.js.
+local timeline = require "dowser.plot.timeline"
 
-local LAYERS = { "sensors", "have", "added", "unobserved" }
+local LAYERS = { "sensors", "have", "added", "unobserved", "left_out" }
+local WORDS = { have = "in place", left_out = "left out" }
 
 ---@param pixels number
 ---@return number
 local function rounded(pixels) return math.floor(100 * pixels + 0.5) / 100 end
 
 ---@param sheet dowser.Sheet
----@param marked table<string, integer[]> states by layer
 ---@return table[] notes each a state and a line of text
-local function notes_of(sheet, marked)
-  local notes, links = {}, #sheet.drawing.lines
-  for state = 1, sheet.values and links + #sheet.drawing.xs or 0 do
-    local value = sheet.values[state]
-    notes[#notes + 1] = value and { state, ("%s: %.5g"):format(sheet.opts.values.label or "Value", value) }
-  end
+local function marks_of(sheet)
+  local notes = {}
   for _, layer in ipairs(LAYERS) do
-    for _, state in ipairs(marked[layer]) do
-      local sensor = state <= links and "flow meter" or "pressure sensor"
-      notes[#notes + 1] = { state, layer == "sensors" and sensor or layer == "have" and "in place" or layer }
+    for _, state in ipairs(sheet.net:states(sheet.opts[layer] or {})) do
+      local sensor = state <= #sheet.drawing.lines and "flow meter" or "pressure sensor"
+      notes[#notes + 1] = { state, layer == "sensors" and sensor or WORDS[layer] or layer }
+    end
+  end
+  for _, group in ipairs(sheet.groups) do
+    for _, state in ipairs(group.states) do
+      notes[#notes + 1] = { state, group.label }
     end
   end
   return notes
+end
+
+---Number the links that are shown, and then the nodes that are shown or end such a link.
+---@param sheet dowser.Sheet
+---@return integer[] states in that order
+---@return table<integer, integer> numbers by state
+---@return integer links how many come first
+local function renumber(sheet)
+  local drawing, states, numbers, ends = sheet.drawing, {}, {}, {}
+  local all_links, links = #drawing.lines, 0
+  for state = 1, all_links + #drawing.xs do
+    if sheet.shows(state) or ends[state - all_links] then
+      states[#states + 1] = state
+      numbers[state] = #states
+    end
+    if state <= all_links and numbers[state] then
+      ends[drawing.from[state]], ends[drawing.to[state]], links = true, true, #states
+    end
+  end
+  return states, numbers, links
+end
+
+---@param sheet dowser.Sheet
+---@param marks table[]
+---@return table
+local function list_elements(sheet, marks)
+  local drawing, names, all_links = sheet.drawing, sheet.names, #sheet.drawing.lines
+  local states, numbers, links = renumber(sheet)
+  local data = { nodes = {}, links = {}, types = {}, notes = {} }
+  for number, state in ipairs(states) do
+    local line, node = drawing.lines[state], state - all_links
+    if line then
+      local from, to = numbers[all_links + drawing.from[state]], numbers[all_links + drawing.to[state]]
+      data.links[number] = { names.link_ids[state], from - links, to - links }
+      for k = 3, #line - 2 do
+        data.links[number][k + 1] = rounded(line[k])
+      end
+    else
+      data.nodes[number - links] = { names.node_ids[node], rounded(drawing.xs[node]), rounded(drawing.ys[node]) }
+    end
+    local kind = line and names.link_types[state] or names.node_types[node]
+    if kind ~= "pipe" and kind ~= "junction" then table.insert(data.types, { number, kind }) end
+    local value = not sheet.layers and sheet.values and sheet.values[state]
+    if value then table.insert(data.notes, { number, ("%s: %.5g"):format(sheet.label, value) }) end
+  end
+  for _, mark in ipairs(marks) do
+    if numbers[mark[1]] then table.insert(data.notes, { numbers[mark[1]], mark[2] }) end
+  end
+  if sheet.layers then
+    data.timeline = timeline.packed(sheet.layers, sheet.opts.timeline.times, numbers)
+    data.timeline.at = sheet.opts.timeline.at or 1
+  end
+  return data
 end
 
 ---The network is read now, since it may change. The lists are made only if a page asks for them.
@@ -29,32 +84,10 @@ end
 ---@param layout { frame: number[], scale?: table } in pixels
 ---@return fun(): table
 return function(sheet, layout)
-  local drawing, names, marked = sheet.drawing, sheet.names, {}
-  for _, layer in ipairs(LAYERS) do
-    marked[layer] = sheet.net:states(sheet.opts[layer] or {})
-  end
+  local marks = marks_of(sheet)
   return function()
-    local nodes, links, types = {}, {}, {}
-    for link, line in ipairs(drawing.lines) do
-      links[link] = { names.link_ids[link], drawing.from[link], drawing.to[link] }
-      for k = 3, #line - 2 do
-        links[link][k + 1] = rounded(line[k])
-      end
-      types[#types + 1] = names.link_types[link] ~= "pipe" and { link, names.link_types[link] } or nil
-    end
-    for node, x in ipairs(drawing.xs) do
-      nodes[node] = { names.node_ids[node], rounded(x), rounded(drawing.ys[node]) }
-      types[#types + 1] = names.node_types[node] ~= "junction" and { #links + node, names.node_types[node] } or nil
-    end
-    local notes = notes_of(sheet, marked)
-    return {
-      frame = layout.frame,
-      scale = layout.scale,
-      size = sheet.size,
-      nodes = nodes,
-      links = links,
-      types = types,
-      notes = notes,
-    }
+    local data = list_elements(sheet, marks)
+    data.frame, data.scale, data.size = layout.frame, layout.scale, sheet.size
+    return data
   end
 end
