@@ -1,165 +1,16 @@
--- A chart: its description checked, then its heading, legend and panels laid out.
+-- A chart laid out: its heading, its legend and its panels.
 local axes = require "dowser.plot.chart_axis"
 local base = require "dowser.core.base"
-local drawing = require "dowser.plot.chart_series"
+local check = require "dowser.plot.chart_check"
+local data = require "dowser.plot.chart_data"
+local figures = require "dowser.plot.figure"
 local options = require "dowser.base.options"
+local shapes = require "dowser.plot.chart_shapes"
 local svg = require "dowser.plot.svg"
-local text = require "dowser.base.text"
+local ticks = require "dowser.plot.ticks"
+local typeset = require "dowser.plot.typeset"
 
-local C = svg.colours
-local MARGIN, GRID = 20, "#E4E7EB"
-
--- Okabe and Ito's palette, in the order in which series take it. Yellow is too pale for a line.
-local ORDER = { "blue", "vermilion", "green", "orange", "purple", "sky", "black", "grey" }
-local COLOURS = { blue = C.blue, vermilion = C.vermilion, sky = C.sky, black = C.ink, grey = C.grey }
-COLOURS.green, COLOURS.orange, COLOURS.purple = "#009E73", "#E69F00", "#CC79A7"
-
-local Y_AXIS = { label = "string", scale = { "linear", "log" }, min = "number", max = "number" }
-local X_AXIS = options.merge(Y_AXIS, { kind = { "number", "elapsed", "date" } })
-local PANEL = { title = "string", y = "table", series = "table" }
-local CHART =
-  options.merge(PANEL, { subtitle = "string", x = "table", panels = "table", width = "integer", height = "integer" })
-local ANY_SERIES = { kind = "string", x = "table", label = "string", colour = "string" }
-local LINE = options.merge(ANY_SERIES, { y = "table", dashed = "boolean", points = "boolean" })
-local SERIES = {
-  line = LINE,
-  step = LINE,
-  points = options.merge(ANY_SERIES, { y = "table" }),
-  band = options.merge(ANY_SERIES, { low = "table", high = "table", hatched = "boolean", steps = "boolean" }),
-}
-
----@param given table|nil
----@param known table
----@return dowser.ChartAxis
-local function check_axis(given, known)
-  local axis = options.check("chart", given, known)
-  local log = axis.scale == "log"
-  for _, key in ipairs { "min", "max" } do
-    if axis[key] and not axes.holds(axis[key], log) then
-      options.fail("chart: %s must be finite%s, not %s", key, log and " and above 0 on a log scale" or "", axis[key])
-    end
-  end
-  if axis.min and axis.max and axis.min >= axis.max then options.fail "chart: min must be below max" end
-  if log and (axis.kind or "number") ~= "number" then options.fail "chart: times cannot have a log scale" end
-  return axis
-end
-
----A checked copy, with its kind and its x values filled in.
----@param given any
----@return dowser.ChartSeries
-local function check_series(given)
-  options.expect("chart", "a series", given, "table")
-  local kind = given.kind or (given.low or given.high) and "band" or "line"
-  options.expect("chart", "kind", kind, text.sorted_keys(SERIES))
-  local series = options.merge(options.check("chart", given, SERIES[kind]), { kind = kind })
-  for _, key in ipairs(kind == "band" and { "low", "high" } or { "y" }) do
-    options.expect("chart", ("%s of a %s series"):format(key, kind), series[key], "table")
-    if not series.x then
-      series.x = {}
-      for i = 1, #series[key] do
-        series.x[i] = i
-      end
-    end
-    if #series[key] > #series.x then
-      options.fail("chart: a series has %d values of %s but %d of x", #series[key], key, #series.x)
-    end
-  end
-  if series.colour and not series.colour:find "^#%x%x%x%x%x%x$" then
-    options.expect("chart", "colour", series.colour, ORDER)
-  end
-  return series
-end
-
----@param spec dowser.ChartOptions
----@return dowser.ChartPanel[]
-local function check_panels(spec)
-  if (spec.series == nil) == (spec.panels == nil) then options.fail "chart: give either series or panels" end
-  local panels = {}
-  for i, given in ipairs(spec.panels or { { series = spec.series } }) do
-    options.expect("chart", "a panel's series", options.check("chart", given, PANEL).series, "table")
-    if #given.series == 0 and next(given.series) then options.fail "chart: series must be a list of series" end
-    local y = options.merge(check_axis(spec.y, Y_AXIS), options.check("chart", given.y, Y_AXIS))
-    panels[i] = { title = given.title, y = check_axis(y, Y_AXIS), series = {} }
-    for k, series in ipairs(given.series) do
-      panels[i].series[k] = check_series(series)
-    end
-  end
-  if #panels == 0 then options.fail "chart: panels must be a list of one panel or more" end
-  return panels
-end
-
----Give each series a colour and a marker. One label has one look in every panel.
----@param panels dowser.ChartPanel[]
----@return dowser.ChartSeries[] legend
-local function choose_looks(panels)
-  local legend, places = {}, {}
-  for _, panel in ipairs(panels) do
-    for k, series in ipairs(panel.series) do
-      if series.label and not places[series.label] then
-        legend[#legend + 1], places[series.label] = series, #legend + 1
-      end
-      series.look = places[series.label] or k
-      local colour = series.colour or ORDER[(series.look - 1) % #ORDER + 1]
-      if series.dashed == nil and not series.colour then series.dashed = (series.look - 1) // #ORDER % 2 == 1 end
-      series.colour = COLOURS[colour] or colour
-    end
-  end
-  return legend
-end
-
----@param panels dowser.ChartPanel[]
----@param keys string[] the lists of each series that count
----@param axis dowser.ChartAxis
----@return dowser.Extent
-local function extent_of(panels, keys, axis)
-  local low, high, whole, log = math.huge, -math.huge, true, axis.scale == "log"
-  for _, panel in ipairs(panels) do
-    for _, series in ipairs(panel.series) do
-      for _, key in ipairs(keys) do
-        for i = 1, series[key] and #series.x or 0 do
-          local value = series[key][i]
-          if type(value) == "string" then
-            options.fail("chart: %s[%d] is the text '%s', not a number", key, i, value)
-          end
-          if axes.holds(value, log) then
-            low, high, whole = math.min(low, value), math.max(high, value), whole and value % 1 == 0
-          end
-        end
-      end
-    end
-  end
-  return { low = low, high = high, whole = whole }
-end
-
----Draw the title, the subtitle and the legend.
----@param parts string[]
----@param spec dowser.ChartOptions
----@param legend dowser.ChartSeries[]
----@param width number
----@return number y below them
-local function draw_heading(parts, spec, legend, width)
-  local x, y = width, 8
-  if spec.title then
-    y = y + 24
-    parts[#parts + 1] = svg.text(MARGIN, y, spec.title, 'font-size="17" font-weight="bold"')
-  end
-  if spec.subtitle then
-    y = y + 20
-    parts[#parts + 1] = svg.text(MARGIN, y, spec.subtitle, ('fill="%s"'):format(C.faint))
-  end
-  for i, series in ipairs(legend) do
-    local room = 30 + require("dowser.plot.typeset").width(series.label, 13)
-    if x + room > width - MARGIN then
-      x, y = MARGIN, y + (i == 1 and 24 or 19)
-    end
-    parts[#parts + 1] = ('<g class="legend">%s%s</g>'):format(
-      drawing.sample(series, x, y - 4.5, series.look),
-      svg.text(x + 30, y, series.label)
-    )
-    x = x + room + 16
-  end
-  return y + 14
-end
+local GRID, NARROWEST = "#E4E7EB", 40
 
 ---@class dowser.Box
 ---@field left number
@@ -167,112 +18,203 @@ end
 ---@field width number
 ---@field height number
 
+---@class dowser.Across: dowser.Axis an x axis
+---@field names? string[] of its categories
+---@field share number of its length from one bar's x to the next
+
+---Give a panel its y axis. Bars start at zero.
+---@param panel table
+---@param height number
+---@return number left the room that its labels need
+local function fit_y_axis(panel, height)
+  local spec, log = options.merge(panel.y, {}), panel.y.scale == "log"
+  local extent, left = data.extent({ panel }, { "y", "low", "high" }, log), 12
+  for _, series in ipairs(panel.series) do
+    local standing = series.kind == "bar" or series.kind == "histogram"
+    extent.low = standing and (log and extent.low / 2 or math.min(extent.low, 0)) or extent.low
+    extent.high = standing and not log and math.max(extent.high, 0) or extent.high
+    if standing and extent.low == 0 and (spec.max or 1) > 0 then spec.min = spec.min or 0 end
+  end
+  panel.axis = axes.new(spec, extent, math.max(height // 32, 4), 0.05)
+  for _, tick in ipairs(panel.axis.ticks) do
+    left = math.max(left, typeset.width(tick.label, 12))
+  end
+  return math.ceil(left + 10 + ticks.y_title_width(panel.y.label, height))
+end
+
+---@param panels table[] that share the axis
+---@param names string[]|nil
+---@param width number
+---@return dowser.Across
+local function fit_x_axis(panels, names, width)
+  if names then
+    local count = math.max(#names, 1)
+    return { low = 0.5, high = count + 0.5, log = false, ticks = {}, names = names, share = 1 / count }
+  end
+  local spec, log = panels[1].x, panels[1].x.scale == "log"
+  local extent, gap = data.extent(panels, { "x" }, log), data.least_gap(panels, log)
+  if gap then
+    extent.low = log and extent.low / math.exp(gap / 2) or extent.low - gap / 2
+    extent.high = log and extent.high * math.exp(gap / 2) or extent.high + gap / 2
+  end
+  local timed = spec.kind == "elapsed" or spec.kind == "date"
+  local most = math.max(width // (timed and 85 or width < 500 and 55 or 85), timed and 2 or 4)
+  local axis = axes.new(spec, extent, most, timed and 0 or math.max(0.02, 8 / width))
+  return options.merge(axis, { share = (gap or 0) / (log and math.log(axis.high / axis.low) or axis.high - axis.low) })
+end
+
 ---Draw the grid, the frame and the labels of the y axis.
 ---@param parts string[]
----@param panel dowser.ChartPanel
----@param across dowser.Axis
----@param frame dowser.Frame
+---@param panel table
+---@param area dowser.PlotArea
 ---@param box dowser.Box
-local function draw_grid(parts, panel, across, frame, box)
+local function draw_grid(parts, panel, area, box)
   local lines = {}
-  for _, tick in ipairs(across.ticks) do
-    lines[#lines + 1] = ("M%.1f %.1fv%.1f"):format(frame.x(tick.value), box.top, box.height + 4)
+  for _, tick in ipairs(panel.across.ticks) do
+    lines[#lines + 1] = ("M%.1f %.1fv%.1f"):format(area.x(tick.value), box.top, box.height + 4)
   end
   for _, tick in ipairs(panel.axis.ticks) do
-    local y = frame.y(tick.value)
+    local y = area.y(tick.value)
     lines[#lines + 1] = ("M%.1f %.1fh%.1f"):format(box.left - 4, y, box.width + 4)
     parts[#parts + 1] = svg.text(box.left - 8, y + 4, tick.label, 'class="y" font-size="12" text-anchor="end"')
   end
   parts[#parts + 1] = ('<path class="grid" stroke="%s" d="%s"/>'):format(GRID, table.concat(lines))
   local corner = ("M%.1f %.1fv%.1fh%.1f"):format(box.left, box.top, box.height, box.width)
-  parts[#parts + 1] = ('<path class="axes" fill="none" stroke="%s" d="%s"/>'):format(C.grey, corner)
-  if panel.title then parts[#parts + 1] = svg.text(box.left, box.top - 7, panel.title, 'font-weight="bold"') end
-  if panel.y.label then
-    local turn = ('text-anchor="middle" transform="translate(%d %.1f) rotate(-90)"'):format(
-      MARGIN + 8,
-      box.top + box.height / 2
-    )
-    parts[#parts + 1] = svg.text(0, 0, panel.y.label, turn)
-  end
+  parts[#parts + 1] = ('<path class="axes" fill="none" stroke="%s" d="%s"/>'):format(svg.colours.grey, corner)
 end
 
----An inner <svg> clips the series to the panel, with a little room for markers on its edge.
+---The series are clipped to the panel, with a little room for markers on its edge.
 ---@param parts string[]
----@param panel dowser.ChartPanel
----@param across dowser.Axis
+---@param panel table
 ---@param box dowser.Box
-local function draw_panel(parts, panel, across, box)
-  local frame = {
-    x = axes.placer(across, box.left, box.left + box.width),
-    y = axes.placer(panel.axis, box.top + box.height, box.top),
-    width = box.width,
-  }
-  draw_grid(parts, panel, across, frame, box)
-  local x, y, width, height = box.left - 4, box.top - 4, box.width + 8, box.height + 8
-  parts[#parts + 1] = ('<svg x="%.1f" y="%.1f" width="%.1f" height="%.1f"'):format(x, y, width, height)
-    .. (' viewBox="%.1f %.1f %.1f %.1f">'):format(x, y, width, height)
+local function draw_panel(parts, panel, box)
+  local foot = box.top + box.height
+  local x, y = axes.placer(panel.across, box.left, box.left + box.width), axes.placer(panel.axis, foot, box.top)
+  local area = { x = x, y = y, width = box.width, slot = panel.across.share * box.width }
+  area.floor = math.min(y(0) or foot, foot)
+  draw_grid(parts, panel, area, box)
+  parts[#parts + 1] = svg.clip(box.left - 4, box.top - 4, box.width + 8, box.height + 8)
   for _, series in ipairs(panel.series) do
-    parts[#parts + 1] = drawing.series(series, frame, series.look)
+    parts[#parts + 1] = shapes.series(series, area)
   end
   parts[#parts + 1] = "</svg>"
 end
 
 ---@param parts string[]
----@param across dowser.Axis
+---@param across dowser.Across
 ---@param box dowser.Box
-local function label_ticks(parts, across, box)
+---@param cell { left: number, right: number }
+---@return number bottom
+local function label_x_axis(parts, across, box, cell)
   local place = axes.placer(across, box.left, box.left + box.width)
-  for _, tick in ipairs(across.ticks) do
-    parts[#parts + 1] = svg.text(
-      place(tick.value),
-      box.top + box.height + 18,
-      tick.label,
-      'class="x" font-size="12" text-anchor="middle"'
-    )
+  local row = { labels = across.names or {}, xs = {}, top = box.top + box.height, left = cell.left, right = cell.right }
+  for i = 1, #row.labels do
+    row.xs[i] = place(i)
   end
+  if across.names then return ticks.names(parts, row, across.share * box.width) end
+  for i, tick in ipairs(across.ticks) do
+    row.labels[i], row.xs[i] = tick.label, place(tick.value)
+  end
+  return ticks.numbers(parts, row)
 end
 
----Give each panel its y axis.
----@param panels dowser.ChartPanel[]
----@param height number of each
----@return number left the room that their labels need
-local function fit_y_axes(panels, height)
-  local left = 0
+---@class dowser.ChartGrid
+---@field columns integer
+---@field margin number
+---@field cell number the width of each column
+---@field indent number from its left edge to its panels
+---@field width number of each panel
+---@field height number
+---@field shared boolean whether all panels have one x axis
+
+---Choose the size of the panels, and give each its axes.
+---@param spec dowser.ChartOptions
+---@param panels table[]
+---@param width number
+---@return dowser.ChartGrid
+local function lay_out(spec, panels, width)
+  local columns, margin, shared, indent = math.min(spec.columns or 1, #panels), typeset.margin(spec), true, 0
+  local cell = (width - 2 * margin) / columns
+  local usual = #panels == 1 and 360 or columns > 1 and 280 or #panels <= 3 and 200 or 130
+  if spec.width_mm then usual = math.min(usual, math.max(100, cell * (#panels > columns and 0.4 or 0.58) // 1)) end
+  local height = figures.pixels("chart", spec, "height", 50) or usual
   for _, panel in ipairs(panels) do
-    local extent = extent_of({ panel }, { "y", "low", "high" }, panel.y)
-    panel.axis = axes.new(panel.y, extent, math.max(height // 32, 4), 0.05)
-    for _, tick in ipairs(panel.axis.ticks) do
-      left = math.max(left, 6.72 * text.width(tick.label) + (panel.y.label and 20 or 0))
+    shared = shared and columns == 1 and not panel.own_x
+  end
+  local groups = shared and { panels } or {}
+  for i = 1, shared and 0 or #panels do
+    groups[i] = { panels[i] }
+  end
+  local names = {}
+  for k, group in ipairs(groups) do
+    names[k] = data.number_categories(group)
+    for _, panel in ipairs(group) do
+      data.arrange(panel, names[k] ~= nil)
+      indent = math.max(indent, fit_y_axis(panel, height))
     end
   end
-  return math.ceil(math.max(left, 12)) + MARGIN + 10
+  local inner = math.floor(cell - indent - (columns > 1 and 14 or spec.width_mm and 4 or 20))
+  if inner < NARROWEST then options.fail "chart: the panels have no room; make it wider, or use fewer columns" end
+  for k, group in ipairs(groups) do
+    local across = fit_x_axis(group, names[k], inner)
+    for _, panel in ipairs(group) do
+      panel.across = across
+    end
+  end
+  return {
+    columns = columns,
+    margin = margin,
+    cell = cell,
+    indent = indent,
+    width = inner,
+    height = height,
+    shared = shared,
+  }
 end
 
----@param spec dowser.ChartOptions
----@return dowser.Figure
-return function(spec)
-  spec = options.check("chart", spec, CHART)
-  local x, panels, parts = check_axis(spec.x, X_AXIS), check_panels(spec), {}
-  local width, height = spec.width or 900, spec.height or (#panels == 1 and 360 or #panels <= 3 and 200 or 130)
-  if width < 300 or width > 100000 then options.fail("chart: width must be from 300 to 100000, not %d", width) end
-  if height < 50 or height > 100000 then options.fail("chart: height must be from 50 to 100000, not %d", height) end
-  local box = { left = fit_y_axes(panels, height), height = height }
-  box.width = width - box.left - 2 * MARGIN
-  local timed = (x.kind or "number") ~= "number"
-  local across = axes.new(x, extent_of(panels, { "x" }, x), math.max(box.width // 85, 2), timed and 0 or 0.02)
-  local y = draw_heading(parts, spec, choose_looks(panels), width)
-  for i, panel in ipairs(panels) do
-    box.top = y + (panel.title and 20 or 0)
-    draw_panel(parts, panel, across, box)
-    local labelled = i == #panels or #panels > 4 -- a tall chart is read a part at a time
-    if labelled then label_ticks(parts, across, box) end
-    y = box.top + height + (labelled and 30 or 16)
+---Draw the panels that stand side by side, from number `first`.
+---@param parts string[]
+---@param panels table[]
+---@param first integer
+---@param grid dowser.ChartGrid
+---@param y number
+---@return number bottom
+local function draw_row(parts, panels, first, grid, y)
+  local last, top, bottom = math.min(first + grid.columns - 1, #panels), y, y
+  for i = first, last do
+    local left = grid.margin + (i - first) * grid.cell + grid.indent
+    local block = { x = left, y = y + 13, room = grid.width, bold = true }
+    top = math.max(top, panels[i].title and typeset.block(parts, panels[i].title, block) + 7 or y)
   end
-  if x.label then
-    parts[#parts + 1] = svg.text(box.left + box.width / 2, y + 10, x.label, 'text-anchor="middle"')
-    y = y + 18
+  for i = first, last do
+    local panel, left = panels[i], grid.margin + (i - first) * grid.cell
+    local box = { left = left + grid.indent, top = top, width = grid.width, height = grid.height }
+    draw_panel(parts, panel, box)
+    ticks.y_title(parts, panel.y.label, box, left)
+    local foot, ends_axis = top + grid.height, not grid.shared or i == #panels
+    if ends_axis or #panels > 4 then -- a tall chart is read a part at a time
+      foot = label_x_axis(parts, panel.across, box, { left = left, right = left + grid.cell })
+    end
+    bottom = math.max(bottom, ticks.x_title(parts, ends_axis and panel.x.label or nil, box, foot))
+  end
+  return bottom
+end
+
+---@param given dowser.ChartOptions
+---@return dowser.Figure
+return function(given)
+  local spec, panels = check(given)
+  local width, parts, entries = figures.pixels("chart", spec, "width", 300) or 900, {}, {}
+  for i, series in ipairs(data.prepare(panels)) do
+    entries[i] = shapes.entry(series)
+  end
+  local grid = lay_out(spec, panels, width)
+  local y = typeset.heading(parts, spec, width)
+  y = typeset.legend(parts, entries, { left = grid.margin, top = y, width = width - 2 * grid.margin })
+  for first = 1, #panels, grid.columns do
+    y = draw_row(parts, panels, first, grid, y + 14)
   end
   base.progress()
-  return require("dowser.plot.figure").new(
-    spec.title or panels[1].title or panels[1].y.label or "Chart", { width = width, height = y + 8 }, parts)
+  local title = spec.title or panels[1].title or panels[1].y.label or "Chart"
+  return figures.new(title, { width = width, height = y + grid.margin, width_mm = spec.width_mm }, parts)
 end

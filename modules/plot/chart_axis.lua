@@ -40,6 +40,8 @@ local function round_step(rough)
   return 10 * power
 end
 
+axes.round_step = round_step
+
 ---@param value number
 ---@param step number between ticks, which decides the digits
 ---@return string

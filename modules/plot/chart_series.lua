@@ -3,7 +3,7 @@ local base = require "dowser.core.base"
 
 local drawing = {}
 
----@class dowser.Frame
+---@class dowser.PlotArea
 ---@field x fun(value: any): number|nil the pixel of a value
 ---@field y fun(value: any): number|nil
 ---@field width number in pixels
@@ -23,7 +23,7 @@ local MARKERS = {
 
 ---Call `visit(x, top, bottom)` for each corner of a series, and `visit()` at each gap.
 ---@param series dowser.ChartSeries
----@param frame dowser.Frame
+---@param frame dowser.PlotArea
 ---@param visit fun(x?: number, top?: number, bottom?: number)
 local function trace(series, frame, visit)
   local xs, highs, lows = series.x, series.high or series.y, series.low or series.y
@@ -44,7 +44,7 @@ end
 ---The unbroken stretches. Where `thin` is set, each column of pixels keeps four corners (its first, its last
 ---and its extremes), and a gap within one column is closed.
 ---@param series dowser.ChartSeries
----@param frame dowser.Frame
+---@param frame dowser.PlotArea
 ---@param thin boolean
 ---@return dowser.Run[]
 local function runs_of(series, frame, thin)
@@ -90,7 +90,7 @@ local function path_of(run, closed)
 end
 
 ---@param series dowser.ChartSeries
----@param frame dowser.Frame
+---@param frame dowser.PlotArea
 ---@param marker integer
 ---@return string
 local function draw_points(series, frame, marker)
@@ -117,7 +117,7 @@ local function hatch(path, colour)
 end
 
 ---@param series dowser.ChartSeries with its kind and colour set
----@param frame dowser.Frame
+---@param frame dowser.PlotArea
 ---@param marker integer
 ---@return string
 function drawing.series(series, frame, marker)
@@ -127,12 +127,13 @@ function drawing.series(series, frame, marker)
     paths[i] = path_of(run, band)
   end
   local path = table.concat(paths)
-  local fill = band and ('fill="%s" fill-opacity="%s"'):format(series.colour, series.hatched and 0.1 or 0.3)
+  local fill = band
+    and ('fill="%s" fill-opacity="%s"'):format(series.colour, series.hatched and 0.1 or series.rimless and 0.2 or 0.3)
   local shape = ('<path class="%s" %s stroke="%s" stroke-width="%s" stroke-linejoin="round" %s d="%s"/>'):format(
     series.kind,
     fill or 'fill="none"',
     series.colour,
-    (band or thin) and 1.1 or 1.8,
+    series.rimless and 0 or (band or thin) and 1.1 or 1.8,
     series.dashed and 'stroke-dasharray="6 4"' or 'stroke-linecap="round"',
     path
   )
@@ -151,7 +152,7 @@ function drawing.sample(series, x, y, marker)
   local function same(value) return value end
   local frame = { x = same, y = same, width = 24 }
   local sample = { kind = series.kind, colour = series.colour, dashed = series.dashed, hatched = series.hatched }
-  sample.x = { x, x + 24 }
+  sample.x, sample.rimless = { x, x + 24 }, series.rimless
   if series.kind == "band" then
     sample.low, sample.high = { y + 5, y + 5 }, { y - 5, y - 5 }
   else

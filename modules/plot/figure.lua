@@ -111,7 +111,11 @@ function figures.new(title, size, parts)
   local width, height, mm = math.floor(size.width), math.floor(size.height), size.width_mm
   local outer = mm and ('width="%gmm" height="%.2fmm"'):format(mm, mm * height / width)
     or ('width="%d" height="%d"'):format(width, height)
-  local head = ('<svg xmlns="http://www.w3.org/2000/svg" %s viewBox="0 0 %d %d" role="img"'):format(outer, width, height)
+  local head = ('<svg xmlns="http://www.w3.org/2000/svg" %s viewBox="0 0 %d %d" role="img"'):format(
+    outer,
+    width,
+    height
+  )
   local document = table.concat({
     '<?xml version="1.0" encoding="UTF-8"?>',
     SIGNATURE,

@@ -42,41 +42,31 @@ function plot.geojson(net, opts)
   return require "dowser.plot.geojson"(net, opts)
 end
 
----@class dowser.ChartAxis
----@field label? string
----@field kind? "number"|"elapsed"|"date" x only; times are in seconds, and dates count them from 1970
----@field scale? "linear"|"log"
----@field min? number by default the axis fits the data
----@field max? number
-
----@class dowser.ChartSeries
----@field kind? "line"|"step"|"points"|"band" a line by default, or a band if it has `low` and `high`
----@field x? number[] 1, 2, 3 and so on by default; steps may have one more, where the last one ends
----@field y? number[] NaN, false and dw.table.null are gaps
----@field low? number[] a band's lower edge
----@field high? number[]
----@field label? string for the legend
----@field colour? string blue, vermilion, green, orange, purple, sky, black, grey or "#RRGGBB"
----@field dashed? boolean
----@field points? boolean mark the points of a line too
----@field hatched? boolean for a band
----@field steps? boolean a band holds each value until the next x
-
----@class dowser.ChartPanel
----@field title? string
----@field y? dowser.ChartAxis
----@field series? dowser.ChartSeries[]
-
----@class dowser.ChartOptions: dowser.ChartPanel
----@field subtitle? string
----@field x? dowser.ChartAxis
----@field panels? dowser.ChartPanel[] in place of `series`: stacked over one x axis
----@field width? integer in pixels, 900 by default
----@field height? integer of each panel
-
----Draw lines, steps, points and bands against numbers, elapsed times or dates.
+---Draw lines, points, bands, bars, boxes and histograms against numbers, times or categories.
 ---@param spec dowser.ChartOptions
 ---@return dowser.Figure figure for dw.show or figure:save(path)
 function plot.chart(spec) return require "dowser.plot.chart"(spec) end
+
+---Draw a table of numbers as coloured cells.
+---@param spec dowser.HeatmapOptions
+---@return dowser.Figure
+function plot.heatmap(spec) return require "dowser.plot.heatmap"(spec) end
+
+---Draw nodes and the edges between them, such as a state graph or a tree.
+---@param spec dowser.DiagramOptions
+---@return dowser.Figure
+function plot.diagram(spec) return require "dowser.plot.diagram"(spec) end
+
+---Draw a pattern of 0, * and ?.
+---@param pattern dowser.Pattern|string[] or its rows, such as { "0*", "*?" }
+---@param opts? dowser.CellOptions
+---@return dowser.Figure
+function plot.pattern(pattern, opts) return require "dowser.plot.pattern"(pattern, opts) end
+
+---Tile figures of any kind into one, each at its own size. Two of 85 mm make one of 170 mm.
+---@param figures dowser.Figure[]
+---@param opts? { columns?: integer, title?: string, subtitle?: string } 2 columns by default
+---@return dowser.Figure
+function plot.panels(figures, opts) return require "dowser.plot.panels"(figures, opts) end
 
 return plot

@@ -83,9 +83,7 @@ local function mark(sheet, state, name, at)
   local symbol = symbols.draw(name, at)
   table.insert(sheet.parts, at.beside and svg.pinned(at.beside, symbol) or symbol)
   sheet.counts[name] = (sheet.counts[name] or 0) + 1
-  if sheet.links <= CROWDED then
-    sheet.lettering:avoid_mark(at.x, at.y, (name == "junction" and 2 or 6) * at.size)
-  end
+  if sheet.links <= CROWDED then sheet.lettering:avoid_mark(at.x, at.y, (name == "junction" and 2 or 6) * at.size) end
 end
 
 ---A link's path, or a dot at a node.
