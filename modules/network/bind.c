@@ -77,7 +77,7 @@ static int write_network(lua_State *L) {
     return 2;
 }
 
-/* set_operations(network, rules, text) */
+/* set_operations(network, rules, text) -> warnings */
 static int set_operations(lua_State *L) {
     dw_network *net = dw_lua_check(L, 1, &dw_lua_network);
     const char *given = dw_lua_text(L, 3, "the text");
@@ -87,7 +87,8 @@ static int set_operations(lua_State *L) {
     dw_task task;
     dw_status status = dw_read_operations(dw_lua_task(L, &task), lua_toboolean(L, 2), text, net);
     dw_lua_finish(L, &task, status == DW_EFILE ? DW_EARGUMENT : status);
-    return 0;
+    dw_lua_push_warnings(L, &task);
+    return 1;
 }
 
 /* generate(nodes, columns, spacing, loops, wander, seed) */
@@ -205,6 +206,7 @@ int dw_open_network(lua_State *L) {
     luaL_newlib(L, functions);
     luaL_setfuncs(L, dw_lua_element_functions, 0);
     luaL_setfuncs(L, dw_lua_table_functions, 0);
+    luaL_setfuncs(L, dw_lua_edit_functions, 0);
     dw_lua_metatable(L, &dw_lua_network);
     lua_setfield(L, -2, "Network");
     return 1;

@@ -1,7 +1,11 @@
 /* Nodes, links and options as Lua tables. Functions take (network, "node" or "link", ...). */
 #include "base/words.h"
 #include "network/bind_values.h"
+#include "network/edit.h"
 #include "network/fields.h"
+#include "network/units.h"
+
+#include <math.h>
 
 typedef struct {
     dw_network *net;
@@ -197,8 +201,31 @@ static dw_status set_fields(lua_State *L, int table, dw_task *task, dw_network *
     return DW_OK;
 }
 
-/* Apply the table on top of the stack to `item`, a copy, so that a failure changes nothing. */
-static void change(lua_State *L, const family *f, const char *id, element *item) {
+static dw_status check_curve(dw_task *task, const dw_network *net, const dw_link *link) {
+    if (link->valve == DW_GPV && link->setting != 0)
+        return DW_FAIL(task, DW_EARGUMENT, "a GPV has a curve, and no setting");
+    if (link->curve == DW_NONE) return DW_OK;
+    if (link->is.type == DW_PUMP)
+        return isnan(link->power) ? DW_OK
+                                  : DW_FAIL(task, DW_EARGUMENT, "it takes a curve or a power, not both");
+    if (link->valve != DW_GPV && link->valve != DW_PCV)
+        return DW_FAIL(task, DW_EARGUMENT, "a %s has no curve; set curve to false",
+                       dw_valve_kinds[link->valve]);
+    int32_t kind = net->curves.at[link->curve].kind;
+    if (kind == dw_link_curve_kind(link) || kind == DW_GENERIC_CURVE) return DW_OK;
+    return DW_FAIL(task, DW_EARGUMENT, "its curve does not suit that kind of valve; set curve too");
+}
+
+static void use_curve(const family *f, const element *item) {
+    if (f->is_link)
+        dw_use_curve(f->net, item->link.curve, dw_link_curve_kind(&item->link));
+    else
+        dw_use_curve(f->net, item->node.curve, DW_VOLUME_CURVE);
+}
+
+/* Apply the table on top of the stack to `item`, a copy, so that a failure changes nothing. It then replaces
+ * the element at `index`, unless that is DW_NONE. */
+static void change(lua_State *L, const family *f, const char *id, int32_t index, element *item) {
     int table = lua_gettop(L);
     dw_network *net = f->net;
     luaL_checktype(L, table, LUA_TTABLE);
@@ -217,9 +244,10 @@ static void change(lua_State *L, const family *f, const char *id, element *item)
     element blank = blank_element(f, item->is.type);
     dw_task task;
     dw_status status = set_fields(L, table, &task, net, f->fields, item->is.type, item, &blank);
-    if (status == DW_OK && f->is_link && item->link.curve != DW_NONE &&
-        net->curves.at[item->link.curve].kind != dw_link_curve_kind(&item->link))
-        status = DW_FAIL(&task, DW_EARGUMENT, "its curve does not suit that kind of valve; set curve too");
+    if (status == DW_OK && f->is_link) status = check_curve(&task, net, &item->link);
+    if (status == DW_OK && f->is_link && index != DW_NONE)
+        status = dw_replace_link(&task, net, index, &item->link);
+    if (status == DW_OK && !f->is_link && index != DW_NONE) net->nodes.at[index] = item->node;
     if (status == DW_OK) return;
     if (demands.count) net->demands.at[demands.first] = first;
     dw_lua_fail(L, "%s '%s': %s", f->types[item->is.type], id, dw_task_message(&task, status));
@@ -233,8 +261,8 @@ static int set(lua_State *L) {
     lua_settop(L, 4);
     lua_pushstring(L, dw_name(f.ids, index));
     lua_insert(L, 4);
-    change(L, &f, lua_tostring(L, 4), &item);
-    memcpy(element_at(&f, index), &item, f.is_link ? sizeof item.link : sizeof item.node);
+    change(L, &f, lua_tostring(L, 4), index, &item);
+    use_curve(&f, &item);
     return 0;
 }
 
@@ -244,12 +272,13 @@ static int add(lua_State *L) {
     const char *id = dw_lua_text(L, 3, "id");
     element item = blank_element(&f, luaL_checkoption(L, 4, NULL, f.types));
     lua_settop(L, 5);
-    change(L, &f, id, &item);
+    change(L, &f, id, DW_NONE, &item);
     dw_task task;
     dw_lua_task(L, &task);
     dw_lua_finish(L, &task,
                   f.is_link ? dw_add_link(&task, f.net, id, &item.link)
                             : dw_add_node(&task, f.net, id, &item.node));
+    use_curve(&f, &item);
     return 0;
 }
 
@@ -274,6 +303,7 @@ static int options(lua_State *L) {
     return 1;
 }
 
+/* set_options(network, changes) -> warnings */
 static int set_options(lua_State *L) {
     dw_network *net = dw_lua_check(L, 1, &dw_lua_network), blank = {0};
     luaL_checktype(L, 2, LUA_TTABLE);
@@ -283,8 +313,10 @@ static int set_options(lua_State *L) {
     dw_lua_finish(
         L, &task,
         set_fields(L, 2, dw_lua_task(L, &task), net, dw_option_fields, 0, &changed, &blank.options));
+    dw_lua_finish(L, &task, dw_change_headloss(&task, net, changed.headloss));
     net->options = changed;
-    return 0;
+    dw_lua_push_warnings(L, &task);
+    return 1;
 }
 
 static void push_names(lua_State *L, const char *key, const dw_field *field, int32_t type) {

@@ -44,6 +44,7 @@ static int set_pattern(lua_State *L) {
         double multiplier = dw_lua_finite_item(L, 3, i, "a multiplier");
         dw_lua_need(L, DW_SPAN_PUSH(net->multipliers, span, multiplier));
     }
+    if (span.count == 0) dw_lua_need(L, DW_SPAN_PUSH(net->multipliers, span, 1));
     int32_t index;
     dw_lua_need(L, dw_ensure_pattern(net, id, &index));
     net->patterns.at[index] = span;
@@ -73,6 +74,7 @@ static int set_curve(lua_State *L) {
     int32_t index;
     dw_lua_need(L, dw_ensure_curve(net, id, &index));
     net->curves.at[index].points = points;
+    net->curves.at[index].unconverted = false;
     return 0;
 }
 

@@ -1,4 +1,5 @@
 -- The methods that change a network. A change that fails leaves it as it was.
+local changed = require "dowser.network.changes"
 local core = require "dowser.core.network"
 local options = require "dowser.base.options"
 
@@ -42,23 +43,6 @@ local function check_keys(where, noun, given, known)
   end
 end
 
----A table from net:node has `demands`, and `demand` and `pattern` that only restate them.
----@param where string
----@param fields table
----@return table
-local function without_restated_demand(where, fields)
-  if type(fields.demands) ~= "table" then return fields end
-  local sum, first = 0, fields.demands[1]
-  for _, demand in ipairs(fields.demands) do
-    options.check(where, demand, { base = "number", pattern = "string", category = "string" })
-    sum = sum + (demand.base or 0)
-  end
-  fields = options.merge(fields, {})
-  if fields.demand == sum then fields.demand = nil end
-  if first and fields.pattern == first.pattern then fields.pattern = nil end
-  return fields
-end
-
 ---@param net dowser.Network
 ---@param noun "node"|"link"
 ---@param fields table
@@ -71,7 +55,7 @@ local function add(net, noun, fields)
   for _, key in ipairs(noun == "link" and { "id", "from", "to" } or { "id" }) do
     options.expect(where, key, fields[key], "string")
   end
-  core.add(net, noun, fields.id, kind, without_restated_demand(where, fields))
+  core.add(net, noun, fields.id, kind, changed.of_junction(where, fields))
 end
 
 ---@param net dowser.Network
@@ -82,12 +66,13 @@ local function set(net, noun, id, changes)
   local where, old = "set_" .. noun, core.get(net, noun, id)
   options.expect(where, "the changes", changes, "table")
   check_keys(where, old.type .. " field", changes, KEYS[old.type])
-  for _, key in ipairs { "id", "type" } do
-    if changes[key] ~= nil and changes[key] ~= old[key] then
-      options.fail("%s: the %s of '%s' cannot change", where, key, old.id)
-    end
+  if changes.id ~= nil and changes.id ~= old.id then
+    options.fail("%s: the id of '%s' cannot change here; use rename_%s", where, old.id, noun)
   end
-  core.set(net, noun, id, without_restated_demand(where, changes))
+  if changes.type ~= nil and changes.type ~= old.type then
+    options.fail("%s: the type of '%s' cannot change", where, old.id)
+  end
+  core.set(net, noun, id, (noun == "node" and changed.of_junction or changed.of_link)(where, changes, old))
 end
 
 ---Add a node: a junction, unless `type` says otherwise. A reservoir's elevation may be given as `head`.
@@ -98,7 +83,8 @@ function Network:add_node(node) add(self, "node", type(node) == "string" and { i
 ---@param link dowser.LinkFields|dowser.Link
 function Network:add_link(link) add(self, "link", link) end
 
----Change some fields of a node. `false` resets a field, and `demand` replaces all of a junction's demands.
+---Change some fields of a node. `false` resets a field, and `demand` alone replaces all of a junction's demands.
+---Beside `demands`, as in a table from net:node, whichever was edited counts.
 ---@param id string|integer an ID, or a position from 1
 ---@param changes table
 function Network:set_node(id, changes) set(self, "node", id, changes) end
@@ -116,12 +102,35 @@ function Network:remove_node(ids) core.remove(self, "node", type(ids) == "table"
 ---@param ids string|string[]
 function Network:remove_link(ids) core.remove(self, "link", type(ids) == "table" and ids or { ids or false }) end
 
----Change some of the options that net:options() lists. Times are seconds or "H:MM".
+---@param net dowser.Network
+---@param noun "node"|"link"
+---@param old string|table<string, string>
+---@param new? string
+local function rename(net, noun, old, new)
+  local where = "rename_" .. noun
+  options.expect(where, "the ID", old, "string|table")
+  if type(old) == "string" then options.expect(where, "the new ID", new, "string") end
+  if type(old) == "table" and new ~= nil then options.fail("%s: a table holds the new IDs itself", where) end
+  core.rename(net, noun, type(old) == "table" and old or { [old] = new })
+end
+
+---Give a node another ID. All that names it follows. It takes time in the size of the network, so pass many at once.
+---@param old string|table<string, string> an ID, or the new IDs by the old
+---@param new? string
+function Network:rename_node(old, new) rename(self, "node", old, new) end
+
+---Give a link another ID. All that names it follows. It takes time in the size of the network, so pass many at once.
+---@param old string|table<string, string> an ID, or the new IDs by the old
+---@param new? string
+function Network:rename_link(old, new) rename(self, "link", old, new) end
+
+---Change some of the options that net:options() lists. Times are seconds or "H:MM". A new `headloss` converts
+---the roughness of the pipes, with a warning.
 ---@param changes table
 function Network:set_options(changes)
   options.expect("set_options", "the changes", changes, "table")
   check_keys("set_options", "option", changes, KEYS.options)
-  core.set_options(self, changes)
+  options.warn(core.set_options(self, changes))
 end
 
 ---Add or replace a time pattern.
@@ -139,11 +148,11 @@ function Network:set_curve(id, points) core.set_curve(self, id, points) end
 
 ---Replace the simple controls.
 ---@param source string in EPANET's words but in SI units, such as "LINK P1 CLOSED AT TIME 6:00"
-function Network:set_controls(source) core.set_operations(self, false, source) end
+function Network:set_controls(source) options.warn(core.set_operations(self, false, source)) end
 
 ---Replace the rules.
 ---@param source string in EPANET's words but in SI units
-function Network:set_rules(source) core.set_operations(self, true, source) end
+function Network:set_rules(source) options.warn(core.set_operations(self, true, source)) end
 
 ---Replace the network's own attributes.
 ---@param attributes table<string, string|number|boolean>

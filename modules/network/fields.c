@@ -179,11 +179,10 @@ static dw_status set_curve(dw_task *task, dw_network *net, const dw_field *field
     int32_t index, kind = field->types == TANK ? DW_VOLUME_CURVE : dw_link_curve_kind(record);
     DW_TRY(to_reference(task, &net->curve_ids, field, value, &index));
     if (index != DW_NONE) {
-        dw_curve *curve = &net->curves.at[index];
+        const dw_curve *curve = &net->curves.at[index];
         if (curve->kind != kind && curve->kind != DW_GENERIC_CURVE)
             return DW_FAIL(task, DW_EARGUMENT, "'%s' is a %s curve, not a %s curve", value.text,
                            dw_curve_kinds[curve->kind], dw_curve_kinds[kind]);
-        curve->kind = kind;
     }
     memcpy((char *)record + field->offset, &index, sizeof index);
     return DW_OK;

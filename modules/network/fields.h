@@ -49,7 +49,8 @@ dw_value_type dw_field_type(const dw_field *field);
 dw_value dw_get_field(const dw_network *net, const dw_field *field, const void *record);
 
 /* Numbers and flags may come as text. DW_NOTHING clears a text or a reference. A value that does not
- * fit fails with DW_EARGUMENT. Set a valve's kind before its curve. */
+ * fit fails with DW_EARGUMENT. Set a valve's kind before its curve, and call dw_use_curve once the
+ * element is in the network. */
 dw_status dw_set_field(dw_task *task, dw_network *net, const dw_field *field, void *record, dw_value value);
 
 /* NULL if `value` is finite and in range; else what it must be. */

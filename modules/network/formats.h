@@ -5,8 +5,8 @@
 
 #include "network/network.h"
 
-/* The version of what Dowser adds to either format. */
-enum { DW_NETWORK_FORMAT = 1 };
+/* The version of what Dowser adds to either format, and that of a network with leaks. */
+enum { DW_NETWORK_FORMAT = 1, DW_FORMAT_WITH_LEAKS };
 
 typedef struct {
     const char *path;     /* names the text in messages */

@@ -9,6 +9,8 @@ local site_facts = require "dowser.network.site_facts"
 local site_lists = require "dowser.network.site_lists"
 
 require "dowser.network.edit"
+require "dowser.network.leaks"
+require "dowser.network.split"
 
 local network = {}
 

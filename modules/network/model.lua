@@ -1,5 +1,6 @@
 -- The methods that read a network. All quantities are in SI units, and pressures are metres of head.
 local base = require "dowser.core.base"
+local changes = require "dowser.network.changes"
 local core = require "dowser.core.network"
 local graph = require "dowser.graph"
 local options = require "dowser.base.options"
@@ -51,7 +52,7 @@ function Network:size() return core.size(self) end
 ---A copy of a node's data. An unknown ID is an error.
 ---@param id string|integer an ID, or a position from 1
 ---@return dowser.Node
-function Network:node(id) return core.get(self, "node", id) end
+function Network:node(id) return changes.remember(core.get(self, "node", id)) end
 
 ---A copy of a link's data. An unknown ID is an error.
 ---@param id string|integer an ID, or a position from 1
@@ -75,7 +76,8 @@ local function each(net, noun)
   local index = 0
   return function()
     index = index + 1
-    if index <= select(noun == "node" and 1 or 2, core.size(net)) then return core.get(net, noun, index) end
+    if index > select(noun == "node" and 1 or 2, core.size(net)) then return nil end
+    return changes.remember(core.get(net, noun, index))
   end
 end
 

@@ -15,7 +15,7 @@ const char *const dw_curve_kinds[] = {"generic", "pump", "volume", "headloss", "
 // clang-format off
 #define EACH_TABLE(X) X(node_ids) X(link_ids) X(pattern_ids) X(curve_ids) X(texts)
 #define EACH_VECTOR(X) X(nodes) X(links) X(patterns) X(curves) X(controls) X(rules) X(labels) X(kept) \
-    X(demands) X(points) X(multipliers) X(attributes) X(premises) X(actions)
+    X(demands) X(points) X(multipliers) X(attributes) X(premises) X(actions) X(leaks) X(remarks) X(subjects)
 // clang-format on
 
 void dw_network_init(dw_network *net) {
@@ -103,7 +103,7 @@ dw_status dw_check_count(dw_task *task, bool links, int64_t count) {
                    links ? "links" : "nodes");
 }
 
-static dw_status check_id(dw_task *task, const char *noun, const char *id) {
+dw_status dw_check_id(dw_task *task, const char *noun, const char *id) {
     if (!*id) return DW_FAIL(task, DW_EARGUMENT, "a %s's ID must not be empty", noun);
     if (strnlen(id, DW_LONGEST_ID + 1) <= DW_LONGEST_ID) return DW_OK;
     return DW_FAIL(task, DW_EARGUMENT, "the ID '%.*s...' is longer than the limit of %d bytes",
@@ -111,7 +111,7 @@ static dw_status check_id(dw_task *task, const char *noun, const char *id) {
 }
 
 dw_status dw_add_node(dw_task *task, dw_network *net, const char *id, const dw_node *node) {
-    DW_TRY(check_id(task, "node", id));
+    DW_TRY(dw_check_id(task, "node", id));
     DW_TRY(dw_check_count(task, false, net->nodes.count + 1));
     int32_t index;
     DW_TRY(DW_RESERVE(net->nodes, 1));
@@ -123,7 +123,7 @@ dw_status dw_add_node(dw_task *task, dw_network *net, const char *id, const dw_n
 }
 
 dw_status dw_add_link(dw_task *task, dw_network *net, const char *id, const dw_link *link) {
-    DW_TRY(check_id(task, "link", id));
+    DW_TRY(dw_check_id(task, "link", id));
     DW_TRY(dw_check_count(task, true, net->links.count + 1));
     int32_t index;
     DW_TRY(DW_RESERVE(net->links, 1));

@@ -78,6 +78,8 @@ typedef struct {
 typedef struct {
     int32_t kind;
     dw_span points;
+    bool unconverted; /* its file gave it no use, so it is still in these flow units and their lengths */
+    int32_t units;
 } dw_curve;
 
 /* Sets `status`, or `setting` where that is DW_NONE. */
@@ -130,10 +132,37 @@ typedef struct {
     int32_t text, anchor;
 } dw_label;
 
-/* A line of an .inp file that Dowser does not use, such as one on water quality, kept for writing. */
+/* A line of an .inp file that Dowser does not use, such as one on water quality, kept for writing. It is
+ * `before`, the nodes or links that it is about, `after`, and perhaps a last number that has a unit. */
 typedef struct {
-    int32_t section, text;
+    int32_t section, line, before, after;
+    int32_t object; /* DW_OF_SYSTEM if it has no subjects */
+    dw_span subjects;
+    int32_t quantity; /* of `value`, or DW_NONE */
+    double value;
 } dw_kept_line;
+
+/* A line of a section: that of an item, counted in one of these lists or among the nodes or links. */
+enum { DW_SECTION_TOP = -1, DW_OWN_ITEMS = DW_OF_SYSTEM, DW_KEPT_LINES, DW_SECTION_END };
+typedef struct {
+    int32_t list, index, part;
+} dw_anchor;
+
+/* A comment in an .inp file, above the line at its anchor or beside it. */
+typedef struct {
+    int32_t section;
+    dw_anchor at;
+    int32_t order, text;
+    bool beside;
+} dw_remark;
+
+/* A leak that opens at `start`, has its full size at `peak`, and is mended at `stop`, which may be infinite.
+ */
+enum { DW_LEAK_BY_FLOW, DW_LEAK_BY_AREA, DW_LEAK_BY_COEFFICIENT };
+typedef struct {
+    int32_t node, kind;
+    double size, start, peak, stop;
+} dw_timed_leak;
 
 typedef struct {
     int32_t title;
@@ -156,7 +185,9 @@ typedef struct {
     DW_VECTOR(dw_control) controls;
     DW_VECTOR(dw_rule) rules;
     DW_VECTOR(dw_label) labels;
+    DW_VECTOR(dw_timed_leak) leaks;
     DW_VECTOR(dw_kept_line) kept;
+    DW_VECTOR(dw_remark) remarks; /* in the order of sections, then of anchors */
     /* What the spans point into. */
     DW_VECTOR(dw_demand) demands;
     DW_VECTOR(dw_point) points;
@@ -164,6 +195,7 @@ typedef struct {
     DW_VECTOR(dw_attribute) attributes;
     DW_VECTOR(dw_premise) premises;
     DW_VECTOR(dw_action) actions;
+    dw_ints subjects;
     dw_span own_attributes;
     dw_options options;
     int32_t path; /* of the file that it was read from */
@@ -182,6 +214,9 @@ dw_link dw_blank_link(int32_t type);
 /* Fail with DW_EARGUMENT if a network may not have that many nodes or links. */
 dw_status dw_check_count(dw_task *task, bool links, int64_t count);
 
+/* Fail with DW_EARGUMENT on an empty or overlong ID. */
+dw_status dw_check_id(dw_task *task, const char *noun, const char *id);
+
 /* Append an element. An empty, overlong or used ID fails with DW_EARGUMENT. */
 dw_status dw_add_node(dw_task *task, dw_network *net, const char *id, const dw_node *node);
 dw_status dw_add_link(dw_task *task, dw_network *net, const char *id, const dw_link *link);
@@ -191,7 +226,8 @@ dw_status dw_ensure_pattern(dw_network *net, const char *id, int32_t *index);
 dw_status dw_ensure_curve(dw_network *net, const char *id, int32_t *index);
 
 /* Remove the flagged nodes and links; the links of a removed node are flagged too. Fails, changing
- * nothing, if a control or rule names one of them. Time O(size of the network). */
+ * nothing, if a control or rule names one of them. Their leaks and kept lines go too. Time O(size of the
+ * network). */
 dw_status dw_remove_elements(dw_task *task, dw_network *net, const bool *nodes, bool *links);
 
 /* Look an ID up, or fail with "unknown <noun> 'id'" and the nearest ID. */

@@ -4,7 +4,7 @@
 
 #include "base/task.h"
 
-enum { DW_SKIPPED_KINDS = 8 };
+enum { DW_SKIPPED_KINDS = 24 };
 
 /* Start from zero. */
 typedef struct {

@@ -32,6 +32,8 @@ dw_units dw_file_units(const dw_options *options) {
     units.of[DW_VISCOSITY].times = 1.1e-5 * 0.3048 * 0.3048;
     if (!metric) {
         units.of[DW_LENGTH] = foot;
+        units.of[DW_AREA] = (dw_unit){9290304, 1e8};
+        units.of[DW_PER_AREA] = (dw_unit){1e8, 9290304};
         units.of[DW_VOLUME].times = CUBIC_FOOT;
         units.of[DW_PRESSURE] = psi;
         units.of[DW_EMITTER].over *= pow(psi.times / psi.over, options->emitter_exponent);
@@ -79,4 +81,20 @@ dw_quantity dw_curve_quantity(int32_t kind, int axis) {
                                           [DW_HEADLOSS_CURVE] = {DW_FLOW, DW_LENGTH},
                                           [DW_EFFICIENCY_CURVE] = {DW_FLOW, DW_PLAIN}};
     return axes[kind][axis];
+}
+
+void dw_use_curve(dw_network *net, int32_t index, int32_t kind) {
+    if (index == DW_NONE) return;
+    dw_curve *curve = &net->curves.at[index];
+    curve->kind = kind;
+    if (!curve->unconverted || kind == DW_GENERIC_CURVE) return;
+    dw_options written = net->options;
+    written.units = curve->units;
+    dw_units units = dw_file_units(&written);
+    for (int32_t k = 0; k < curve->points.count; k++) {
+        dw_point *point = &net->points.at[curve->points.first + k];
+        point->x = dw_to_si(&units, dw_curve_quantity(kind, 0), point->x);
+        point->y = dw_to_si(&units, dw_curve_quantity(kind, 1), point->y);
+    }
+    curve->unconverted = false;
 }

@@ -8,6 +8,8 @@ typedef enum {
     DW_PLAIN,
     DW_LENGTH,
     DW_DIAMETER,
+    DW_AREA,
+    DW_PER_AREA,
     DW_VOLUME,
     DW_FLOW,
     DW_PRESSURE,
@@ -46,6 +48,9 @@ double dw_from_si(const dw_units *units, dw_quantity quantity, double value);
 dw_quantity dw_setting_quantity(const dw_link *link);
 dw_quantity dw_control_quantity(const dw_network *net, const dw_control *control);
 dw_quantity dw_premise_quantity(const dw_network *net, const dw_premise *premise);
+
+/* Give a curve that has no use yet its kind, and with that its units. DW_NONE is passed over. */
+void dw_use_curve(dw_network *net, int32_t index, int32_t kind);
 
 /* The quantity along a curve's x (axis 0) or y (axis 1). */
 dw_quantity dw_curve_quantity(int32_t kind, int axis);

@@ -171,7 +171,7 @@ describe("reading .inp", function()
     { "[RULES]\nRULE 1\nTHEN LINK p STATUS IS OPEN", 13, "'THEN'" },
     { "[RULES]\nRULE 1\nIF NODE A FLOW > 1", 13, "'FLOW'" },
     { "[RULES]\nRULE lone\nIF SYSTEM TIME > 1", 12, "'lone' has no THEN" },
-    { "[END]\n[DOWSER]\nFORMAT 2", 13, "later Dowser" },
+    { "[END]\n[DOWSER]\nFORMAT 3", 13, "later Dowser" },
   }
   for _, fault in ipairs(faults) do
     it("refuses " .. fault[1]:gsub("\n", " / "), function()

@@ -118,7 +118,7 @@ function networks.contents(net)
   for link in net:links() do
     all.links[#all.links + 1] = link
   end
-  for _, part in ipairs { "options", "patterns", "curves", "controls", "rules", "labels", "attributes" } do
+  for _, part in ipairs { "options", "patterns", "curves", "controls", "rules", "labels", "attributes", "leaks" } do
     all[part] = net[part](net)
   end
   return all

@@ -264,7 +264,13 @@ static void on_attribute_rule(void *user, const xmlChar *element, const xmlChar 
                FAIL(p, "the file's DTD gives '%s' a default, and Dowser expands none", (const char *)name));
 }
 
-static void on_error(void *user, xmlErrorPtr error) {
+#if LIBXML_VERSION >= 21200
+typedef const xmlError reported_error;
+#else
+typedef xmlError reported_error;
+#endif
+
+static void on_error(void *user, reported_error *error) {
     parser *p = user;
     if (p->status != DW_OK || (error->level != XML_ERR_FATAL && error->code != XML_WAR_UNDECLARED_ENTITY))
         return;

@@ -180,6 +180,7 @@ static dw_status add_node(reader *r, const dw_graphml_item *item) {
     dw_node node = dw_blank_node(take_type(r, dw_node_types));
     node.is.line = item->line;
     DW_TRY(take_fields(r, dw_node_fields, &node.is));
+    dw_use_curve(r->net, node.curve, DW_VOLUME_CURVE);
     place_node(r, item, &node);
     DW_TRY(keep_attributes(r, item, &node.is.attributes));
     return dw_blame_line(r->task, dw_add_node(r->task, r->net, id, &node), r->source->path, item->line);
@@ -328,6 +329,7 @@ static dw_status add_link(reader *r, edge_names *names, const dw_graphml_item *i
     entry *twin = find(r, "id");
     if (twin && strcmp(twin->text, id) == 0) twin->text = NULL;
     DW_TRY(take_fields(r, dw_link_fields, &link.is));
+    dw_use_curve(r->net, link.curve, dw_link_curve_kind(&link));
     DW_TRY(take_vertices(r, item, &link));
     DW_TRY(keep_attributes(r, item, &link.is.attributes));
     return dw_blame_line(r->task, dw_add_link(r->task, r->net, id, &link), r->source->path, item->line);

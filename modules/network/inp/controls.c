@@ -1,16 +1,8 @@
-/* [CONTROLS] and [RULES], read and written. */
+/* Reading [CONTROLS] and [RULES]. */
 #include "base/words.h"
-#include "network/formats.h"
 #include "network/inp/reader.h"
-#include "network/inp/writer.h"
 
 #include <math.h>
-
-static const char *const triggers[] = {"BELOW", "ABOVE", "TIME", "CLOCKTIME", NULL};
-static const char *const variables[] = {"DEMAND",    "HEAD",      "LEVEL",  "PRESSURE", "FILLTIME",
-                                        "DRAINTIME", "FLOW",      "STATUS", "SETTING",  "POWER",
-                                        "TIME",      "CLOCKTIME", "GRADE",  NULL};
-static const char *const relations[] = {"=", "<>", "<=", ">=", "<", ">", "IS", "NOT", "BELOW", "ABOVE", NULL};
 
 dw_status dw_inp_control(dw_inp *in) {
     dw_network *net = in->net;
@@ -19,8 +11,13 @@ dw_status dw_inp_control(dw_inp *in) {
     in->words.count -= control.disabled;
     DW_TRY(dw_inp_id(in, 1, &net->link_ids, "link", &control.action.link));
     DW_TRY(dw_inp_action(in, 2, &control.action));
+    if (net->links.at[control.action.link].check_valve)
+        return dw_inp_skip_line(in, "a control of the check valve", 1);
     DW_TRY(dw_inp_need(in, 5, "condition"));
-    control.trigger = dw_find_stem(in->words.at[4], triggers);
+    if (dw_find_word(in->words.at[3], (const char *const[]){"IF", "AT", "WHEN", NULL}) == DW_NONE)
+        dw_skip(&in->skipped, "the spare word", in->words.at[3], in->line);
+    in->at = (dw_anchor){DW_OWN_ITEMS, net->controls.count, 0};
+    control.trigger = dw_find_stem(in->words.at[4], dw_trigger_words);
     if (control.trigger >= DW_AT_TIME) {
         DW_TRY(dw_inp_time(in, 5, "time", &control.value));
         if (control.trigger == DW_AT_CLOCK) control.value = fmod(control.value, 86400);
@@ -43,6 +40,9 @@ static bool variable_fits(const dw_premise *premise) {
 
 static dw_status read_threshold(dw_inp *in, int32_t at, dw_premise *premise) {
     if (premise->variable >= DW_IS_TIME) return dw_inp_time(in, at, "time", &premise->value);
+    if (premise->object == DW_OF_LINK && at < in->words.count &&
+        dw_find_stem(in->words.at[at], dw_link_statuses) != DW_NONE)
+        premise->variable = DW_IS_STATUS; /* as in EPANET, the value decides */
     if (premise->variable != DW_IS_STATUS)
         return dw_inp_number(in, at, "value", DW_ANY, dw_premise_quantity(in->net, premise), &premise->value);
     int32_t status;
@@ -62,12 +62,17 @@ static dw_status read_premise(dw_inp *in, dw_rule *rule, bool after_or) {
     premise.object = choice / 4;
     if (premise.object == DW_OF_NODE) DW_TRY(dw_inp_id(in, at++, &in->net->node_ids, "node", &premise.index));
     if (premise.object == DW_OF_LINK) DW_TRY(dw_inp_id(in, at++, &in->net->link_ids, "link", &premise.index));
-    DW_TRY(dw_inp_choice(in, at, "variable", variables, &choice));
+    DW_TRY(dw_inp_choice(in, at, "variable", dw_variable_words, &choice));
     premise.variable = choice > DW_IS_CLOCK ? DW_IS_HEAD : choice;
     if (!variable_fits(&premise))
         return DW_INP_FAIL(in, "a %s has no '%s'", in->words.at[1], in->words.at[at]);
-    DW_TRY(dw_inp_choice(in, at + 1, "relation", relations, &choice));
+    DW_TRY(dw_inp_choice(in, at + 1, "relation", dw_relation_words, &choice));
     premise.relation = meanings[choice];
+    if (premise.relation == DW_EQUAL && at + 2 < in->words.count &&
+        dw_same_word(in->words.at[at + 2], "NOT")) {
+        premise.relation = DW_UNEQUAL;
+        at++;
+    }
     DW_TRY(read_threshold(in, at + 2, &premise));
     return DW_SPAN_PUSH(in->net->premises, rule->premises, premise);
 }
@@ -76,6 +81,13 @@ static dw_status read_action(dw_inp *in, dw_span *actions) {
     dw_action action;
     DW_TRY(dw_inp_id(in, 2, &in->net->link_ids, "link", &action.link));
     DW_TRY(dw_inp_action(in, 5, &action));
+    if (dw_find_word(in->words.at[4], (const char *const[]){"IS", "=", "TO", NULL}) == DW_NONE)
+        dw_skip(&in->skipped, "the spare word", in->words.at[4], in->line);
+    if (in->net->links.at[action.link].check_valve)
+        dw_skip(&in->skipped, "an action on the check valve", in->words.at[2], in->line);
+    if (action.status == DW_ACTIVE)
+        dw_warn(in->task, in->path, in->line,
+                "as in EPANET, the action '%s' does nothing; give the valve a setting", in->words.at[5]);
     return DW_SPAN_PUSH(in->net->actions, *actions, action);
 }
 
@@ -96,6 +108,7 @@ static dw_status start_rule(dw_inp *in) {
     DW_TRY(dw_names_add(&in->net->texts, in->words.at[1], &rule.name));
     in->rule_part = RULE + 1;
     in->rule_line = in->line;
+    in->rule_clauses = 0;
     return DW_PUSH(in->net->rules, rule);
 }
 
@@ -105,9 +118,10 @@ static bool may_follow(int32_t clause, int32_t last) {
     return clause <= ELSE ? last == clause - 1 : last >= THEN;
 }
 
-dw_status dw_inp_rule(dw_inp *in) {
-    static const char *const clauses[] = {"RULE",     "IF",  "THEN", "ELSE", "PRIORITY",
-                                          "DISABLED", "AND", "OR",   NULL};
+static const char *const clauses[] = {"RULE",     "IF",  "THEN", "ELSE", "PRIORITY",
+                                      "DISABLED", "AND", "OR",   NULL};
+
+static dw_status read_clause(dw_inp *in) {
     int32_t clause;
     DW_TRY(dw_inp_choice(in, 0, "first word of a rule's line", clauses, &clause));
     if (clause == RULE) return start_rule(in);
@@ -115,6 +129,7 @@ dw_status dw_inp_rule(dw_inp *in) {
         return DW_INP_FAIL(in, "'%s' is out of place: a rule goes RULE, IF, THEN, ELSE, PRIORITY",
                            in->words.at[0]);
     if (clause < AND) in->rule_part = clause + 1;
+    in->rule_clauses++;
     dw_rule *rule = &in->net->rules.at[in->net->rules.count - 1];
     switch (in->rule_part - 1) {
     case IF: return read_premise(in, rule, clause == OR);
@@ -125,95 +140,33 @@ dw_status dw_inp_rule(dw_inp *in) {
     }
 }
 
-static void put_outcome(dw_inp_writer *w, const dw_action *action) {
-    if (action->status != DW_NONE)
-        dw_inp_put_keyword(w, dw_link_statuses[action->status]);
-    else
-        dw_inp_put_number(w, dw_setting_quantity(&w->net->links.at[action->link]), action->setting);
+/* The words of the line's first clause. An ID may be a clause's word too, so each has its least length. */
+static int32_t clause_length(const dw_inp *in) {
+    char *const *words = in->words.at;
+    int32_t clause = dw_find_stem(words[0], clauses), length = 6;
+    if (clause == RULE) return in->words.count > 3 && dw_same_word(words[2], "IF") ? 2 : in->words.count;
+    if (clause == PRIORITY || clause == DISABLED)
+        length = clause == PRIORITY ? 2 : 1;
+    else if (in->words.count > 1 && dw_has_stem(words[1], "SYSTEM"))
+        length = 5;
+    while (length < in->words.count && dw_find_word(words[length], clauses) == DW_NONE) length++;
+    return length < in->words.count ? length : in->words.count;
 }
 
-void dw_inp_put_controls(dw_inp_writer *w) {
-    const dw_network *net = w->net;
-    w->prose = true;
-    for (int32_t i = 0; i < net->controls.count; i++) {
-        const dw_control *control = &net->controls.at[i];
-        dw_inp_put_word(w, "LINK");
-        dw_inp_put_id(w, dw_name(&net->link_ids, control->action.link));
-        put_outcome(w, &control->action);
-        dw_inp_put_word(w, control->node == DW_NONE ? "AT" : "IF NODE");
-        if (control->node != DW_NONE) dw_inp_put_id(w, dw_name(&net->node_ids, control->node));
-        dw_inp_put_word(w, triggers[control->trigger]);
-        if (control->node == DW_NONE)
-            dw_inp_put_time(w, control->value);
-        else
-            dw_inp_put_number(w, dw_control_quantity(net, control), control->value);
-        if (control->disabled) dw_inp_put_word(w, "DISABLED");
-        dw_inp_end_line(w, NULL);
+/* A line may hold several clauses. */
+dw_status dw_inp_rule(dw_inp *in) {
+    dw_words whole = in->words;
+    dw_status status = DW_OK;
+    for (int32_t first = 0; first < whole.count && status == DW_OK; first += in->words.count) {
+        in->words = (dw_words){whole.at + first, whole.count - first, 0};
+        in->words.count = clause_length(in);
+        in->used = 1;
+        status = read_clause(in);
+        if (in->used < in->words.count)
+            dw_skip(&in->skipped, "the spare word", in->words.at[in->used], in->line);
+        if (first == 0) in->at = (dw_anchor){DW_OWN_ITEMS, in->net->rules.count - 1, in->rule_clauses};
     }
-}
-
-static void put_link(dw_inp_writer *w, int32_t link) {
-    dw_inp_put_keyword(w, dw_link_types[w->net->links.at[link].is.type]);
-    dw_inp_put_id(w, dw_name(&w->net->link_ids, link));
-}
-
-static void put_premise(dw_inp_writer *w, const dw_premise *premise) {
-    if (premise->object == DW_OF_NODE) {
-        dw_inp_put_keyword(w, dw_node_types[w->net->nodes.at[premise->index].is.type]);
-        dw_inp_put_id(w, dw_name(&w->net->node_ids, premise->index));
-    } else if (premise->object == DW_OF_LINK) {
-        put_link(w, premise->index);
-    } else {
-        dw_inp_put_word(w, "SYSTEM");
-    }
-    dw_inp_put_word(w, variables[premise->variable]);
-    dw_inp_put_word(w, relations[premise->relation]);
-    if (premise->variable >= DW_IS_TIME)
-        dw_inp_put_time(w, premise->value);
-    else if (premise->variable == DW_IS_STATUS)
-        dw_inp_put_keyword(w, dw_link_statuses[(int)premise->value]);
-    else
-        dw_inp_put_number(w, dw_premise_quantity(w->net, premise), premise->value);
-    dw_inp_end_line(w, NULL);
-}
-
-static void put_actions(dw_inp_writer *w, const char *clause, dw_span actions) {
-    for (int32_t i = 0; i < actions.count; i++) {
-        const dw_action *action = &w->net->actions.at[actions.first + i];
-        dw_inp_put_word(w, i == 0 ? clause : "AND");
-        put_link(w, action->link);
-        dw_inp_put_word(w, action->status == DW_NONE ? "SETTING IS" : "STATUS IS");
-        put_outcome(w, action);
-        dw_inp_end_line(w, NULL);
-    }
-}
-
-void dw_inp_put_rules(dw_inp_writer *w) {
-    w->prose = true;
-    for (int32_t i = 0; i < w->net->rules.count; i++) {
-        const dw_rule *rule = &w->net->rules.at[i];
-        if (i > 0) dw_put_char(w->out, '\n');
-        dw_inp_put_word(w, "RULE");
-        dw_inp_put_id(w, dw_text(w->net, rule->name));
-        dw_inp_end_line(w, NULL);
-        for (int32_t k = 0; k < rule->premises.count; k++) {
-            const dw_premise *premise = &w->net->premises.at[rule->premises.first + k];
-            dw_inp_put_word(w, k == 0 ? "IF" : premise->after_or ? "OR" : "AND");
-            put_premise(w, premise);
-        }
-        put_actions(w, "THEN", rule->then);
-        put_actions(w, "ELSE", rule->otherwise);
-        if (rule->priority != 0) {
-            dw_inp_put_word(w, "PRIORITY");
-            dw_inp_put_number(w, DW_PLAIN, rule->priority);
-            dw_inp_end_line(w, NULL);
-        }
-        if (rule->disabled) dw_put(w->out, "DISABLED\n");
-    }
-}
-
-dw_status dw_write_operations(dw_task *task, bool rules, const dw_network *net, dw_buffer *out) {
-    dw_inp_writer w = {.task = task, .net = net, .out = out, .units = dw_si_units()};
-    (rules ? dw_inp_put_rules : dw_inp_put_controls)(&w);
-    return w.status;
+    in->words = whole;
+    in->used = whole.count;
+    return status;
 }

@@ -71,6 +71,7 @@ static bool is_unbalanced(const dw_field *field) {
 
 static dw_status read_choice(dw_inp *in, int32_t at, const dw_field *field, const char *what) {
     int32_t *choice = member_of(&in->net->options, field);
+    in->used = at + 1;
     if (choice == &in->net->options.units && dw_same_word(in->words.at[at], "SI"))
         *choice = DW_LPS;
     else if (choice == &in->net->options.pressure_units && dw_has_stem(in->words.at[at], "METRE"))
@@ -78,6 +79,15 @@ static dw_status read_choice(dw_inp *in, int32_t at, const dw_field *field, cons
     else
         return dw_inp_choice(in, at, what, field->choices, choice);
     return DW_OK;
+}
+
+/* Exporters write 0 for an option that was never set. */
+static dw_status read_number(dw_inp *in, int32_t at, const dw_field *field, const char *what) {
+    double value;
+    if (field->range == DW_POSITIVE &&
+        dw_parse_written_number(&in->style, in->words.at[at], in->line, &value) && value == 0)
+        return dw_inp_skip_line(in, "the value 0 of the option", 0);
+    return dw_inp_number(in, at, what, field->range, DW_PLAIN, member_of(&in->net->options, field));
 }
 
 /* Numbers stay in the file's units until dw_inp_finish_options. */
@@ -89,9 +99,13 @@ static dw_status read_value(dw_inp *in, int32_t at, const dw_field *field, const
             at++; /* "Clock Time" */
         return dw_inp_time(in, at, what, member);
     }
-    if (field->kind == DW_FIELD_TEXT) return dw_store_text(in->net, in->words.at[at], member);
+    if (field->kind == DW_FIELD_TEXT) {
+        in->used = at + 1;
+        in->default_pattern_line = in->line;
+        return dw_store_text(in->net, in->words.at[at], member);
+    }
     if (field->kind == DW_FIELD_CHOICE) return read_choice(in, at, field, what);
-    if (field->kind != DW_FIELD_FLAG) return dw_inp_number(in, at, what, field->range, DW_PLAIN, member);
+    if (field->kind != DW_FIELD_FLAG) return read_number(in, at, field, what);
     if (!is_unbalanced(field)) return dw_inp_choice(in, at, what, answers, member);
     DW_TRY(dw_inp_choice(in, at, what, unbalanced, member));
     return dw_inp_optional_number(in, at + 1, "number of extra trials", DW_NOT_NEGATIVE, DW_PLAIN,
@@ -105,8 +119,7 @@ static dw_status skip_option(dw_inp *in, const option *list) {
         if (strlen(first) > 4 && dw_word_distance(in->words.at[0], first) == 1)
             return DW_INP_FAIL(in, "unknown option '%s' (did you mean '%s'?)", in->words.at[0], first);
     }
-    dw_skip(&in->skipped, "the unknown option", in->words.at[0], in->line);
-    return DW_OK;
+    return dw_inp_skip_line(in, "the unknown option", 0);
 }
 
 static dw_status read_option(dw_inp *in, const option *list) {
@@ -118,11 +131,10 @@ static dw_status read_option(dw_inp *in, const option *list) {
         if (!known->field) return dw_inp_keep(in);
         int32_t at = known->second_stem && strspn(second, "+-.0123456789") == 0 ? 2 : 1;
         const dw_field *field = dw_find_field(dw_option_fields, known->field, 0);
+        in->at = (dw_anchor){DW_OWN_ITEMS, (int32_t)(known - list), 0};
         if (at < in->words.count)
             return read_value(in, at, field, known->words ? known->words : known->field);
-        if (field->kind != DW_FIELD_TEXT)
-            dw_skip(&in->skipped, "the option without a value", in->words.at[0], in->line);
-        return DW_OK;
+        return field->kind == DW_FIELD_TEXT ? DW_OK : dw_inp_skip_line(in, "the option without a value", 0);
     }
     return skip_option(in, list);
 }
@@ -160,11 +172,11 @@ static void put_value(dw_inp_writer *w, const option *known, const dw_field *fie
     }
 }
 
-static void put_list(dw_inp_writer *w, const char *section, const option *list) {
+static void put_list(dw_inp_writer *w, int32_t section, const option *first) {
     dw_network blank = {0};
     dw_network_init(&blank);
     dw_inp_put_section(w, section, NULL);
-    for (; list->stem; list++) {
+    for (const option *list = first; list->stem; list++) {
         if (!list->words) continue;
         const dw_field *field = dw_find_field(dw_option_fields, list->field, 0);
         dw_value value = dw_get_field(w->net, field, &w->net->options),
@@ -172,14 +184,16 @@ static void put_list(dw_inp_writer *w, const char *section, const option *list) 
         if (value.type == DW_NOTHING ||
             (list->recent && value.number == usual.number && value.text == usual.text))
             continue;
+        dw_inp_start_line(w, DW_OWN_ITEMS, (int32_t)(list - first), 0);
         dw_inp_put_word(w, list->words);
         put_value(w, list, field, value);
         dw_inp_end_line(w, NULL);
     }
-    dw_inp_put_kept(w, section);
+    dw_inp_put_kept(w);
+    dw_inp_end_section(w);
 }
 
 void dw_inp_put_options(dw_inp_writer *w) {
-    put_list(w, "OPTIONS", options);
-    put_list(w, "TIMES", times);
+    put_list(w, DW_IN_OPTIONS, options);
+    put_list(w, DW_IN_TIMES, times);
 }

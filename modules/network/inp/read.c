@@ -7,56 +7,60 @@
 static dw_status read_title(dw_inp *in) {
     if (in->title.length > 0) dw_put_char(&in->title, '\n');
     dw_put(&in->title, in->words.at[0]);
+    in->at = (dw_anchor){DW_OWN_ITEMS, in->title_lines++, 0};
     return dw_buffer_status(&in->title);
 }
 
-enum { TITLE, END, DOWSER, CONTROLS, RULES };
+#define SECTION(name, stage, read, noun) [DW_IN_##name] = {DW_IN_##name, DW_STAGE_##stage, read, noun}
 
-static const dw_inp_section sections[] = {[TITLE] = {"TITLE", DW_STAGE_OPTIONS, read_title, NULL},
-                                          [END] = {"END", DW_STAGE_OPTIONS, NULL, NULL},
-                                          [DOWSER] = {"DOWSER", DW_STAGE_DETAILS, dw_inp_attribute, NULL},
-                                          [CONTROLS] = {"CONTROLS", DW_STAGE_DETAILS, dw_inp_control, NULL},
-                                          [RULES] = {"RULES", DW_STAGE_DETAILS, dw_inp_rule, NULL},
-                                          {"OPTIONS", DW_STAGE_OPTIONS, dw_inp_option, NULL},
-                                          {"TIMES", DW_STAGE_OPTIONS, dw_inp_time_option, NULL},
-                                          {"PATTERNS", DW_STAGE_TABLES, dw_inp_pattern, "pattern"},
-                                          {"CURVES", DW_STAGE_TABLES, dw_inp_curve, "curve"},
-                                          {"JUNCTIONS", DW_STAGE_NODES, dw_inp_junction, "junction"},
-                                          {"RESERVOIRS", DW_STAGE_NODES, dw_inp_tank, "reservoir"},
-                                          {"TANKS", DW_STAGE_NODES, dw_inp_tank, "tank"},
-                                          {"PIPES", DW_STAGE_LINKS, dw_inp_pipe, "pipe"},
-                                          {"PUMPS", DW_STAGE_LINKS, dw_inp_pump, "pump"},
-                                          {"VALVES", DW_STAGE_LINKS, dw_inp_valve, "valve"},
-                                          {"DEMANDS", DW_STAGE_DETAILS, dw_inp_demand, "demand of"},
-                                          {"STATUS", DW_STAGE_DETAILS, dw_inp_status, "status of"},
-                                          {"EMITTERS", DW_STAGE_DETAILS, dw_inp_emitter, "emitter of"},
-                                          {"LEAKAGE", DW_STAGE_DETAILS, dw_inp_leakage, "leakage of"},
-                                          {"COORDINATES", DW_STAGE_DETAILS, dw_inp_coordinates, NULL},
-                                          {"VERTICES", DW_STAGE_DETAILS, dw_inp_vertex, NULL},
-                                          {"LABELS", DW_STAGE_DETAILS, dw_inp_label, NULL},
-                                          {"BACKDROP", DW_STAGE_DETAILS, dw_inp_backdrop, NULL},
-                                          {"TAGS", DW_STAGE_DETAILS, dw_inp_tag, NULL},
-                                          {"ENERGY", DW_STAGE_DETAILS, dw_inp_energy, NULL},
-                                          {"QUALITY", DW_STAGE_DETAILS, dw_inp_keep, NULL},
-                                          {"SOURCES", DW_STAGE_DETAILS, dw_inp_keep, NULL},
-                                          {"REACTIONS", DW_STAGE_DETAILS, dw_inp_keep, NULL},
-                                          {"MIXING", DW_STAGE_DETAILS, dw_inp_keep, NULL},
-                                          {"REPORT", DW_STAGE_DETAILS, dw_inp_keep, NULL}};
+static const dw_inp_section sections[DW_SECTIONS] = {SECTION(TITLE, OPTIONS, read_title, NULL),
+                                                     SECTION(END, OPTIONS, NULL, NULL),
+                                                     SECTION(DOWSER, DETAILS, dw_inp_attribute, NULL),
+                                                     SECTION(CONTROLS, DETAILS, dw_inp_control, NULL),
+                                                     SECTION(RULES, DETAILS, dw_inp_rule, NULL),
+                                                     SECTION(OPTIONS, OPTIONS, dw_inp_option, NULL),
+                                                     SECTION(TIMES, OPTIONS, dw_inp_time_option, NULL),
+                                                     SECTION(PATTERNS, TABLES, dw_inp_pattern, "pattern"),
+                                                     SECTION(CURVES, TABLES, dw_inp_curve, "curve"),
+                                                     SECTION(JUNCTIONS, NODES, dw_inp_junction, "junction"),
+                                                     SECTION(RESERVOIRS, NODES, dw_inp_tank, "reservoir"),
+                                                     SECTION(TANKS, NODES, dw_inp_tank, "tank"),
+                                                     SECTION(PIPES, LINKS, dw_inp_pipe, "pipe"),
+                                                     SECTION(PUMPS, LINKS, dw_inp_pump, "pump"),
+                                                     SECTION(VALVES, LINKS, dw_inp_valve, "valve"),
+                                                     SECTION(DEMANDS, DETAILS, dw_inp_demand, "demand of"),
+                                                     SECTION(STATUS, DETAILS, dw_inp_status, "status of"),
+                                                     SECTION(EMITTERS, DETAILS, dw_inp_emitter, "emitter of"),
+                                                     SECTION(LEAKAGE, DETAILS, dw_inp_leakage, "leakage of"),
+                                                     SECTION(COORDINATES, DETAILS, dw_inp_coordinates, NULL),
+                                                     SECTION(VERTICES, DETAILS, dw_inp_vertex, NULL),
+                                                     SECTION(LABELS, DETAILS, dw_inp_label, NULL),
+                                                     SECTION(BACKDROP, DETAILS, dw_inp_backdrop, NULL),
+                                                     SECTION(TAGS, DETAILS, dw_inp_tag, NULL),
+                                                     SECTION(ENERGY, DETAILS, dw_inp_keep, NULL),
+                                                     SECTION(QUALITY, DETAILS, dw_inp_keep, NULL),
+                                                     SECTION(SOURCES, DETAILS, dw_inp_keep, NULL),
+                                                     SECTION(REACTIONS, DETAILS, dw_inp_keep, NULL),
+                                                     SECTION(MIXING, DETAILS, dw_inp_keep, NULL),
+                                                     SECTION(REPORT, DETAILS, dw_inp_keep, NULL)};
+
+const dw_inp_section *dw_inp_section_of(int32_t id) { return &sections[id]; }
 
 /* Old releases went by the first four letters, and their files say [JUNCTION] or [VERTEX]. */
 static const dw_inp_section *find_section(const char *name) {
-    for (int32_t i = 0; i < DW_COUNT(sections); i++)
-        if (dw_same_word(name, sections[i].name) ||
-            (strlen(name) >= 4 && dw_has_stem(sections[i].name, name)))
+    for (int32_t i = DW_IN_TITLE; i < DW_SECTIONS; i++)
+        if (dw_same_word(name, dw_section_names[i]) ||
+            (strlen(name) >= 4 && dw_has_stem(dw_section_names[i], name)))
             return &sections[i];
-    return dw_same_word(name, "VERTEX") ? find_section("VERTICES") : NULL;
+    return dw_same_word(name, "VERTEX") ? &sections[DW_IN_VERTICES] : NULL;
 }
 
 /* Skipping a section whose name has a typing error would change the network. */
 static dw_status refuse_misspelling(dw_inp *in, const char *name) {
-    for (int32_t i = CONTROLS; i < DW_COUNT(sections); i++)
-        if (strlen(name) > 4 && dw_word_distance(name, sections[i].name) == 1)
-            return DW_INP_FAIL(in, "unknown section '[%s]' (did you mean '[%s]'?)", name, sections[i].name);
+    for (int32_t i = DW_IN_CONTROLS; i < DW_SECTIONS; i++)
+        if (strlen(name) > 4 && dw_word_distance(name, dw_section_names[i]) == 1)
+            return DW_INP_FAIL(in, "unknown section '[%s]' (did you mean '[%s]'?)", name,
+                               dw_section_names[i]);
     return DW_OK;
 }
 
@@ -70,80 +74,74 @@ static bool starts_line(const char *text, const char *at) {
     return true;
 }
 
+/* Keep the text before the first section, or after [END]. EPANET would take a line of the former that starts
+ * with a bracket for a section. */
+static dw_status keep_prose(dw_inp *in, int32_t section, const char *start, const char *end) {
+    in->joined.length = 0;
+    for (const char *at = start; at < end; at++) {
+        if (*at == '[' && section == DW_IN_PREAMBLE && starts_line(start, at)) dw_put_char(&in->joined, ';');
+        if (*at != '\r') dw_put_char(&in->joined, *at);
+    }
+    if (in->joined.length == 0) return dw_buffer_status(&in->joined);
+    dw_buffer_text(&in->joined);
+    DW_TRY(dw_buffer_status(&in->joined));
+    const char *prose = dw_trim(in->joined.bytes);
+    return *prose ? dw_inp_remark(in, section, prose) : DW_OK;
+}
+
+/* End the block that is open, or the text before the first, at `end`. */
+static dw_status close_block(dw_inp *in, const char *text, char *end) {
+    if (in->blocks.count == 0) return keep_prose(in, DW_IN_PREAMBLE, text, end);
+    dw_inp_block *last = &in->blocks.at[in->blocks.count - 1];
+    bool prose = last->section == &sections[DW_IN_END];
+    last->end = prose ? last->start : end;
+    return prose ? keep_prose(in, DW_IN_END, last->start, end) : DW_OK;
+}
+
 /* Start a block at the header `at`. Dowser's own section is the only one that counts after [END]. */
-static dw_status read_header(dw_inp *in, char *at, bool *ended) {
-    dw_inp_block *last = in->blocks.count ? &in->blocks.at[in->blocks.count - 1] : NULL;
-    bool in_prose = !last || *ended || last->section == &sections[TITLE];
+static dw_status read_header(dw_inp *in, const char *text, char *at) {
+    const dw_inp_block *last = in->blocks.count ? &in->blocks.at[in->blocks.count - 1] : NULL;
+    bool ended = last && last->section == &sections[DW_IN_END];
+    bool in_prose = !last || last->section == &sections[DW_IN_TITLE];
     char name[64] = "", *close = at + strcspn(at, "]\r\n");
     if ((size_t)(close - at) < sizeof name) memcpy(name, at + 1, (size_t)(close - at - 1));
     const dw_inp_section *section = find_section(dw_trim(name));
-    if (*ended && section != &sections[DOWSER]) return DW_OK;
-    if (!section && last && !*ended) DW_TRY(refuse_misspelling(in, dw_trim(name)));
+    if (ended && section != &sections[DW_IN_DOWSER]) {
+        if (section && section->read) dw_skip(&in->skipped, "the section after [END]", name, in->line);
+        return DW_OK;
+    }
+    if (!section && last) DW_TRY(refuse_misspelling(in, dw_trim(name)));
     if (!section && in_prose && (!last || close[*close != '\0'] > ' ' || *close != ']')) return DW_OK;
     if (*close != ']') return DW_INP_FAIL(in, "the section name '[%s' lacks its ']'", name);
-    if (last && !last->end) last->end = at;
-    *ended = section == &sections[END];
-    char *start = close + strcspn(close, "\n");
+    DW_TRY(close_block(in, text, at));
     *close = '\0';
-    return DW_PUSH(in->blocks, (dw_inp_block){section, at + 1, start, *ended ? start : NULL, in->line});
+    return DW_PUSH(in->blocks, (dw_inp_block){section, at + 1, close + 1, NULL, in->line, false});
+}
+
+/* The valves and reservoirs that stand for leaks are left out if the leaks themselves are there to read. */
+static void drop_leak_sections(dw_inp *in) {
+    bool has_own = false;
+    for (int32_t i = 0; i < in->blocks.count; i++)
+        has_own |= in->blocks.at[i].section == &sections[DW_IN_DOWSER];
+    for (int32_t i = 0; has_own && i < in->blocks.count; i++) {
+        dw_inp_block *block = &in->blocks.at[i];
+        if (dw_has_stem(block->start + strspn(block->start, " \t"), DW_LEAK_SECTION_MARK))
+            block->end = block->start;
+    }
 }
 
 dw_status dw_inp_open(dw_inp *in, char *text, int64_t line) {
     char *end = text + strlen(text), *counted = text;
-    bool ended = false;
     in->line = line;
     for (char *at = text; (at = memchr(at, '[', (size_t)(end - at))); at++) {
         if (!starts_line(text, at)) continue;
         in->line += dw_count_lines(counted, at);
         counted = at;
-        DW_TRY(read_header(in, at, &ended));
+        DW_TRY(read_header(in, text, at));
     }
-    if (in->blocks.count > 0 && !in->blocks.at[in->blocks.count - 1].end)
-        in->blocks.at[in->blocks.count - 1].end = end;
+    if (in->blocks.count > 0) DW_TRY(close_block(in, text, end));
+    drop_leak_sections(in);
     in->lines = in->line - line + dw_count_lines(counted, end);
-    return DW_OK;
-}
-
-/* A spreadsheet saves a comment in quotes. Only a label's text may start with a semicolon. */
-static void take_quoted_comment(dw_inp *in) {
-    int32_t at = *in->words.at[0] == ';' ? 0 : in->words.count - 1;
-    if (*in->words.at[at] != ';' || (at == 2 && in->section && in->section->read == dw_inp_label)) return;
-    in->comment = dw_trim(in->words.at[at] + 1);
-    in->words.count = at;
-}
-
-static dw_status split_line(dw_inp *in, char *line) {
-    if (in->section != &sections[TITLE]) {
-        DW_TRY(dw_inp_split(line, &in->words, &in->comment));
-        if (in->words.count > 0) take_quoted_comment(in);
-        return DW_OK;
-    }
-    line = dw_trim(line);
-    in->words.count = 0;
-    in->comment = NULL;
-    return *line && *line != ';' ? DW_PUSH(in->words, line) : DW_OK;
-}
-
-static dw_status read_block(dw_inp *in, const dw_inp_block *block) {
-    in->section = block->section;
-    in->heading = NULL;
-    in->line = block->line;
-    for (char *at = block->start, *stop; at < block->end; at = stop + 1, in->line++) {
-        stop = memchr(at, '\n', (size_t)(block->end - at));
-        if (!stop) stop = block->end;
-        *stop = '\0';
-        DW_TRY(split_line(in, at));
-        DW_TRY(dw_tick(in->task, "reading", in->lines_read++, in->lines));
-        if (in->words.count == 0) {
-            if (in->comment) in->heading = in->comment;
-        } else if (block->section) {
-            DW_TRY(block->section->read(in));
-        } else {
-            dw_skip(&in->skipped, "the unknown section", block->name, block->line);
-            break;
-        }
-    }
-    in->section = NULL;
     return DW_OK;
 }
 
@@ -151,13 +149,13 @@ static dw_status read_stage(dw_inp *in, dw_inp_stage stage) {
     for (int32_t i = 0; i < in->blocks.count; i++) {
         const dw_inp_block *block = &in->blocks.at[i];
         if ((block->section ? block->section->stage : DW_STAGE_OPTIONS) == stage)
-            DW_TRY(read_block(in, block));
+            DW_TRY(dw_inp_read_block(in, block));
     }
     return DW_OK;
 }
 
 dw_status dw_inp_read_tables(dw_inp *in) {
-    in->net->options.viscosity = 1; /* as a file would give it */
+    in->net->options.viscosity = in->wall_order = 1; /* as a file would give them */
     DW_TRY(read_stage(in, DW_STAGE_OPTIONS));
     DW_TRY(dw_store_text(in->net, dw_buffer_text(&in->title), &in->net->options.title));
     DW_TRY(dw_inp_finish_options(in));
@@ -204,13 +202,23 @@ dw_status dw_inp_read_elements(dw_inp *in) {
     return read_stage(in, DW_STAGE_LINKS);
 }
 
+/* EPANET's editor names the pattern 1 whether or not there is one. */
+static void note_missing_pattern(dw_inp *in) {
+    const char *id = dw_text(in->net, in->net->options.default_pattern);
+    if (id && strcmp(id, "1") != 0 && dw_names_find(&in->net->pattern_ids, id) == DW_NONE)
+        dw_skip(&in->skipped, "the undefined default pattern", id, in->default_pattern_line);
+}
+
 dw_status dw_inp_read_details(dw_inp *in) {
     in->demands_listed = dw_alloc((size_t)in->net->nodes.count, sizeof(bool));
     if (!in->demands_listed) return DW_ENOMEM;
     DW_TRY(read_stage(in, DW_STAGE_DETAILS));
     DW_TRY(dw_inp_finish_rule(in));
     DW_TRY(dw_inp_finish_curves(in));
+    DW_TRY(dw_inp_finish_kept(in));
     DW_TRY(dw_check_number_style(in->task, &in->style, in->path));
+    dw_sort_remarks(in->net);
+    note_missing_pattern(in);
     dw_warn_skipped(in->task, &in->skipped, in->path);
     return DW_OK;
 }
@@ -246,23 +254,4 @@ dw_status dw_read_inp(dw_task *task, const char *path, dw_buffer *text, dw_netwo
         return DW_FAIL_AT(task, path, in.blocks.at[0].line,
                           "no network: no line under [JUNCTIONS], [RESERVOIRS] or [TANKS]");
     return dw_inp_read_details(&in);
-}
-
-dw_status dw_read_operations(dw_task *task, bool rules, dw_buffer *text, dw_network *net) {
-    DW_CLEANUP(dw_inp_free)
-    dw_inp in = {.task = task, .path = rules ? "rules" : "controls", .net = net, .units = dw_si_units()};
-    if (!dw_buffer_reserve(text, 1)) return DW_ENOMEM;
-    dw_inp_block block = {&sections[rules ? RULES : CONTROLS], "", text->bytes, text->bytes + text->length,
-                          1};
-    int32_t *count = rules ? &net->rules.count : &net->controls.count, old = *count;
-    dw_status status = read_block(&in, &block);
-    if (status == DW_OK) status = dw_inp_finish_rule(&in);
-    if (status == DW_OK) status = dw_check_number_style(task, &in.style, in.path);
-    *count = status == DW_OK ? *count - old : old;
-    if (status != DW_OK || *count == 0) return status;
-    if (rules)
-        memmove(net->rules.at, net->rules.at + old, (size_t)*count * sizeof(dw_rule));
-    else
-        memmove(net->controls.at, net->controls.at + old, (size_t)*count * sizeof(dw_control));
-    return DW_OK;
 }

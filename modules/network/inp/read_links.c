@@ -17,6 +17,8 @@ static dw_status read_ends(dw_inp *in, dw_link *link) {
 static dw_status add_link(dw_inp *in, dw_link *link) {
     link->is.line = (int32_t)in->line;
     DW_TRY(dw_store_text(in->net, in->comment, &link->is.comment));
+    in->comment = NULL;
+    in->at = (dw_anchor){DW_OF_LINK, in->net->links.count, 0};
     return dw_blame_line(in->task, dw_add_link(in->task, in->net, in->words.at[0], link), in->path, in->line);
 }
 
@@ -36,11 +38,14 @@ dw_status dw_inp_pipe(dw_inp *in) {
     dw_link pipe = dw_blank_link(DW_PIPE);
     DW_TRY(read_ends(in, &pipe));
     if (in->words.count < 6) assume_size(in, &pipe);
-    dw_range roughness = in->net->options.headloss == DW_DARCY_WEISBACH ? DW_NOT_NEGATIVE : DW_POSITIVE;
-    DW_TRY(dw_inp_optional_number(in, 3, "length", DW_POSITIVE, DW_LENGTH, &pipe.length));
-    DW_TRY(dw_inp_optional_number(in, 4, "diameter", DW_POSITIVE, DW_DIAMETER, &pipe.diameter));
-    DW_TRY(dw_inp_optional_number(in, 5, "roughness", roughness, DW_ROUGHNESS, &pipe.roughness));
+    if (in->words.count > 3) DW_TRY(dw_inp_size(in, 3, "length", DW_LENGTH, &pipe.length));
+    if (in->words.count > 4) DW_TRY(dw_inp_size(in, 4, "diameter", DW_DIAMETER, &pipe.diameter));
+    if (in->net->options.headloss == DW_DARCY_WEISBACH)
+        DW_TRY(dw_inp_optional_number(in, 5, "roughness", DW_NOT_NEGATIVE, DW_ROUGHNESS, &pipe.roughness));
+    else if (in->words.count > 5)
+        DW_TRY(dw_inp_size(in, 5, "roughness", DW_ROUGHNESS, &pipe.roughness));
     int32_t status = in->words.count == 7 ? dw_find_stem(in->words.at[6], statuses) : DW_NONE;
+    if (status != DW_NONE) in->used = 7;
     if (status == DW_NONE)
         DW_TRY(dw_inp_optional_number(in, 6, "minor loss", DW_NOT_NEGATIVE, DW_PLAIN, &pipe.minor_loss));
     if (in->words.count > 7) DW_TRY(dw_inp_choice(in, 7, "status", statuses, &status));
@@ -52,7 +57,7 @@ dw_status dw_inp_pipe(dw_inp *in) {
 /* EPANET 1 gave a power, a design point (head, flow), or a shut-off head and two such points. */
 static dw_status read_pump_numbers(dw_inp *in, dw_link *pump) {
     dw_network *net = in->net;
-    if (in->words.count == 4) return dw_inp_number(in, 3, "power", DW_POSITIVE, DW_POWER, &pump->power);
+    if (in->words.count == 4) return dw_inp_size(in, 3, "power", DW_POWER, &pump->power);
     in->joined.length = 0;
     dw_put(&in->joined, in->words.at[0]);
     while (!in->joined.failed && dw_names_find(&net->curve_ids, dw_buffer_text(&in->joined)) != DW_NONE)
@@ -69,16 +74,22 @@ static dw_status read_pump_numbers(dw_inp *in, dw_link *pump) {
     return DW_OK;
 }
 
+/* A last word that has no partner is spare, unless the pump has neither curve nor power without it. */
 static dw_status read_pump_keywords(dw_inp *in, dw_link *pump) {
     static const char *const keywords[] = {"HEAD", "POWER", "SPEED", "PATT", NULL};
     for (int32_t at = 3, keyword; at < in->words.count; at += 2) {
+        if (at + 1 == in->words.count && (pump->curve != DW_NONE || !isnan(pump->power))) break;
         DW_TRY(dw_inp_choice(in, at, "keyword", keywords, &keyword));
         if (keyword == 0) DW_TRY(dw_inp_id(in, at + 1, &in->net->curve_ids, "curve", &pump->curve));
-        if (keyword == 1) DW_TRY(dw_inp_number(in, at + 1, "power", DW_POSITIVE, DW_POWER, &pump->power));
+        if (keyword == 1) DW_TRY(dw_inp_size(in, at + 1, "power", DW_POWER, &pump->power));
         if (keyword == 2)
             DW_TRY(dw_inp_number(in, at + 1, "speed", DW_NOT_NEGATIVE, DW_PLAIN, &pump->setting));
         if (keyword == 3)
             DW_TRY(dw_inp_optional_id(in, at + 1, &in->net->pattern_ids, "pattern", &pump->pattern));
+    }
+    if (pump->curve != DW_NONE && !isnan(pump->power)) {
+        dw_skip(&in->skipped, "the power beside the curve of pump", in->words.at[0], in->line);
+        pump->power = NAN;
     }
     return DW_OK;
 }
@@ -96,7 +107,7 @@ dw_status dw_inp_valve(dw_inp *in) {
     const dw_names *curves = &in->net->curve_ids;
     dw_link valve = dw_blank_link(DW_VALVE);
     DW_TRY(read_ends(in, &valve));
-    DW_TRY(dw_inp_number(in, 3, "diameter", DW_POSITIVE, DW_DIAMETER, &valve.diameter));
+    DW_TRY(dw_inp_size(in, 3, "diameter", DW_DIAMETER, &valve.diameter));
     DW_TRY(dw_inp_choice(in, 4, "type", dw_valve_kinds, &valve.valve));
     if (valve.valve == DW_GPV)
         DW_TRY(dw_inp_id(in, 5, curves, "curve", &valve.curve));
@@ -126,51 +137,65 @@ dw_status dw_inp_action(dw_inp *in, int32_t at, dw_action *action) {
                          &action->setting);
 }
 
+static bool is_status_or_number(const char *word) {
+    return dw_find_stem(word, dw_link_statuses) != DW_NONE ||
+           strspn(word, "+-.,0123456789") == strlen(word) || dw_parse_number(word, &(double){0});
+}
+
+/* As in EPANET, a pipe takes no setting. */
+static bool takes_status(const dw_link *link, int32_t status) {
+    if (status == DW_NONE) return link->is.type != DW_PIPE;
+    return status != DW_ACTIVE || link->is.type == DW_VALVE;
+}
+
 static dw_status set_status(dw_inp *in, int32_t index, int32_t at) {
     dw_action action = {.link = index};
     dw_link *link = &in->net->links.at[index];
     DW_TRY(dw_inp_action(in, at, &action));
+    if (!takes_status(link, action.status))
+        return dw_inp_skip_line(in, "the status that a pipe or pump cannot have", at);
+    if (in->at.list == DW_SECTION_END) in->at = (dw_anchor){DW_OF_LINK, index, 0};
     if (action.status == DW_NONE) {
-        if (link->is.type == DW_PIPE) return DW_OK; /* as in EPANET */
         link->setting = action.setting;
         link->status = link->is.type == DW_VALVE ? DW_ACTIVE : action.setting > 0 ? DW_OPEN : DW_CLOSED;
-    } else if (action.status != DW_ACTIVE || link->is.type == DW_VALVE) {
+    } else {
         link->status = action.status;
         if (link->is.type == DW_PUMP && action.status == DW_OPEN) link->setting = 1;
     }
     return DW_OK;
 }
 
-/* IDs compare as numbers where both bounds are numbers, and else as text. */
-static bool in_range(const char *id, const char *low, const char *high) {
-    double number, from, to;
-    if (!dw_parse_number(low, &from) || !dw_parse_number(high, &to))
-        return strcmp(low, id) <= 0 && strcmp(id, high) <= 0;
-    return dw_parse_number(id, &number) && from <= number && number <= to;
+/* Links that cannot take the status are left as they are. */
+static dw_status set_status_range(dw_inp *in) {
+    const dw_network *net = in->net;
+    int32_t last = in->words.count - 1, status = dw_find_stem(in->words.at[last], dw_link_statuses);
+    for (int32_t i = 0; i < net->links.count; i++) {
+        const dw_link *link = &net->links.at[i];
+        bool gpv = link->is.type == DW_VALVE && link->valve == DW_GPV;
+        if (link->check_valve || !takes_status(link, status) || (gpv && status == DW_NONE)) continue;
+        if (dw_inp_in_range(dw_name(&net->link_ids, i), in->words.at[0], in->words.at[1]))
+            DW_TRY(set_status(in, i, last));
+    }
+    if (in->at.list == DW_SECTION_END) return dw_inp_skip_line(in, "the empty range of links from", 0);
+    if (last > 2) in->used = 2;
+    return dw_poll(in->task, "reading", in->lines_read, in->lines);
 }
 
 dw_status dw_inp_status(dw_inp *in) {
-    const dw_network *net = in->net;
-    if (in->words.count < 3 || dw_find_word(in->words.at[1], dw_link_statuses) != DW_NONE) {
-        int32_t index;
-        DW_TRY(dw_inp_id(in, 0, &net->link_ids, "link", &index));
-        return set_status(in, index, 1);
-    }
-    for (int32_t i = 0; i < net->links.count; i++)
-        if (!net->links.at[i].check_valve &&
-            in_range(dw_name(&net->link_ids, i), in->words.at[0], in->words.at[1]))
-            DW_TRY(set_status(in, i, 2));
-    return dw_poll(in->task, "reading", in->lines_read, in->lines);
+    if (in->words.count > 2 && dw_find_word(in->words.at[1], dw_link_statuses) == DW_NONE &&
+        is_status_or_number(in->words.at[in->words.count - 1]))
+        return set_status_range(in);
+    int32_t index;
+    DW_TRY(dw_inp_id(in, 0, &in->net->link_ids, "link", &index));
+    return set_status(in, index, 1);
 }
 
 dw_status dw_inp_leakage(dw_inp *in) {
     int32_t index;
     DW_TRY(dw_inp_id(in, 0, &in->net->link_ids, "link", &index));
     dw_link *link = &in->net->links.at[index];
-    if (link->is.type != DW_PIPE) {
-        dw_skip(&in->skipped, "the leakage of the pump or valve", in->words.at[0], in->line);
-        return DW_OK;
-    }
+    if (link->is.type != DW_PIPE) return dw_inp_skip_line(in, "the leakage of the pump or valve", 0);
+    in->at = (dw_anchor){DW_OF_LINK, index, 0};
     DW_TRY(dw_inp_number(in, 1, "leak area", DW_NOT_NEGATIVE, DW_LEAK_AREA, &link->leak_area));
     return dw_inp_optional_number(in, 2, "leak expansion", DW_NOT_NEGATIVE, DW_LEAK_AREA,
                                   &link->leak_expansion);

@@ -5,6 +5,8 @@
 static dw_status add_node(dw_inp *in, dw_node *node) {
     node->is.line = (int32_t)in->line;
     DW_TRY(dw_store_text(in->net, in->comment, &node->is.comment));
+    in->comment = NULL;
+    in->at = (dw_anchor){DW_OF_NODE, in->net->nodes.count, 0};
     return dw_blame_line(in->task, dw_add_node(in->task, in->net, in->words.at[0], node), in->path, in->line);
 }
 
@@ -53,8 +55,8 @@ static dw_status find_junction(dw_inp *in, dw_node **junction) {
     int32_t index;
     DW_TRY(dw_inp_id(in, 0, &in->net->node_ids, "node", &index));
     *junction = in->net->nodes.at[index].is.type == DW_JUNCTION ? &in->net->nodes.at[index] : NULL;
-    if (!*junction)
-        dw_skip(&in->skipped, "a demand or emitter at the tank or reservoir", in->words.at[0], in->line);
+    if (!*junction) return dw_inp_skip_line(in, "a demand or emitter at the tank or reservoir", 0);
+    in->at = (dw_anchor){DW_OF_NODE, index, 0};
     return DW_OK;
 }
 
@@ -69,7 +71,10 @@ dw_status dw_inp_demand(dw_inp *in) {
     bool *listed = &in->demands_listed[node - in->net->nodes.at];
     if (!*listed) node->demands.count = 0;
     *listed = true;
-    return add_demand(in, 1, in->comment, &node->demands);
+    in->at.part = node->demands.count;
+    const char *category = in->comment;
+    in->comment = NULL;
+    return add_demand(in, 1, category, &node->demands);
 }
 
 dw_status dw_inp_emitter(dw_inp *in) {

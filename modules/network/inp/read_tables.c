@@ -7,6 +7,7 @@
 dw_status dw_inp_pattern(dw_inp *in) {
     int32_t index;
     DW_TRY(dw_ensure_pattern(in->net, in->words.at[0], &index));
+    in->at = (dw_anchor){DW_OWN_ITEMS, index, in->net->patterns.at[index].count};
     for (int32_t at = 1; at < in->words.count; at++) {
         double multiplier;
         DW_TRY(dw_inp_number(in, at, "multiplier", DW_ANY, DW_PLAIN, &multiplier));
@@ -16,18 +17,20 @@ dw_status dw_inp_pattern(dw_inp *in) {
 }
 
 dw_status dw_inp_curve(dw_inp *in) {
-    static const char *const kinds[] = {"GENERIC", "PUMP", "VOLUME", "HEADL", "VALVE", "EFFIC", NULL};
     int32_t index;
     dw_point point;
     DW_TRY(dw_inp_number(in, 1, "x value", DW_ANY, DW_PLAIN, &point.x));
     DW_TRY(dw_inp_number(in, 2, "y value", DW_ANY, DW_PLAIN, &point.y));
     DW_TRY(dw_ensure_curve(in->net, in->words.at[0], &index));
     if (index == in->curve_hints.count) /* EPANET's editor writes ";PUMP: description" above a curve */
-        DW_TRY(DW_PUSH(in->curve_hints,
-                       in->heading && strchr(in->heading, ':') ? dw_find_stem(in->heading, kinds) : DW_NONE));
+        DW_TRY(DW_PUSH(in->curve_hints, dw_claimed_curve_kind(in->heading)));
     in->heading = NULL;
-    if (in->words.count > 3 && dw_find_stem(in->words.at[3], kinds) != DW_NONE)
-        in->curve_hints.at[index] = dw_find_stem(in->words.at[3], kinds);
+    int32_t named = in->words.count > 3 ? dw_find_stem(in->words.at[3], dw_curve_stems) : DW_NONE;
+    if (named != DW_NONE) {
+        in->curve_hints.at[index] = named;
+        in->used = 4;
+    }
+    in->at = (dw_anchor){DW_OWN_ITEMS, index, in->net->curves.at[index].points.count};
     return DW_SPAN_PUSH(in->net->points, in->net->curves.at[index].points, point);
 }
 
@@ -53,25 +56,17 @@ dw_status dw_inp_use_curve(dw_inp *in, int32_t *curve, int32_t kind) {
     return DW_OK;
 }
 
-dw_status dw_inp_energy(dw_inp *in) {
-    if (in->words.count > 3 && dw_has_stem(in->words.at[0], "PUMP") && dw_has_stem(in->words.at[2], "EFFI")) {
-        int32_t curve = dw_names_find(&in->net->curve_ids, in->words.at[3]);
-        if (curve != DW_NONE && curve < in->curve_hints.count)
-            in->curve_hints.at[curve] = DW_EFFICIENCY_CURVE;
-    }
-    return dw_inp_keep(in);
-}
-
 dw_status dw_inp_finish_curves(dw_inp *in) {
     dw_network *net = in->net;
     for (int32_t i = 0; i < net->curves.count; i++) {
         dw_curve *curve = &net->curves.at[i];
         if (curve->kind == DW_GENERIC_CURVE && i < in->curve_hints.count && in->curve_hints.at[i] != DW_NONE)
             curve->kind = in->curve_hints.at[i];
+        curve->unconverted = true;
+        curve->units = net->options.units;
+        dw_use_curve(net, i, curve->kind);
         for (int32_t k = 0; k < curve->points.count; k++) {
-            dw_point *point = &net->points.at[curve->points.first + k];
-            point->x = dw_to_si(&in->units, dw_curve_quantity(curve->kind, 0), point->x);
-            point->y = dw_to_si(&in->units, dw_curve_quantity(curve->kind, 1), point->y);
+            const dw_point *point = &net->points.at[curve->points.first + k];
             if (isinf(point->x) || isinf(point->y))
                 return DW_FAIL_AT(in->task, in->path, 0, "curve '%s' has a value that is too large",
                                   dw_name(&net->curve_ids, i));

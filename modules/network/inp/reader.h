@@ -5,6 +5,7 @@
 
 #include "base/number.h"
 #include "network/fields.h"
+#include "network/inp/sections.h"
 #include "network/skipped.h"
 #include "network/units.h"
 
@@ -20,7 +21,7 @@ typedef struct dw_inp dw_inp;
 typedef dw_status dw_inp_line_fn(dw_inp *in);
 
 typedef struct {
-    const char *name;
+    int32_t id;
     dw_inp_stage stage;
     dw_inp_line_fn *read;
     const char *noun; /* of what a line's first word names, for messages */
@@ -30,7 +31,8 @@ typedef struct {
     const dw_inp_section *section; /* NULL if unknown */
     const char *name;
     char *start, *end;
-    int64_t line; /* of `start` */
+    int64_t line; /* of `start`, which is the rest of the header's line */
+    bool headless;
 } dw_inp_block;
 
 typedef DW_VECTOR(char *) dw_words;
@@ -49,15 +51,22 @@ struct dw_inp {
     const dw_inp_section *section;
     int64_t line, lines_read, lines;
     dw_words words;
-    char *comment;       /* of this line, or NULL */
+    int32_t used;        /* the number of words that have been read */
+    dw_anchor at;        /* of this line; DW_SECTION_END until the line says what it defines */
+    char *comment;       /* of this line, or NULL once something has taken it */
     const char *heading; /* the last line that was a comment alone */
+
+    int32_t waiting;         /* the first remark that waits for the line below it */
+    bool begun[DW_SECTIONS]; /* has the section had a line? */
 
     dw_buffer title, joined;
     dw_ints curve_hints;  /* the kind that the file claims for each curve */
     bool *demands_listed; /* for each node: has [DEMANDS] named it yet? */
-    int rule_part;
+    int32_t title_lines, rule_part, rule_clauses;
     int64_t rule_line;
-    bool warned_of_defaults;
+    int64_t default_pattern_line;
+    double wall_order;
+    bool warned_of_defaults, warned_of_zero, warned_of_clock;
 };
 
 void dw_inp_free(dw_inp *in);
@@ -70,12 +79,33 @@ dw_status dw_inp_read_tables(dw_inp *in);
 dw_status dw_inp_read_elements(dw_inp *in);
 dw_status dw_inp_read_details(dw_inp *in);
 
+/* Read the lines of one block. */
+dw_status dw_inp_read_block(dw_inp *in, const dw_inp_block *block);
+
+/* The section with this DW_IN_ number. */
+const dw_inp_section *dw_inp_section_of(int32_t id);
+
 /* Cut a line into words, in place. `comment` gets the text after a semicolon, or NULL. */
 dw_status dw_inp_split(char *line, dw_words *words, char **comment);
 
 /* Fail at the current line with the task's message if `status` is DW_EARGUMENT. */
 dw_status dw_inp_blame(dw_inp *in, dw_status status);
 #define DW_INP_FAIL(in, ...) (dw_inp_blame(in, DW_FAIL((in)->task, DW_EARGUMENT, __VA_ARGS__)), DW_EFILE)
+
+/* Add to the message of a failed line the quoted form of an ID that it may have meant to hold. */
+void dw_inp_hint_at_quotes(dw_inp *in);
+
+/* Append words `from` to `to` - 1 of the line, quoted where they need it. */
+void dw_inp_join(const dw_inp *in, int32_t from, int32_t to, dw_buffer *out);
+
+/* Keep a comment, with its semicolon, for the next line of the section. */
+dw_status dw_inp_remark(dw_inp *in, int32_t section, const char *text);
+
+/* Pass over this line and keep it as a comment. Unless `what` is NULL, a warning quotes word `at`. */
+dw_status dw_inp_skip_line(dw_inp *in, const char *what, int32_t at);
+
+/* Whether an ID lies in a range such as [STATUS] may give. */
+bool dw_inp_in_range(const char *id, const char *low, const char *high);
 
 /* Each of these reads word number `at` of the line, and fails if it is missing or wrong. */
 dw_status dw_inp_need(dw_inp *in, int32_t at, const char *what);
@@ -90,6 +120,9 @@ dw_status dw_inp_optional_number(dw_inp *in, int32_t at, const char *what, dw_ra
                                  dw_quantity quantity, double *value);
 dw_status dw_inp_optional_id(dw_inp *in, int32_t at, const dw_names *ids, const char *noun, int32_t *index);
 
+/* A size that a solve needs above 0. Nothing else does, so 0 is read with a warning. */
+dw_status dw_inp_size(dw_inp *in, int32_t at, const char *what, dw_quantity quantity, double *value);
+
 /* Make `*curve` a curve of `kind`: the same one, or a copy if it already serves another purpose. */
 dw_status dw_inp_use_curve(dw_inp *in, int32_t *curve, int32_t kind);
 
@@ -99,9 +132,9 @@ dw_status dw_inp_action(dw_inp *in, int32_t at, dw_action *action);
 dw_inp_line_fn dw_inp_option, dw_inp_time_option, dw_inp_pattern, dw_inp_curve, dw_inp_junction, dw_inp_tank,
     dw_inp_pipe, dw_inp_pump, dw_inp_valve, dw_inp_demand, dw_inp_status, dw_inp_emitter, dw_inp_leakage,
     dw_inp_control, dw_inp_rule, dw_inp_coordinates, dw_inp_vertex, dw_inp_label, dw_inp_backdrop, dw_inp_tag,
-    dw_inp_energy, dw_inp_keep, dw_inp_attribute;
+    dw_inp_keep, dw_inp_attribute;
 
-/* What is left to do once all options, curves or rules are read. */
-dw_inp_line_fn dw_inp_finish_options, dw_inp_finish_curves, dw_inp_finish_rule;
+/* What is left to do once all options, curves, rules or kept lines are read. */
+dw_inp_line_fn dw_inp_finish_options, dw_inp_finish_curves, dw_inp_finish_rule, dw_inp_finish_kept;
 
 #endif

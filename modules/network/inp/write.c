@@ -4,8 +4,6 @@
 
 #include <math.h>
 
-enum { LONGEST_EPANET_ID = 31 };
-
 static double known_or(double value, double fallback) { return isnan(value) ? fallback : value; }
 
 /* Whether the junction's own line can hold its demands. */
@@ -38,24 +36,43 @@ static void put_storage(dw_inp_writer *w, const dw_node *tank) {
 }
 
 /* A section is opened again whenever the type changes, which keeps the elements in order. */
-static void put_nodes(dw_inp_writer *w) {
-    static const char *const sections[][2] = {
-        {"JUNCTIONS", "ID Elevation Demand Pattern"},
-        {"RESERVOIRS", "ID Head Pattern"},
-        {"TANKS", "ID Elevation Level MinLevel MaxLevel Diameter MinVolume Curve Overflow"}};
-    const dw_network *net = w->net;
-    for (int32_t i = 0; i < net->nodes.count && w->status == DW_OK; i++) {
-        const dw_node *node = &net->nodes.at[i];
-        int32_t type = node->is.type;
-        if (i == 0 || type != node[-1].is.type) dw_inp_put_section(w, sections[type][0], sections[type][1]);
-        dw_inp_put_id(w, dw_name(&net->node_ids, i));
-        dw_inp_put_number(w, DW_LENGTH, known_or(node->elevation, 0));
-        if (type == DW_TANK) put_storage(w, node);
-        if (type == DW_RESERVOIR) put_reference(w, NULL, &net->pattern_ids, node->pattern);
-        if (node->demands.count > 0 && has_plain_demand(net, node))
-            put_demand(w, &net->demands.at[node->demands.first]);
-        dw_inp_end_line(w, dw_text(net, node->is.comment));
+typedef struct {
+    int32_t list, first_section, count;
+    const char *columns[3];
+    void (*put)(dw_inp_writer *w, int32_t index);
+} element_list;
+
+static const dw_element *element_at(const dw_network *net, int32_t list, int32_t index) {
+    return list == DW_OF_NODE ? &net->nodes.at[index].is : &net->links.at[index].is;
+}
+
+static void put_elements(dw_inp_writer *w, const element_list *all) {
+    int32_t last[3] = {DW_NONE, DW_NONE, DW_NONE};
+    for (int32_t i = 0; i < all->count; i++) last[element_at(w->net, all->list, i)->type] = i;
+    for (int32_t i = 0; i < all->count && w->status == DW_OK; i++) {
+        const dw_element *is = element_at(w->net, all->list, i);
+        if (w->section != all->first_section + is->type)
+            dw_inp_put_section(w, all->first_section + is->type, all->columns[is->type]);
+        dw_inp_start_line(w, all->list, i, 0);
+        all->put(w, i);
+        dw_inp_end_line(w, dw_text(w->net, is->comment));
+        if (i == last[is->type]) dw_inp_end_section(w);
     }
+    for (int32_t type = 0; type < 3; type++) {
+        dw_inp_put_section(w, all->first_section + type, NULL);
+        dw_inp_end_section(w);
+    }
+}
+
+static void put_node(dw_inp_writer *w, int32_t index) {
+    const dw_network *net = w->net;
+    const dw_node *node = &net->nodes.at[index];
+    dw_inp_put_id(w, dw_name(&net->node_ids, index));
+    dw_inp_put_number(w, DW_LENGTH, known_or(node->elevation, 0));
+    if (node->is.type == DW_TANK) put_storage(w, node);
+    if (node->is.type == DW_RESERVOIR) put_reference(w, NULL, &net->pattern_ids, node->pattern);
+    if (node->demands.count > 0 && has_plain_demand(net, node))
+        put_demand(w, &net->demands.at[node->demands.first]);
 }
 
 static void put_pipe(dw_inp_writer *w, const dw_link *pipe) {
@@ -91,245 +108,189 @@ static void put_valve(dw_inp_writer *w, const dw_link *valve) {
     if (valve->valve == DW_PCV) put_reference(w, NULL, &w->net->curve_ids, valve->curve);
 }
 
-static const char *link_fault(const dw_network *net, const dw_link *link) {
+static const char *link_fault(const dw_link *link) {
     if (link->from == link->to) return "starts and ends at one node";
     if (link->check_valve && link->status == DW_CLOSED) return "is a closed check valve";
-    if (link->roughness == 0 && net->options.headloss != DW_DARCY_WEISBACH) return "has a roughness of 0";
     return link->is.type == DW_VALVE && link->valve == DW_GPV && link->curve == DW_NONE
                ? "is a GPV without a curve"
                : NULL;
 }
 
-static void put_links(dw_inp_writer *w) {
-    static const char *const sections[][2] = {
-        {"PIPES", "ID Node1 Node2 Length Diameter Roughness MinorLoss Status"},
-        {"PUMPS", "ID Node1 Node2 Parameters"},
-        {"VALVES", "ID Node1 Node2 Diameter Type Setting MinorLoss"}};
+static void put_link(dw_inp_writer *w, int32_t index) {
     const dw_network *net = w->net;
-    for (int32_t i = 0; i < net->links.count && w->status == DW_OK; i++) {
-        const dw_link *link = &net->links.at[i];
-        const char *id = dw_name(&net->link_ids, i), *fault = link_fault(net, link);
-        int32_t type = link->is.type;
-        if (fault) DW_INP_REFUSE(w, "an .inp file cannot hold link '%s', which %s", id, fault);
-        if (i == 0 || type != link[-1].is.type) dw_inp_put_section(w, sections[type][0], sections[type][1]);
-        dw_inp_put_id(w, id);
-        dw_inp_put_id(w, dw_name(&net->node_ids, link->from));
-        dw_inp_put_id(w, dw_name(&net->node_ids, link->to));
-        (type == DW_PIPE ? put_pipe : type == DW_PUMP ? put_pump : put_valve)(w, link);
-        dw_inp_end_line(w, dw_text(net, link->is.comment));
-    }
+    const dw_link *link = &net->links.at[index];
+    const char *id = dw_name(&net->link_ids, index), *fault = link_fault(link);
+    if (fault) DW_INP_REFUSE(w, "an .inp file cannot hold link '%s', which %s", id, fault);
+    dw_inp_put_id(w, id);
+    dw_inp_put_id(w, dw_name(&net->node_ids, link->from));
+    dw_inp_put_id(w, dw_name(&net->node_ids, link->to));
+    (link->is.type == DW_PIPE ? put_pipe : link->is.type == DW_PUMP ? put_pump : put_valve)(w, link);
+}
+
+static void put_nodes_and_links(dw_inp_writer *w) {
+    put_elements(w,
+                 &(element_list){DW_OF_NODE,
+                                 DW_IN_JUNCTIONS,
+                                 w->net->nodes.count,
+                                 {"ID Elevation Demand Pattern", "ID Head Pattern",
+                                  "ID Elevation Level MinLevel MaxLevel Diameter MinVolume Curve Overflow"},
+                                 put_node});
+    put_elements(
+        w, &(element_list){DW_OF_LINK,
+                           DW_IN_PIPES,
+                           w->net->links.count,
+                           {"ID Node1 Node2 Length Diameter Roughness MinorLoss Status",
+                            "ID Node1 Node2 Parameters", "ID Node1 Node2 Diameter Type Setting MinorLoss"},
+                           put_link});
 }
 
 static void put_demands(dw_inp_writer *w) {
     const dw_network *net = w->net;
-    dw_inp_put_section(w, "DEMANDS", "Junction Demand Pattern Category");
+    dw_inp_put_section(w, DW_IN_DEMANDS, "Junction Demand Pattern Category");
     for (int32_t i = 0; i < net->nodes.count; i++) {
         const dw_node *node = &net->nodes.at[i];
         for (int32_t k = 0; k < node->demands.count && !has_plain_demand(net, node); k++) {
             const dw_demand *demand = &net->demands.at[node->demands.first + k];
+            dw_inp_start_line(w, DW_OF_NODE, i, k);
             dw_inp_put_id(w, dw_name(&net->node_ids, i));
             put_demand(w, demand);
             dw_inp_end_line(w, dw_text(net, demand->category));
         }
     }
+    dw_inp_end_section(w);
 }
 
-/* A line with an ID and two numbers. */
-static void put_pair(dw_inp_writer *w, const char *id, dw_quantity quantity, double first, double second) {
-    dw_inp_put_id(w, id);
-    dw_inp_put_number(w, quantity, first);
-    dw_inp_put_number(w, quantity, second);
-    dw_inp_end_line(w, NULL);
-}
-
-static void put_outflows_and_statuses(dw_inp_writer *w) {
+static void put_outflows(dw_inp_writer *w) {
     const dw_network *net = w->net;
-    dw_inp_put_section(w, "EMITTERS", "Junction Coefficient");
+    dw_inp_put_section(w, DW_IN_EMITTERS, "Junction Coefficient");
     for (int32_t i = 0; i < net->nodes.count; i++) {
         if (net->nodes.at[i].emitter == 0) continue;
+        dw_inp_start_line(w, DW_OF_NODE, i, 0);
         dw_inp_put_id(w, dw_name(&net->node_ids, i));
         dw_inp_put_number(w, DW_EMITTER, net->nodes.at[i].emitter);
         dw_inp_end_line(w, NULL);
     }
-    dw_inp_put_section(w, "LEAKAGE", "Pipe Area Expansion");
+    dw_inp_end_section(w);
+    dw_inp_put_section(w, DW_IN_LEAKAGE, "Pipe Area Expansion");
     for (int32_t i = 0; i < net->links.count; i++) {
         const dw_link *link = &net->links.at[i];
-        if (link->leak_area > 0 || link->leak_expansion > 0)
-            put_pair(w, dw_name(&net->link_ids, i), DW_LEAK_AREA, link->leak_area, link->leak_expansion);
+        if (link->leak_area == 0 && link->leak_expansion == 0) continue;
+        dw_inp_start_line(w, DW_OF_LINK, i, 0);
+        dw_inp_put_pair(w, dw_name(&net->link_ids, i), DW_LEAK_AREA, link->leak_area, link->leak_expansion);
     }
-    dw_inp_put_section(w, "STATUS", "ID Status");
+    dw_inp_end_section(w);
+}
+
+static void put_statuses(dw_inp_writer *w) {
+    const dw_network *net = w->net;
+    dw_inp_put_section(w, DW_IN_STATUS, "ID Status");
     for (int32_t i = 0; i < net->links.count; i++) {
         const dw_link *link = &net->links.at[i];
-        if (link->is.type == DW_PIPE || link->status == (link->is.type == DW_VALVE ? DW_ACTIVE : DW_OPEN))
-            continue;
+        bool told =
+            link->is.type == DW_PIPE || link->status == (link->is.type == DW_VALVE ? DW_ACTIVE : DW_OPEN);
+        if (told && link->status != DW_CLOSED) continue;
+        dw_inp_start_line(w, DW_OF_LINK, i, 0);
+        if (told && !w->commented) continue; /* a closed pipe is listed again only for its comment */
         dw_inp_put_id(w, dw_name(&net->link_ids, i));
         dw_inp_put_keyword(w, dw_link_statuses[link->status]);
         dw_inp_end_line(w, NULL);
     }
+    dw_inp_end_section(w);
 }
 
-static void put_patterns(dw_inp_writer *w) {
+/* A line also ends where a comment began one. EPANET wants a pattern to have a multiplier. */
+static void put_pattern(dw_inp_writer *w, int32_t index) {
     enum { PER_LINE = 6 };
-    const dw_network *net = w->net;
-    dw_inp_put_section(w, "PATTERNS", "ID Multipliers");
-    for (int32_t i = 0; i < net->patterns.count; i++) {
-        dw_span span = net->patterns.at[i];
-        for (int32_t first = 0; first == 0 || first < span.count; first += PER_LINE) {
-            dw_inp_put_id(w, dw_name(&net->pattern_ids, i));
-            for (int32_t k = first; k < span.count && k < first + PER_LINE; k++)
-                dw_inp_put_number(w, DW_PLAIN, net->multipliers.at[span.first + k]);
-            dw_inp_end_line(w, NULL);
-        }
-    }
-}
-
-static void put_curves(dw_inp_writer *w) {
-    static const char *const headings[] = {
-        NULL, ";PUMP:", ";VOLUME:", ";HEADLOSS:", ";VALVE:", ";EFFICIENCY:"};
-    const dw_network *net = w->net;
-    dw_inp_put_section(w, "CURVES", "ID X Y");
-    for (int32_t i = 0; i < net->curves.count; i++) {
-        const dw_curve *curve = &net->curves.at[i];
-        if (headings[curve->kind]) {
-            dw_inp_put_word(w, headings[curve->kind]);
-            dw_inp_end_line(w, NULL);
-        }
-        for (int32_t k = 0; k < curve->points.count; k++) {
-            dw_point point = net->points.at[curve->points.first + k];
-            put_pair(w, dw_name(&net->curve_ids, i), DW_PLAIN,
-                     dw_from_si(&w->units, dw_curve_quantity(curve->kind, 0), point.x),
-                     dw_from_si(&w->units, dw_curve_quantity(curve->kind, 1), point.y));
-        }
-    }
-}
-
-static void put_tag(dw_inp_writer *w, const char *kind, const char *id, const dw_element *element) {
-    if (element->tag == DW_NONE) return;
-    dw_inp_put_word(w, kind);
-    dw_inp_put_id(w, id);
-    dw_inp_put_id(w, dw_text(w->net, element->tag));
-    dw_inp_end_line(w, NULL);
-}
-
-static void put_tags_and_positions(dw_inp_writer *w) {
-    const dw_network *net = w->net;
-    dw_inp_put_section(w, "TAGS", NULL);
-    for (int32_t i = 0; i < net->nodes.count; i++)
-        put_tag(w, "NODE", dw_name(&net->node_ids, i), &net->nodes.at[i].is);
-    for (int32_t i = 0; i < net->links.count; i++)
-        put_tag(w, "LINK", dw_name(&net->link_ids, i), &net->links.at[i].is);
-    dw_inp_put_section(w, "COORDINATES", "Node X Y");
-    for (int32_t i = 0; i < net->nodes.count; i++) {
-        const dw_node *node = &net->nodes.at[i];
-        if (!isnan(node->x) && !isnan(node->y))
-            put_pair(w, dw_name(&net->node_ids, i), DW_PLAIN, node->x, node->y);
-    }
-    dw_inp_put_section(w, "VERTICES", "Link X Y");
-    for (int32_t i = 0; i < net->links.count; i++) {
-        dw_span span = net->links.at[i].vertices;
-        for (int32_t k = span.first; k < span.first + span.count; k++)
-            put_pair(w, dw_name(&net->link_ids, i), DW_PLAIN, net->points.at[k].x, net->points.at[k].y);
-    }
-}
-
-static void put_labels_and_backdrop(dw_inp_writer *w) {
-    static const char *const units[] = {"NONE", "METERS", "FEET", "DEGREES"};
-    const dw_network *net = w->net;
-    dw_inp_put_section(w, "LABELS", "X Y Label Anchor");
-    for (int32_t i = 0; i < net->labels.count; i++) {
-        const dw_label *label = &net->labels.at[i];
-        dw_inp_put_number(w, DW_PLAIN, label->at.x);
-        dw_inp_put_number(w, DW_PLAIN, label->at.y);
-        const char *text = dw_text(net, label->text), *quote = strchr(text, '"') ? "" : "\"";
-        dw_inp_put_word(w, quote);
-        dw_put_format(w->out, "%s%s", text, quote);
-        put_reference(w, NULL, &net->node_ids, label->anchor);
+    dw_span span = w->net->patterns.at[index];
+    int32_t k = 0;
+    do {
+        dw_inp_start_line(w, DW_OWN_ITEMS, index, k);
+        dw_inp_put_id(w, dw_name(&w->net->pattern_ids, index));
+        int32_t end = span.count - k < PER_LINE ? span.count : k + PER_LINE;
+        do dw_inp_put_number(w, DW_PLAIN, k < span.count ? w->net->multipliers.at[span.first + k] : 1);
+        while (++k < end && !dw_inp_has_remark(w, (dw_anchor){DW_OWN_ITEMS, index, k}));
         dw_inp_end_line(w, NULL);
+    } while (k < span.count);
+}
+
+/* The comment above a curve tells its use, and so its units, when nothing else does. */
+static void put_curve(dw_inp_writer *w, int32_t index) {
+    static const char *const headings[] = {
+        ";GENERIC:", ";PUMP:", ";VOLUME:", ";HEADLOSS:", ";VALVE:", ";EFFICIENCY:"};
+    const dw_curve *curve = &w->net->curves.at[index];
+    for (int32_t k = 0; k < curve->points.count; k++) {
+        dw_inp_start_line(w, DW_OWN_ITEMS, index, k);
+        int32_t claimed = dw_claimed_curve_kind(w->above);
+        if (k == 0 && curve->kind != (claimed == DW_NONE ? DW_GENERIC_CURVE : claimed))
+            dw_inp_put_comment(w, headings[curve->kind]);
+        dw_point point = w->net->points.at[curve->points.first + k];
+        dw_inp_put_pair(w, dw_name(&w->net->curve_ids, index), DW_PLAIN,
+                        dw_from_si(&w->units, dw_curve_quantity(curve->kind, 0), point.x),
+                        dw_from_si(&w->units, dw_curve_quantity(curve->kind, 1), point.y));
     }
-    dw_inp_put_section(w, "BACKDROP", NULL);
-    dw_inp_put_kept(w, "BACKDROP");
-    if (net->options.map_units == DW_MAP_NONE) return;
-    dw_inp_put_word(w, "UNITS");
-    dw_inp_put_word(w, units[net->options.map_units]);
-    dw_inp_end_line(w, NULL);
 }
 
 static void put_title(dw_inp_writer *w) {
     const char *at = dw_text(w->net, w->net->options.title);
-    if (!at) return;
-    dw_put(w->out, "[TITLE]\n");
-    for (size_t length; *at; at += length + (at[length] != '\0'), w->lines++) {
+    dw_inp_put_section(w, DW_IN_TITLE, NULL);
+    w->prose = true;
+    for (int32_t line = 0; at && *at; line++) {
         at += strspn(at, " \t");
-        length = strcspn(at, "\r\n");
+        size_t length = strcspn(at, "\r\n");
         const char *first = at + strspn(at, " \t\f\v\xc2\xa0");
-        dw_put_format(w->out, "%s%.*s\n", *first == '[' || *first == ';' ? "- " : "", (int)length, at);
+        dw_inp_start_line(w, DW_OWN_ITEMS, line, 0);
+        dw_inp_put_word(w, *first == '[' || *first == ';' ? "- " : "");
+        dw_put_bytes(w->out, at, length);
+        dw_inp_end_line(w, NULL);
+        at += length + (at[length] != '\0');
     }
+    dw_inp_end_section(w);
 }
 
 static void put_operation(dw_inp_writer *w) {
     put_demands(w);
-    put_patterns(w);
-    put_curves(w);
-    dw_inp_put_section(w, "CONTROLS", NULL);
+    dw_inp_put_section(w, DW_IN_PATTERNS, "ID Multipliers");
+    for (int32_t i = 0; i < w->net->patterns.count; i++) put_pattern(w, i);
+    dw_inp_end_section(w);
+    dw_inp_put_section(w, DW_IN_CURVES, "ID X Y");
+    for (int32_t i = 0; i < w->net->curves.count; i++) put_curve(w, i);
+    dw_inp_end_section(w);
+    dw_inp_put_section(w, DW_IN_CONTROLS, NULL);
     dw_inp_put_controls(w);
-    dw_inp_put_section(w, "RULES", NULL);
+    dw_inp_end_section(w);
+    dw_inp_put_section(w, DW_IN_RULES, NULL);
     dw_inp_put_rules(w);
+    dw_inp_end_section(w);
     dw_inp_put_kept_sections(w);
     dw_inp_put_options(w);
 }
 
 dw_status dw_write_inp_remainder(dw_task *task, const dw_network *net, dw_buffer *out) {
-    dw_inp_writer w = {.task = task, .net = net, .out = out, .units = dw_file_units(&net->options)};
+    dw_inp_writer w;
+    dw_inp_start_writer(&w, task, net, out);
     put_title(&w);
     put_operation(&w);
-    put_labels_and_backdrop(&w);
+    dw_inp_put_labels_and_backdrop(&w);
+    dw_inp_put_own_section(&w, false);
     return w.status != DW_OK ? w.status : dw_buffer_status(out);
 }
 
-static void warn_of_long_id(dw_task *task, const dw_names *ids) {
-    for (int32_t i = 0; i < dw_names_count(ids); i++) {
-        if (strlen(dw_name(ids, i)) <= LONGEST_EPANET_ID) continue;
-        dw_warn(task, "dowser", 0, "EPANET will refuse IDs over %d bytes, such as '%s'", LONGEST_EPANET_ID,
-                dw_name(ids, i));
-        return;
-    }
-}
-
-static void warn_of_unknowns(dw_task *task, const dw_network *net) {
-    int32_t count = 0;
-    for (int32_t i = 0; i < net->nodes.count; i++) {
-        const dw_node *node = &net->nodes.at[i];
-        count += isnan(node->elevation + (node->is.type == DW_TANK ? node->level + node->min_level +
-                                                                         node->max_level + node->diameter
-                                                                   : 0)) != 0;
-    }
-    for (int32_t i = 0; i < net->links.count; i++) {
-        const dw_link *link = &net->links.at[i];
-        if (link->is.type != DW_PUMP)
-            count +=
-                isnan(link->diameter + (link->is.type == DW_PIPE ? link->length + link->roughness : 0)) != 0;
-    }
-    if (count > 0)
-        dw_warn(task, "dowser", 0,
-                "an .inp file needs elevations and sizes, so %d nodes and links are written with defaults",
-                count);
-}
-
 dw_status dw_write_inp(dw_task *task, const dw_network *net, dw_buffer *out) {
-    dw_inp_writer w = {.task = task, .net = net, .out = out, .units = dw_file_units(&net->options)};
     if (net->nodes.count == 0)
         return DW_FAIL(task, DW_EARGUMENT, "an .inp file cannot hold a network without nodes");
+    dw_inp_writer w;
+    dw_inp_start_writer(&w, task, net, out);
+    dw_inp_put_prose(&w, DW_IN_PREAMBLE);
     put_title(&w);
-    put_nodes(&w);
-    put_links(&w);
-    put_outflows_and_statuses(&w);
+    put_nodes_and_links(&w);
+    put_outflows(&w);
+    put_statuses(&w);
     put_operation(&w);
-    put_tags_and_positions(&w);
-    put_labels_and_backdrop(&w);
+    dw_inp_put_map(&w);
+    dw_inp_put_leak_sections(&w);
     dw_put(out, "\n[END]\n");
-    dw_inp_put_attributes(&w);
-    warn_of_long_id(task, &net->node_ids);
-    warn_of_long_id(task, &net->link_ids);
-    warn_of_unknowns(task, net);
+    dw_inp_put_prose(&w, DW_IN_END);
+    dw_inp_put_own_section(&w, true);
+    if (w.status == DW_OK) w.status = dw_inp_warn_of_epanet(&w);
     return w.status != DW_OK ? w.status : dw_buffer_status(out);
 }
