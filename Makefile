@@ -102,6 +102,6 @@ clean:
 	rm -rf $(BUILD)
 
 include packaging/rules.mk tests/rules.mk
-include tests/fuzz/fuzz.mk
+include tests/fuzz/fuzz.mk tests/epanet/epanet.mk
 include tests/boundary/boundary.mk tests/coverage.mk
 -include $(OBJECTS:.o=.d)

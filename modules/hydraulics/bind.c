@@ -12,8 +12,8 @@ static void release(void *box) {
 }
 
 static const dw_lua_type solver_type = {"dowser.Hydraulics", sizeof(dw_hydraulics *), release};
-static const char *const results[] = {"heads",  "pressures", "demands",  "flows", "losses",
-                                      "slopes", "statuses",  "settings", NULL};
+static const char *const results[] = {"heads",  "pressures", "demands",  "served",   "leaks", "flows",
+                                      "losses", "slopes",    "statuses", "settings", NULL};
 
 static dw_hydraulics *check_solver(lua_State *L) {
     dw_hydraulics *h = *(dw_hydraulics **)dw_lua_check(L, 1, &solver_type);

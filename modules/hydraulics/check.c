@@ -23,6 +23,10 @@ static dw_status need(dw_task *task, double value, const char *name) {
     return isnan(value) ? REFUSE("has no %s, which hydraulics needs", name) : DW_OK;
 }
 
+static dw_status need_size(dw_task *task, double value, const char *name) {
+    return value == 0 ? REFUSE("has a %s of 0", name) : need(task, value, name);
+}
+
 static dw_status check_curve(dw_task *task, const dw_network *net, int32_t curve, int32_t fewest) {
     if (curve == DW_NONE) return DW_OK;
     dw_span span = net->curves.at[curve].points;
@@ -65,7 +69,8 @@ static dw_status check_node(dw_task *task, const dw_network *net, const dw_node 
 }
 
 static dw_status check_pump(dw_task *task, const dw_network *net, const dw_link *pump) {
-    if (pump->curve == DW_NONE) return need(task, pump->power, "curve or power");
+    if (pump->curve == DW_NONE)
+        return need_size(task, pump->power, pump->power == 0 ? "power" : "curve or power");
     DW_TRY(check_curve(task, net, pump->curve, 1));
     if (dw_fit_pump(net, &(dw_device){.is = pump})) return DW_OK;
     return REFUSE("has the curve '%s', whose head does not fall steadily as the flow rises",
@@ -94,11 +99,11 @@ static dw_status check_link(dw_task *task, const dw_network *net, int32_t index,
     const dw_link *link = &net->links.at[index];
     if (link->from == link->to) return REFUSE("starts and ends at '%s'", dw_name(&net->node_ids, link->to));
     if (link->is.type == DW_PUMP) return check_pump(task, net, link);
-    DW_TRY(need(task, link->diameter, "diameter"));
+    DW_TRY(need_size(task, link->diameter, "diameter"));
     if (link->is.type == DW_VALVE) return check_valve(task, net, index, holder);
-    DW_TRY(need(task, link->length, "length"));
-    bool unusable = link->roughness == 0 && net->options.headloss != DW_DARCY_WEISBACH;
-    return need(task, unusable ? NAN : link->roughness, "roughness");
+    DW_TRY(need_size(task, link->length, "length"));
+    return (net->options.headloss == DW_DARCY_WEISBACH ? need : need_size)(task, link->roughness,
+                                                                           "roughness");
 }
 
 static const char *fault_of_whole(const dw_network *net) {

@@ -107,8 +107,24 @@ static double node_value(const dw_hydraulics *h, const dw_premise *premise) {
     return ((fills ? source->most : source->least) - source->volume) / source->inflow;
 }
 
+/* As in EPANET, a pipe's setting is its roughness, which under Darcy-Weisbach is in feet. */
+static double setting_of(const dw_hydraulics *h, int32_t index) {
+    const dw_link *link = &h->net.links.at[index];
+    if (dw_is_valve(link, DW_GPV)) return NAN;
+    if (link->is.type != DW_PIPE) return dw_hydraulics_result(h, DW_SETTINGS, index);
+    return link->roughness / (h->net.options.headloss == DW_DARCY_WEISBACH ? DW_FOOT : 1);
+}
+
+/* To EPANET a GPV is never active. Nor is a TCV, PBV or PCV that was fixed until a rule gave it a setting. */
+static double status_of(const dw_hydraulics *h, int32_t link) {
+    double status = dw_hydraulics_result(h, DW_STATUSES, link);
+    if (status != DW_ACTIVE) return status;
+    const dw_device *d = &h->devices.at[h->device_of[link]];
+    return d->is->valve == DW_GPV || (d->set_by_rule && !dw_is_regulator(d->is)) ? DW_OPEN : status;
+}
+
 static double link_value(const dw_hydraulics *h, const dw_premise *premise) {
-    if (premise->variable == DW_IS_SETTING) return dw_hydraulics_result(h, DW_SETTINGS, premise->index);
+    if (premise->variable == DW_IS_SETTING) return setting_of(h, premise->index);
     double flow = fabs(dw_hydraulics_result(h, DW_FLOWS, premise->index));
     if (premise->variable == DW_IS_FLOW) return flow;
     double weight = 1000 * DW_GRAVITY * h->net.options.specific_gravity;
@@ -123,7 +139,7 @@ static double margin_of(const dw_hydraulics *h, dw_quantity quantity) {
 static bool premise_holds(const dw_hydraulics *h, const dw_premise *premise, int64_t elapsed) {
     if (premise->variable >= DW_IS_TIME) return time_holds(h, premise, elapsed);
     if (premise->variable == DW_IS_STATUS) {
-        bool same = dw_hydraulics_result(h, DW_STATUSES, premise->index) == premise->value;
+        bool same = status_of(h, premise->index) == premise->value;
         return premise->relation == (same ? DW_EQUAL : DW_UNEQUAL);
     }
     double value = premise->object == DW_OF_NODE   ? node_value(h, premise)
@@ -151,12 +167,20 @@ static bool rule_holds(const dw_hydraulics *h, const dw_rule *rule, int64_t elap
     return holds;
 }
 
+/* EPANET does not move a setting by a thousandth or less, counted in feet or cubic feet per second. */
+static double least_move(const dw_link *link) {
+    dw_quantity quantity = dw_setting_quantity(link);
+    return 1e-3 * (quantity == DW_PRESSURE ? DW_FOOT : quantity == DW_FLOW ? DW_CUBIC_FOOT : 1);
+}
+
 /* OPEN acts only on a link that is closed, for whatever reason, and CLOSED only on one that is not. */
-static bool take_action(dw_hydraulics *h, const dw_device *d, dw_action action) {
+static bool take_action(dw_hydraulics *h, dw_device *d, dw_action action) {
     if (action.status == DW_NONE) {
         double present = dw_hydraulics_result(h, DW_SETTINGS, d->link);
-        if (fabs(present - action.setting) <= margin_of(h, dw_setting_quantity(d->is))) return false;
-        return dw_give_order(h, action);
+        if (fabs(present - action.setting) <= least_move(d->is)) return false;
+        bool was_fixed = d->set_by_rule || d->order != DW_ACTIVE, changed = dw_give_order(h, action);
+        d->set_by_rule = was_fixed;
+        return changed;
     }
     if (action.status != (dw_passes(d) ? DW_CLOSED : DW_OPEN)) return false;
     dw_give_order(h, action);

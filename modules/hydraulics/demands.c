@@ -1,5 +1,6 @@
 /* The water that leaves at junctions: demands, and the outlets whose flow depends on pressure. */
 #include "hydraulics/solver.h"
+#include "network/leaks.h"
 
 #include <string.h>
 
@@ -48,7 +49,27 @@ dw_status dw_find_outlets(dw_hydraulics *h) {
                                                 .floor = options->minimum_pressure,
                                                 .exponent = options->pressure_exponent}));
     }
+    h->first_leak_outlet = h->outlets.count;
+    DW_EACH(const dw_timed_leak, leak, h->net.leaks)
+    if (leak->kind != DW_LEAK_BY_FLOW)
+        DW_TRY(dw_add_outlet(h, (dw_outlet){.node = leak->node, .exponent = 0.5}));
     return find_cracks(h);
+}
+
+void dw_size_leaks(dw_hydraulics *h) {
+    int32_t next_outlet = h->first_leak_outlet;
+    DW_EACH(const dw_timed_leak, leak, h->net.leaks) h->timed_flow[leak->node] = 0;
+    DW_EACH(const dw_timed_leak, leak, h->net.leaks) {
+        double size = dw_leak_size(&h->net.options, leak, (double)h->counts.time);
+        h->demands_stale = true;
+        if (leak->kind == DW_LEAK_BY_FLOW) {
+            h->timed_flow[leak->node] += size;
+            continue;
+        }
+        dw_outlet *outlet = &h->outlets.at[next_outlet++];
+        outlet->flow = outlet->coefficient > 0 ? outlet->flow * size / outlet->coefficient : 0;
+        outlet->coefficient = size;
+    }
 }
 
 void dw_read_patterns(dw_hydraulics *h) {
@@ -139,6 +160,8 @@ void dw_find_demands(dw_hydraulics *h) {
         core->asked[term->place] += term->base * h->multipliers[term->pattern];
     if (h->net.options.demand_model == DW_PRESSURE_DRIVEN) hand_to_outlets(h);
     for (int32_t p = 0; p < core->layout.places; p++) core->asked[p] += h->leak_flow[core->layout.node_at[p]];
+    for (int32_t p = 0; h->net.leaks.count > 0 && p < core->layout.places; p++)
+        core->asked[p] += h->timed_flow[core->layout.node_at[p]];
     carry_demands(h);
     h->demands_stale = false;
 }

@@ -17,6 +17,7 @@ local function complete(net, given, statuses)
   local ids, own = net:link_values "id", net:link_values "status"
   local state = { flows = {}, losses = {}, slopes = {}, statuses = {}, demands = {} }
   state.heads, state.pressures, state.settings, state.cut_off, state.warnings = {}, {}, {}, {}, {}
+  state.served, state.leaks = {}, {}
   local columns = matrix.zeros(#ids, 3)
   for link, id in ipairs(ids) do
     columns:set(link, 1, given[id])

@@ -36,6 +36,8 @@ typedef enum {
     DW_HEADS,
     DW_PRESSURES,
     DW_OUTFLOWS, /* all that leaves the network at a node, or enters a tank */
+    DW_SERVED,   /* the part of that which meets demand at a junction */
+    DW_LEAKED,   /* and the rest: leaks and emitters */
     DW_FLOWS,    /* this and the rest are of links */
     DW_LOSSES,   /* the head at the start less that at the end */
     DW_SLOPES,   /* of loss against flow; NaN where a link is closed or regulates */

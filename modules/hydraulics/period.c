@@ -1,5 +1,6 @@
 /* Time steps: how long each is, and what the tanks do during it. */
 #include "hydraulics/solver.h"
+#include "network/leaks.h"
 
 #include <string.h>
 
@@ -12,6 +13,7 @@ static bool is_tank(const dw_source *source) { return source->is->is.type == DW_
 
 void dw_arrive(dw_hydraulics *h) {
     dw_read_patterns(h);
+    dw_size_leaks(h);
     for (dw_source *source = h->sources; source < h->sources + h->source_count; source++)
         if (!is_tank(source)) source->head = source->is->elevation * h->multipliers[source->is->pattern + 1];
     dw_apply_controls(h);
@@ -22,7 +24,7 @@ void dw_take_first_order(dw_device *d) {
     bool pump = d->is->is.type == DW_PUMP;
     d->status = d->order = pump && d->is->setting == 0 ? DW_CLOSED : d->is->status;
     d->setting = pump && d->order == DW_CLOSED ? 0 : d->is->setting;
-    d->driven = d->forced = false;
+    d->driven = d->forced = d->set_by_rule = false;
 }
 
 void dw_hydraulics_restart(dw_hydraulics *h) {
@@ -56,6 +58,13 @@ static int64_t time_to_tank_limit(const dw_hydraulics *h, int64_t step) {
     return step;
 }
 
+static int64_t time_to_leak_change(const dw_hydraulics *h, int64_t step) {
+    double now = (double)h->counts.time, wait = (double)step;
+    DW_EACH(const dw_timed_leak, leak, h->net.leaks)
+    wait = fmin(wait, dw_next_leak_change(&h->net.options, leak, now) - now);
+    return (int64_t)wait;
+}
+
 /* A tank within a second's flow of a limit is at that limit. */
 static void pass_time(dw_hydraulics *h, int64_t seconds) {
     h->counts.time += seconds;
@@ -84,7 +93,7 @@ dw_status dw_hydraulics_step(dw_task *task, dw_hydraulics *h, int64_t limit) {
     if (step <= 0) return DW_OK;
     step = sooner(step, to_next(now + (int64_t)options->pattern_start, options->pattern_step));
     step = sooner(step, to_next(now, options->report_step));
-    step = dw_time_to_control(h, time_to_tank_limit(h, step));
+    step = dw_time_to_control(h, time_to_tank_limit(h, time_to_leak_change(h, step)));
     (h->net.rules.count > 0 ? pass_time_under_rules : pass_time)(h, step);
     dw_arrive(h);
     return dw_hydraulics_solve(task, h);

@@ -16,6 +16,8 @@ local networks = setmetatable({}, { __mode = "k" })
 ---@field heads table<string, number> m
 ---@field pressures table<string, number> m; a tank's level
 ---@field demands table<string, number> m³/s leaving at a junction, or entering a tank or reservoir
+---@field served table<string, number> m³/s of a junction's demand that is met
+---@field leaks table<string, number> m³/s leaving a junction through leaks and emitters
 ---@field flows table<string, number> m³/s, from a link's start to its end
 ---@field losses table<string, number> m: the head at the start less that at the end
 ---@field slopes table<string, number> s/m²: of loss against flow, unless the link is closed or regulates

@@ -60,8 +60,11 @@ static void find_inflows(dw_hydraulics *h) {
         if (start) start->inflow -= core->flow[*c];
         if (end) end->inflow += core->flow[*c];
     }
-    DW_EACH(dw_outlet, outlet, h->outlets) h->outlet_flow[outlet->node] = 0;
-    DW_EACH(dw_outlet, outlet, h->outlets) h->outlet_flow[outlet->node] += outlet->flow;
+    DW_EACH(dw_outlet, outlet, h->outlets) h->outlet_flow[outlet->node] = h->outlet_leak[outlet->node] = 0;
+    DW_EACH(dw_outlet, outlet, h->outlets) {
+        h->outlet_flow[outlet->node] += outlet->flow;
+        if (!outlet->is_demand) h->outlet_leak[outlet->node] += outlet->flow;
+    }
 }
 
 void dw_complete_solution(dw_hydraulics *h) {
@@ -93,6 +96,18 @@ static double outflow_of(const dw_hydraulics *h, int32_t node) {
     return dw_is_dry(&h->core, place) ? 0 : h->core.asked[place] + h->outlet_flow[node];
 }
 
+static double leakage_of(const dw_hydraulics *h, int32_t node) {
+    if (dw_is_dry(&h->core, h->core.layout.place_of[node])) return 0;
+    return h->leak_flow[node] + h->timed_flow[node] + h->outlet_leak[node];
+}
+
+static double served_of(const dw_hydraulics *h, int32_t node) {
+    int32_t place = h->core.layout.place_of[node];
+    if (dw_source_at(h, place) || dw_is_dry(&h->core, place)) return 0;
+    double fixed = h->core.asked[place] - h->timed_flow[node] - h->leak_flow[node];
+    return fixed + (h->outlet_flow[node] - h->outlet_leak[node]);
+}
+
 static double link_result(const dw_hydraulics *h, dw_result what, int32_t index) {
     const dw_core *core = &h->core;
     const dw_link *link = &h->net.links.at[index];
@@ -111,6 +126,8 @@ double dw_hydraulics_result(const dw_hydraulics *h, dw_result what, int32_t inde
     case DW_HEADS: return head_of(&h->core, index);
     case DW_PRESSURES: return head_of(&h->core, index) - h->net.nodes.at[index].elevation;
     case DW_OUTFLOWS: return outflow_of(h, index);
+    case DW_SERVED: return served_of(h, index);
+    case DW_LEAKED: return leakage_of(h, index);
     case DW_FLOWS: return flow_of(&h->core, index);
     default: return link_result(h, what, index);
     }

@@ -171,7 +171,8 @@ static void complete_options(dw_hydraulics *h) {
 
 static dw_status take_arrays(dw_hydraulics *h) {
     const dw_network *net = &h->net;
-    double **by_node[] = {&h->fixed_demand, &h->demand_scale, &h->leak_flow, &h->outlet_flow};
+    double **by_node[] = {&h->fixed_demand, &h->demand_scale, &h->leak_flow,
+                          &h->outlet_flow,  &h->timed_flow,   &h->outlet_leak};
     for (int32_t i = 0; i < DW_COUNT(by_node); i++) DW_TAKE(&h->arena, *by_node[i], net->nodes.count);
     DW_TAKE(&h->arena, h->keep, net->nodes.count);
     DW_TAKE(&h->arena, h->orifice_of, net->nodes.count);

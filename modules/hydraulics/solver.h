@@ -30,6 +30,7 @@ typedef struct {
     double design_flow, largest_flow; /* at full speed */
     const dw_rule *rule;              /* the strongest that now asks for an action on it */
     int32_t action;
+    bool set_by_rule; /* since it was fixed open or closed */
     /* From drive.h. */
     double added_loss, throttle, driven_flow;
     bool driven, forced; /* its flow was measured; it passes just that */
@@ -97,7 +98,10 @@ struct dw_hydraulics {
     bool *keep; /* by node: it must stay in the core */
 
     double *fixed_demand, *demand_scale, *leak_flow, *outlet_flow; /* by node */
-    double *multipliers;                                           /* by pattern, after a 1 for none */
+    double *timed_flow,
+        *outlet_leak;          /* by node: of the network's fixed leaks; of outlets that are no demand */
+    int32_t first_leak_outlet; /* those of the network's leaks follow it in their order */
+    double *multipliers;       /* by pattern, after a 1 for none */
     dw_demand_term *terms;
     int32_t term_count;
 
@@ -176,6 +180,7 @@ double dw_imagined_head(const dw_core *core, int32_t place);
 dw_status dw_find_outlets(dw_hydraulics *h);
 dw_status dw_add_outlet(dw_hydraulics *h, dw_outlet outlet); /* its floor is given as a pressure */
 void dw_read_patterns(dw_hydraulics *h);
+void dw_size_leaks(dw_hydraulics *h);
 void dw_find_demands(dw_hydraulics *h);
 void dw_linearise_outlets(dw_hydraulics *h);
 double dw_update_outlets(dw_hydraulics *h, double share, double *total); /* gives the summed change */

@@ -128,6 +128,16 @@ function Solver:pressure(id) return core.value(self.core, "pressures", position(
 ---@return number
 function Solver:demand(id) return core.value(self.core, "demands", position(self, "node", id)) end
 
+---The part of a junction's demand that is met, in m³/s.
+---@param id string|integer
+---@return number
+function Solver:served(id) return core.value(self.core, "served", position(self, "node", id)) end
+
+---What leaves a junction through leaks and emitters, in m³/s.
+---@param id string|integer
+---@return number
+function Solver:leak(id) return core.value(self.core, "leaks", position(self, "node", id)) end
+
 ---A link's flow from its start to its end, in m³/s.
 ---@param id string|integer
 ---@return number
@@ -139,7 +149,7 @@ function Solver:flow(id) return core.value(self.core, "flows", position(self, "l
 function Solver:status(id) return core.value(self.core, "statuses", position(self, "link", id)) end
 
 ---One result for every node or link, as a list in file order. NaN stands for a value that does not exist.
----@param what "heads"|"pressures"|"demands"|"flows"|"losses"|"slopes"|"settings"
+---@param what "heads"|"pressures"|"demands"|"served"|"leaks"|"flows"|"losses"|"slopes"|"settings"
 ---@return number[]
 function Solver:values(what)
   options.expect("values", "result", what, RECORDABLE)

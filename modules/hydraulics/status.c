@@ -55,7 +55,7 @@ bool dw_give_order(dw_hydraulics *h, dw_action action) {
         return false;
     d->order = action.status;
     if (!isnan(action.setting)) d->setting = action.setting;
-    d->overdrawn = false;
+    d->overdrawn = d->set_by_rule = false;
     dw_set_status(h, d, d->order, d->blocked);
     h->solved = false;
     return true;

@@ -37,7 +37,8 @@ return {
   run = function(args)
     local net = command.network(args)
     local chosen, solver = choice(net, args), dw.hydraulics.solver(net)
-    local run = solver:simulate { duration = args["until"], every = args.every }
+    local record = { "heads", "flows", net:leaks()[1] and "leaks" }
+    local run = solver:simulate { duration = args["until"], every = args.every, record = record }
     options.warn(run:messages())
     local writers = #args.output > 0 and command.map_writers(net, solver:state():marks { colour = args.map }, args)
       or {}

@@ -1,0 +1,55 @@
+-- EPANET 2.3.5 as the judge of models.
+local cjson = require "cjson"
+local dw = require "dowser"
+local shell = require "tests.support.shell"
+
+local judge = {}
+
+local PACKAGE = "epanet-js@0.9.0"
+
+local function modules_folder()
+  local folder = shell.dowser():gsub("[^/]*$", "epanet")
+  if not shell.read(folder .. "/node_modules/epanet-js/package.json") then
+    local install = "npm install --silent --no-audit --no-fund --ignore-scripts --prefix %s %s"
+    assert(os.execute(install:format(shell.quote(folder), PACKAGE)), "npm could not install " .. PACKAGE)
+  end
+  return folder .. "/node_modules"
+end
+
+-- EPANET's answer to each of some .inp texts, as solve.cjs gives it.
+function judge.solve(sources, with_quality)
+  local folder <close> = shell.folder()
+  for i, source in ipairs(sources) do
+    folder:write(("%05d.inp"):format(i), source)
+  end
+  local script = shell.capture "realpath tests/epanet/solve.cjs"
+  local line = "QUALITY=%s NODE_PATH=%s node %s *.inp"
+  local run = folder:shell(line:format(with_quality and 1 or "", shell.quote(modules_folder()), shell.quote(script)))
+  assert(run.status == 0, run.err)
+  return cjson.decode(run.out)
+end
+
+-- Where the network's own run differs from EPANET's answer, by over 2 cm or 0.2% of the largest flow; or nil.
+function judge.difference(net, answer)
+  if answer.error then return answer.error end
+  local ours = dw.hydraulics.simulate(net, { every = 3600 }):to_table()
+  local largest = 0
+  for _, flows in pairs(answer.flows) do
+    for _, flow in ipairs(flows) do
+      largest = math.max(largest, math.abs(flow))
+    end
+  end
+  for what, tolerance in pairs { heads = 0.02, flows = math.max(0.002 * largest, 1e-5) } do
+    for id, values in pairs(ours[what]) do
+      for hour, value in ipairs(values) do
+        local theirs = assert(answer[what][id], id)[hour]
+        local allowed = math.max(tolerance, 3e-4 * math.abs(value))
+        if math.abs(value - theirs) > allowed then
+          return ("%s of '%s' at %d:00: %g, and %g in EPANET"):format(what, id, hour - 1, value, theirs)
+        end
+      end
+    end
+  end
+end
+
+return judge
