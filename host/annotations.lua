@@ -18,6 +18,7 @@ local HIDDEN = { private = true, protected = true, package = true }
 ---@field returns dowser.Typed[]
 ---@field tags string[] the annotations as they stand
 ---@field value? function the function itself, for one of a module
+---@field home? string the name that it has now, where this is an older one
 
 ---@class dowser.TypeNotes a class, or an alias
 ---@field name string

@@ -2,6 +2,7 @@
 local annotations = require "dowser.host.annotations"
 local dw = require "dowser"
 local host = require "dowser.core.host"
+local released = require "dowser.released"
 local surplus = require "dowser.base.surplus"
 local text = require "dowser.base.text"
 
@@ -120,12 +121,16 @@ end
 ---@param modules dowser.ApiModule[] gets it, and the modules in it
 local function add_module(name, members, modules)
   local module = { name = name:gsub("^dowser", "dw"), about = api.summary(name), functions = {}, values = {} }
+  local homes = released.HOMES[name:match "[^.]*$"] or {}
   modules[#modules + 1] = module
   for _, key in ipairs(text.sorted_keys(members)) do
     local member = members[key]
     local notes = type(member) == "function" and api.notes(member)
     if notes then
       notes.name, notes.value = module.name .. "." .. key, member
+      local home = homes[key]
+      notes.home = home and "dw." .. home
+      notes.about = home and ("The same as `%s`."):format(notes.home) or notes.about
       table.insert(module.functions, notes)
     elseif package.loaded[name .. "." .. key] == member and type(member) == "table" then
       add_module(name .. "." .. key, member, modules)

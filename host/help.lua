@@ -112,7 +112,7 @@ local function describe_name(name)
   for _, module in ipairs(api.modules()) do
     for _, notes in ipairs(module.functions) do
       known[#known + 1] = notes.name:match "[^.]*$"
-      if known[#known] == short then return describe_function(notes) end
+      if known[#known] == short and not notes.home then return describe_function(notes) end
     end
   end
   options.fail("help: %s", options.unknown("name", name, known))
@@ -124,7 +124,7 @@ end
 local function public_notes(fn)
   for _, module in ipairs(api.modules()) do
     for _, notes in ipairs(module.functions) do
-      if notes.value == fn then return notes end
+      if notes.value == fn and not notes.home then return notes end
     end
   end
   return api.notes(fn)

@@ -43,7 +43,7 @@ end
 local function add_functions(out, functions)
   for _, notes in ipairs(functions) do
     out[#out + 1] = ("### `%s(%s)`\n\n%s"):format(notes.name, notes.parameters, prose(notes.about))
-    add_list(out, options.joined(notes.params, notes.returns))
+    if not notes.home then add_list(out, options.joined(notes.params, notes.returns)) end
   end
 end
 
