@@ -78,6 +78,16 @@ describe("the paper's triangle", function()
     )
   end)
 
+  it("has all the eigenvalues of Appendix C with Table 1's friction for pipe 13", function()
+    local a = dw.gramian.model(net, { flows = flows, epsilon = 1e-6 }):matrix()
+    a:set("flow 13", "flow 13", -0.110)
+    local values = dw.gramian.system(a):eigenvalues()
+    for k, want in pairs { { -0.091, 0 }, { -0.025, 0.003 }, [4] = { -0.025, 0.08 }, [6] = { -0.003, 0.112 } } do
+      assert.is_near(want[1], values.real[k], 5e-4)
+      assert.is_near(want[2], values.imaginary[k], 5e-4)
+    end
+  end)
+
   it("ranks junction 2 first and junction 3 second", function()
     local result = dw.gramian.rank(model)
     assert.are.same({ true, { flow "41" }, 6 }, { result.assumed, result.have, #result.ranking })
