@@ -8,7 +8,7 @@ local signals = require "dowser.gft.signals"
 
 local bases = {}
 
----@class dowser.Basis: dowser.BasisFigures
+---@class dowser.Basis
 ---@field kind "laplacian"|"data"
 ---@field ids string[] the nodes that it covers
 ---@field vectors dowser.Matrix orthonormal: a row per node, and a column per mode
@@ -17,7 +17,7 @@ local bases = {}
 ---@field mean? number[] of the signals that it was learnt from; transforms take it off
 ---@field deviations? number[] of each learnt mode's coefficient
 ---@field rest? number[] by node: the variance of those signals that the modes leave out
-local Basis = options.merge(report.Figures, {})
+local Basis = options.merge(report.Basis, {})
 local META = { __name = "dowser.Basis", __index = Basis, __tostring = report.describe_basis }
 
 local SMALL = 300 -- nodes, up to which the dense solver is as quick

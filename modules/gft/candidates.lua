@@ -1,4 +1,6 @@
 -- What the ways of placing K pressure loggers share: the junctions that may get one, and the plan that results.
+local known_heads = require "dowser.gft.known_heads"
+local model_report = require "dowser.gft.report.model"
 local network = require "dowser.network"
 local options = require "dowser.base.options"
 local report = require "dowser.gft.report.plan"
@@ -8,20 +10,27 @@ local candidates = {}
 
 ---@class dowser.LoggerOptions: dowser.CostOptions
 ---@field budget integer the number of new loggers; those in `have` come on top
+---@field known_sources? boolean reservoir heads, tank levels and the outlets of PRVs that hold their setting are known
 
 ---@class dowser.Candidates
 ---@field net dowser.Network
 ---@field ids string[] the nodes, as rows
 ---@field costs number[] by row; math.huge where no new logger may go
 ---@field have integer[] the rows that have one
----@field ignored dowser.Site[] sensors in place that are none of the rows
+---@field known integer[] further rows whose heads are known without one
+---@field read integer[] both of those
+---@field ignored dowser.Site[] sensors in place that are none of the rows, or have no water
+---@field dry table<integer, boolean> the nodes without water
+---@field model dowser.LoggerModel
 ---@field budget integer
 local Candidates = {}
 local META = { __name = "dowser.Candidates", __index = Candidates }
 
 ---What dw.gft.candidates takes, for functions that hand their options on to it.
 ---@return table<string, string> types by option
-function candidates.logger_options() return options.merge(network.price_options(), { budget = "integer" }) end
+function candidates.logger_options()
+  return options.merge(network.price_options(), { budget = "integer", known_sources = "boolean" })
+end
 
 ---@param budget integer|nil
 function candidates.check_budget(budget)
@@ -39,7 +48,34 @@ local function check_room(self)
   options.fail("the budget is %d sensors, but only %s can take a new one", self.budget, text.count(count, "junction"))
 end
 
----The junctions that may get a new logger, and their prices. A method of your own can start from these.
+---@param self dowser.Candidates
+---@param prices number[] by state
+---@param have integer[] states
+---@param row_of table<integer, integer> by state
+---@param known integer[] nodes
+local function add_in_place(self, prices, have, row_of, known)
+  local _, links = self.net:size()
+  for state, row in pairs(row_of) do
+    self.costs[row] = prices[state]
+  end
+  for _, state in ipairs(have) do
+    local row = row_of[state]
+    if row then self.costs[row] = math.huge end
+    if row and not self.dry[state - links] then
+      table.insert(self.have, row)
+    else
+      table.insert(self.ignored, self.net:sites({ state })[1])
+    end
+  end
+  for _, node in ipairs(known) do
+    local row = row_of[links + node]
+    if row and not options.contains(self.have, row) then table.insert(self.known, row) end
+  end
+  self.read = options.joined(self.known, self.have)
+end
+
+---The junctions that may get a new logger, and their prices. None is without water or, with `known_sources`, has
+---a head that is known already. A method of your own can start from these.
 ---@param net dowser.Network
 ---@param opts dowser.LoggerOptions
 ---@param ids? string[] the nodes to number as rows; all by default
@@ -52,26 +88,23 @@ function candidates.candidates(net, opts, ids)
   ids = ids or net:node_values "id"
   local _, links = net:size()
   local types = net:node_values "type"
+  local service = network.service(net)
+  local known = opts.known_sources and known_heads.find(net) or { readings = {}, redundant = {} }
+  local found = { net = net, ids = ids, costs = {}, have = {}, known = {}, ignored = {}, dry = {} }
+  found.budget, found.model = opts.budget, model_report.model(service, opts.known_sources)
+  for _, id in ipairs(service.cut_off) do
+    found.dry[net:node_index(id)] = true
+  end
   local row_of, wanted = {}, {}
   for row, id in ipairs(ids) do
     local node = net:node_index(id) or options.fail("candidates: there is no node '%s'", id)
     row_of[links + node] = row
-    if types[node] == "junction" then table.insert(wanted, links + node) end
+    local useful = types[node] == "junction" and not found.dry[node] and not known.redundant[node]
+    if useful then table.insert(wanted, links + node) end
   end
   local pricing = options.merge(options.pick(opts, network.price_options()), { states = wanted })
   local prices, have = network.prices(net, pricing)
-  local found = { net = net, ids = ids, costs = {}, have = {}, ignored = {}, budget = opts.budget }
-  for _, state in ipairs(have) do
-    prices[state] = math.huge
-    if row_of[state] then
-      table.insert(found.have, row_of[state])
-    else
-      table.insert(found.ignored, net:sites({ state })[1])
-    end
-  end
-  for state, row in pairs(row_of) do
-    found.costs[row] = prices[state]
-  end
+  add_in_place(found, prices, have, row_of, known.readings)
   check_room(found)
   return setmetatable(found, META)
 end
@@ -94,18 +127,22 @@ end
 ---@return dowser.Loggers
 function Candidates:plan(rows, fields)
   options.expect("plan", "the fields", fields or {}, "table")
-  local plan = options.merge(fields or {}, { ignored = self.ignored, cost = 0 })
+  local plan = options.merge(fields or {}, { ignored = self.ignored, model = self.model, cost = 0 })
   plan.have, plan.added = self:sites(self.have), self:sites(rows)
   plan.sensors = options.joined(plan.have, plan.added)
-  for _, row in ipairs(rows) do
+  local ids = {}
+  for i, row in ipairs(rows) do
     plan.cost = plan.cost + self.costs[row]
+    ids[i] = self.ids[row]
   end
+  plan.beside_sources = self.model.known_sources and {} or known_heads.likely(self.net, ids)
   return report.attach(plan, self.net)
 end
 
 ---@class dowser.ZoneTally
----@field count integer the zones that have a junction
----@field waiting integer those that have no sensor and can get one
+---@field count integer the zones that have a junction with water
+---@field junctions table<integer, integer> by zone: how many
+---@field waiting integer[] those that have no sensor and can get one
 ---@field unknown string[][] those that cannot
 ---@field sensed table<integer, boolean> by zone: whether it has one or can get one
 
@@ -116,23 +153,43 @@ function Candidates:tally(laplacian)
   options.expect("tally", "the first argument", laplacian, "Laplacian")
   local net, zone_of = self.net, laplacian.zone_of
   local types = net:node_values "type"
-  local has_junction, offered, served = {}, {}, {}
+  local junctions, offered, served = {}, {}, {}
   for row, id in ipairs(self.ids) do
     local node = net:node_index(id)
-    if types[node] == "junction" then has_junction[zone_of[node]] = true end
+    if types[node] == "junction" and not self.dry[node] then
+      junctions[zone_of[node]] = (junctions[zone_of[node]] or 0) + 1
+    end
     if self.costs[row] < math.huge then offered[zone_of[node]] = true end
   end
-  for _, row in ipairs(self.have) do
+  for _, row in ipairs(self.read) do
     served[zone_of[net:node_index(self.ids[row])]] = true
   end
-  local tally = { count = 0, waiting = 0, unknown = {}, sensed = {} }
+  local tally = { count = 0, waiting = {}, junctions = junctions, unknown = {}, sensed = {} }
   for zone, ids in ipairs(laplacian.zones) do
-    if has_junction[zone] then tally.count = tally.count + 1 end
-    if offered[zone] and not served[zone] then tally.waiting = tally.waiting + 1 end
+    if junctions[zone] then tally.count = tally.count + 1 end
+    if offered[zone] and not served[zone] then table.insert(tally.waiting, zone) end
     tally.sensed[zone] = offered[zone] or served[zone] or false
-    if has_junction[zone] and not tally.sensed[zone] then table.insert(tally.unknown, ids) end
+    if junctions[zone] and not tally.sensed[zone] then table.insert(tally.unknown, ids) end
   end
   return tally
+end
+
+---The zones that have a junction with water, but no known head and none of the sensors.
+---@param laplacian dowser.Laplacian
+---@param sensors dowser.Site[]
+---@return string[][] zones the nodes of each
+function Candidates:dark_zones(laplacian, sensors)
+  options.expect("dark_zones", "the sensors", sensors, "table")
+  local junctions = self:tally(laplacian).junctions
+  local _, links = self.net:size()
+  local served, dark = {}, {}
+  for _, state in ipairs(self.net:states(options.joined(self:sites(self.known), sensors))) do
+    if state > links then served[laplacian.zone_of[state - links]] = true end
+  end
+  for zone, ids in ipairs(laplacian.zones) do
+    if junctions[zone] and not served[zone] then table.insert(dark, ids) end
+  end
+  return dark
 end
 
 return candidates

@@ -11,7 +11,6 @@ local signals = require "dowser.gft.signals"
 local learning = {}
 
 local MOST_MODES, MOST_SIGNALS, FAINTEST = 200, 2000, 1e-7
-local VARIED_TIMES, VARIED_SIGNALS = 48, 960
 
 ---@param net dowser.Network
 ---@param last integer training takes the times before this
@@ -22,21 +21,6 @@ local function simulated(net, last)
     math.min(own.report_step > 0 and own.report_step or 3600, own.hydraulic_step > 0 and own.hydraulic_step or 3600)
   local every = step * math.ceil(last / step / MOST_SIGNALS)
   return hydraulics.simulate(net, { duration = (last - 1) // every * every, every = every, record = { "heads" } }).heads
-end
-
----Perturbed states, every other one with a leak.
----@param scenarios dowser.Scenarios
----@param last integer
----@return dowser.Matrix
-local function varied(scenarios, last)
-  local blocks, count = {}, last > 1 and VARIED_TIMES or 1
-  local each = VARIED_SIGNALS // count
-  for i = 1, count do
-    -- Over several days, equal steps could meet the same hours each day; the golden ratio avoids that.
-    local snapshot = scenarios:at(math.floor((i - 1 + (i - 1) * 0.618034 % 1) * last / count))
-    blocks[i] = snapshot:draw({ use = "learning", first = (i - 1) * each, count = each, leaks = "alternate" }).leaking
-  end
-  return matrix.blocks({ blocks }):transpose():label { columns = scenarios.net:node_values "id" }
 end
 
 ---@param net dowser.Network
@@ -74,7 +58,8 @@ local function gather(net, opts)
   if last == 0 then options.fail "there is no time to learn from before 0:00" end
   last = last or net:options().duration + 1
   if not opts.vary then return simulated(net, last) end
-  return varied(hydraulics.scenarios(net, options.pick(opts, hydraulics.scenario_options())), last)
+  local scenarios = hydraulics.scenarios(net, options.pick(opts, hydraulics.scenario_options()))
+  return scenarios:survey(last):transpose():label { columns = net:node_values "id" }
 end
 
 ---Bridge each gap with a straight line from row to row.

@@ -1,6 +1,9 @@
 -- Every head from readings at a few nodes.
 local core = require "dowser.core.gft"
+local known_heads = require "dowser.gft.known_heads"
 local matrix = require "dowser.matrix"
+local model_report = require "dowser.gft.report.model"
+local network = require "dowser.network"
 local options = require "dowser.base.options"
 local priors = require "dowser.gft.prior"
 local report = require "dowser.gft.report.reconstruction"
@@ -11,12 +14,13 @@ local text = require "dowser.base.text"
 local reconstruction = {}
 
 local MODES_PER_SENSOR, FEWEST_MODES = 4, 40
+local WEEK = 7 * 86400
 
 ---@param given dowser.Readings|string|table<string, number>
 ---@return dowser.Readings|string
 local function as_readings(given)
   options.expect("reconstruct", "the readings", given, "Readings|string|table")
-  if options.type(given) ~= "table" then return given end
+  if options.type(given) ~= "table" or type(given[1]) == "string" then return given end
   local values = {}
   for _, id in ipairs(text.sorted_keys(given)) do
     options.expect("reconstruct", "a node's ID", id, "string")
@@ -42,18 +46,20 @@ end
 
 ---@param basis dowser.Basis
 ---@param heads dowser.Matrix
+---@param dry string[] the nodes without water, whose heads nobody misses
 ---@return dowser.UnknownZone[]
-local function unknown_zones(basis, heads)
+local function unknown_zones(basis, heads, dry)
   local net, zone_of, seen, unknown = basis.laplacian.net, basis.laplacian.zone_of, {}, {}
   local types = net:node_values "type"
+  for _, id in ipairs(dry) do
+    types[net:node_index(id)] = "dry"
+  end
   for column, id in ipairs(basis.ids) do
     local node = net:node_index(id)
     if types[node] == "junction" and not seen[zone_of[node]] then
       local missing = heads:size() - select(2, signals.finite_rms(heads:column(column)))
       seen[zone_of[node]] = true
-      if missing > 0 then
-        table.insert(unknown, { nodes = basis.laplacian.zones[zone_of[node]], times = missing })
-      end
+      if missing > 0 then table.insert(unknown, { nodes = basis.laplacian.zones[zone_of[node]], times = missing }) end
     end
   end
   return unknown
@@ -61,36 +67,71 @@ end
 
 ---@param basis dowser.Basis
 ---@param readings dowser.Readings
+---@param measured dowser.Matrix
+---@param model dowser.LoggerModel
 ---@param heads dowser.Matrix
 ---@param errors dowser.Matrix
 ---@param misfits number[]
 ---@return dowser.Reconstruction
-local function conclude(basis, readings, heads, errors, misfits)
+local function conclude(basis, readings, measured, model, heads, errors, misfits)
   local names, gaps = { rows = {}, columns = basis.ids }, setmetatable({}, { __jsonobject = true })
   for i, time in ipairs(readings.times) do
     names.rows[i] = readings:format(time)
   end
-  for _, id in ipairs(readings.columns) do
-    local missing = #readings.times - select(2, signals.finite_rms(readings.values[id]))
+  local sensors = select(2, measured:labels())
+  for column, id in ipairs(sensors) do
+    local missing = #readings.times - select(2, signals.finite_rms(measured:column(column)))
     gaps[id] = missing > 0 and missing or nil
   end
   local result = { times = readings.times, heads = heads:label(names), uncertainty = errors:label(names) }
-  result.sensors, result.gaps, result.unknown = readings.columns, gaps, unknown_zones(basis, heads)
-  result.basis, result.modes = basis.kind, #basis.frequencies
+  result.sensors, result.gaps, result.unknown = sensors, gaps, unknown_zones(basis, heads, model.cut_off)
+  result.basis, result.modes, result.model = basis.kind, #basis.frequencies, model
   local misfit, judged = signals.finite_rms(misfits)
   result.misfit = judged > 0 and misfit or nil
   return report.attach(result, basis.laplacian.net, readings, basis.ids)
 end
 
+---Dated readings meet the model's patterns by clock time, and a pattern of a week starts on Monday.
+---@param net dowser.Network
+---@param readings dowser.Readings
+---@return number[]
+local function model_times(net, readings)
+  local times = readings:week_times()
+  for i, time in ipairs(readings.kind == "date" and times or {}) do
+    times[i] = (time - net:options().start_clock) % WEEK
+  end
+  return times
+end
+
+---The readings, with the heads that the model knows beside them.
+---@param net dowser.Network
+---@param ids string[] of the basis
+---@param readings dowser.Readings
+---@param measured dowser.Matrix
+---@return dowser.Matrix heads
+---@return string[] known the nodes that were added
+local function with_known_heads(net, ids, readings, measured)
+  local sensors, wanted = select(2, measured:labels()), {}
+  for _, id in ipairs(ids) do
+    wanted[id] = true
+  end
+  for _, id in ipairs(sensors) do
+    wanted[id] = nil
+  end
+  local heads, known = known_heads.modelled(net, model_times(net, readings), wanted)
+  return matrix.blocks({ { measured, heads } }):label { columns = options.joined(sensors, known) }, known
+end
+
 ---@class dowser.ReconstructOptions: dowser.BasisChoice, dowser.HeadsOptions
 ---@field band_limited? boolean take it that the heads have nothing outside the basis's modes
+---@field known_sources? boolean take the heads of reservoirs, and of PRV outlets that hold their setting, as modelled
 
-local OPTIONS = options.merge(priors.OPTIONS, { band_limited = "boolean" })
+local OPTIONS = options.merge(priors.OPTIONS, { band_limited = "boolean", known_sources = "boolean" })
 
 ---Rebuild every head from readings of pressure, with an uncertainty for each. Gaps are allowed. While a pressure
 ---zone has no reading, its heads are NaN.
 ---@param subject dowser.Network|dowser.Basis
----@param readings dowser.Readings|string|table<string, number> or a CSV file, or one time's values by node ID
+---@param readings dowser.Readings|string|string[]|table<string, number> or files, or one time's values by node ID
 ---@param opts? dowser.ReconstructOptions
 ---@return dowser.Reconstruction
 function reconstruction.reconstruct(subject, readings, opts)
@@ -100,13 +141,20 @@ function reconstruction.reconstruct(subject, readings, opts)
   local net = options.type(subject) == "Basis" and subject.laplacian.net or subject
   local measured, read = signals.read_heads(net, as_readings(readings), opts)
   local laplacian, ids, make_basis = priors.source("reconstruct", subject, opts)
-  local rows = rows_of(ids, read.columns)
+  local all, known = measured, {}
+  if opts.known_sources then
+    all, known = with_known_heads(net, ids, read, measured)
+  end
+  local rows = rows_of(ids, select(2, all:labels()))
   local basis = make_basis(#laplacian.zones + math.max(MODES_PER_SENSOR * #rows, FEWEST_MODES))
   local prior = priors.of(basis)
   local rest = opts.band_limited and matrix.zeros(1, #ids):row(1) or prior.rest
   local heads, errors, misfits =
-    core.recover(prior.modes, basis.mean, rest, prior.zone, #laplacian.zones, rows, measured, noise)
-  return conclude(basis, read, heads, errors, misfits:column(1))
+    core.recover(prior.modes, basis.mean, rest, prior.zone, #laplacian.zones, rows, all, noise)
+  local model = model_report.model(network.service(net), opts.known_sources)
+  local result = conclude(basis, read, measured, model, heads, errors, misfits:column(1))
+  result.known = known
+  return result
 end
 
 return reconstruction

@@ -4,19 +4,30 @@ local core = require "dowser.core.gft"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local priors = require "dowser.gft.prior"
-local text = require "dowser.base.text"
 
 local sampling = {}
 
 local QR_RIDGE = 1e-11 -- of the mean squared row: lets the choice go on once the rows have full rank
 local LEVEL = 10 -- how far a zone's unknown level outweighs the other modes
 
+---Where the budget cannot give each zone a logger, keep it for those with the most junctions.
 ---@param offer dowser.Candidates
----@param tally dowser.ZoneTally
-local function check_zones(offer, tally)
-  if offer.budget >= tally.waiting then return end
-  local message = "the budget is %s, but %d pressure zones%s need one each, as heads jump at pumps and valves"
-  options.fail(message, text.count(offer.budget, "sensor"), tally.waiting, offer.have[1] and " without a sensor" or "")
+---@param laplacian dowser.Laplacian
+---@return dowser.ZoneTally tally after that
+---@return integer short_by how many more loggers would serve every zone
+local function ration(offer, laplacian)
+  local tally = offer:tally(laplacian)
+  local waiting, sizes = tally.waiting, tally.junctions
+  if #waiting <= offer.budget then return tally, 0 end
+  table.sort(waiting, function(a, b) return sizes[a] > sizes[b] or sizes[a] == sizes[b] and a < b end)
+  local dark = {}
+  for rank = offer.budget + 1, #waiting do
+    dark[waiting[rank]] = true
+  end
+  for row, id in ipairs(offer.ids) do
+    if dark[laplacian.zone_of[offer.net:node_index(id)]] then offer.costs[row] = math.huge end
+  end
+  return offer:tally(laplacian), #waiting - offer.budget
 end
 
 ---The first modes, but for the levels of zones that get no sensor.
@@ -79,7 +90,7 @@ local OPTIONS = options.merge(options.merge(priors.OPTIONS, candidates.logger_op
 })
 
 ---Choose junctions for pressure sensors greedily, so that the basis rebuilds every head from them. Each pressure
----zone gets at least one. With costs, each step takes the most gain per cost.
+---zone gets one, or the largest zones if the budget is too small. With costs, each step takes the most gain per cost.
 ---@param subject dowser.Network|dowser.Basis
 ---@param opts dowser.SampleOptions
 ---@return dowser.Loggers
@@ -89,8 +100,8 @@ function sampling.sample(subject, opts)
   local noise = priors.noise("sample", opts)
   local laplacian, ids, make_basis = priors.source("sample", subject, opts)
   local offer = candidates.candidates(laplacian.net, options.pick(opts, candidates.logger_options()), ids)
-  local tally, total = offer:tally(laplacian), #offer.have + offer.budget
-  check_zones(offer, tally)
+  local tally, short_by = ration(offer, laplacian)
+  local total = #offer.read + offer.budget
   local basis = make_basis(total + #laplacian.zones - tally.count + #tally.unknown)
   local criterion = opts.criterion or basis.kind == "data" and "error" or "logdet"
   local prior, shapes, first = priors.of(basis), priors.shapes(basis), first_modes(basis, tally, opts.count or total)
@@ -99,11 +110,12 @@ function sampling.sample(subject, opts)
   if weighted then
     rows, ridge = weighted_rows(basis, prior, noise)
   end
-  local added, gains = core.choose(criterion, rows, ridge, offer.costs, offer.have, offer.budget, prior.zone)
-  local all = options.joined(offer.have, added)
+  local added, gains = core.choose(criterion, rows, ridge, offer.costs, offer.read, offer.budget, prior.zone)
+  local all = options.joined(offer.read, added)
   local singular = shapes:slice(all, first):svd({ vectors = false }).values
   local fields = { method = "gft", basis = basis.kind, criterion = criterion, gains = gains, zones = tally.count }
   fields.modes, fields.unknown = weighted and #basis.frequencies or #first, tally.unknown
+  fields.short_by = short_by
   fields.smallest_singular_value = singular[#singular] or 0
   fields.amplification, fields.worst_amplification = amplification(basis, prior, all, noise)
   return offer:plan(added, fields)

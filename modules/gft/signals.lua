@@ -69,23 +69,22 @@ function signals.finite_rms(values)
   return math.sqrt(sum / count), count
 end
 
----@class dowser.HeadsOptions
+---The options of dw.readings.read apply to files.
+---@class dowser.HeadsOptions: dowser.ReadingsOptions
 ---@field heads? boolean the readings are heads; by default they are pressures
----@field dates? "day-first"|"month-first"|"spreadsheet"|"unix" where a file cannot show how its dates are meant
----@field encoding? string of the files, if it is neither Unicode nor Windows-1252
 
-signals.OPTIONS = { heads = "boolean", dates = "string", encoding = "string" }
+signals.OPTIONS = options.merge(series.OPTIONS, { heads = "boolean" })
 
 ---Readings as heads in metres.
 ---@param net dowser.Network
----@param given dowser.Readings|string or the path of a CSV file
+---@param given dowser.Readings|string|string[] or the paths of files
 ---@param opts dowser.HeadsOptions
 ---@return dowser.Matrix heads a row per time, and a column per node that was read
 ---@return dowser.Readings readings
 function signals.read_heads(net, given, opts)
   local readings = given
-  if type(given) == "string" then
-    local reading = { names = net:node_values "id", noun = "node", dates = opts.dates, encoding = opts.encoding }
+  if options.type(given) ~= "Readings" then
+    local reading = options.merge(options.pick(opts, series.OPTIONS), { network = net, kind = "pressure" })
     readings = series.read(given, reading)
   end
   return series.heads(net, readings, { heads = opts.heads }), readings

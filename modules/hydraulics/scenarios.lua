@@ -2,12 +2,15 @@
 local arguments = require "dowser.base.arguments"
 local context = require "dowser.base.context"
 local core = require "dowser.core.hydraulics"
+local leak_sites = require "dowser.hydraulics.leak_sites"
+local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local solvers = require "dowser.hydraulics.solver"
 
 local scenarios = {}
 
 local DAY, ACCURACY = 86400, 1e-5
+local SURVEY_TIMES, SURVEY_DRAWS = 48, 960
 local USES = { "learning", "calibration", "test", "plans", "noise", "choosing", "training" }
 local LEAK_EVERY = { none = 0, all = 1, alternate = 2 }
 
@@ -16,6 +19,8 @@ local LEAK_EVERY = { none = 0, all = 1, alternate = 2 }
 ---@field roughness_spread? number each pipe's roughness is off by up to this share; 0.1 by default
 ---@field min_leak? number m³/s, 0.0005 by default; sizes are spread evenly on a log scale
 ---@field max_leak? number m³/s, 0.005 by default
+---@field leaks? table<string, number>|string[]|string the junctions that may leak: weights by ID, a list, or a CSV file
+---@field encoding? string of that file, if it is neither Unicode nor Windows-1252
 ---@field seed? integer
 
 ---Draws of different uses never share a seed, so what trains a method can be kept apart from what tests it.
@@ -32,7 +37,9 @@ local SCENARIOS = { __name = "dowser.Scenarios", __index = Scenarios }
 ---@field solver dowser.Solver which keeps the last scenario's demands and roughness
 ---@field heads number[] the model's own, by node
 ---@field flows number[] by link
----@field junctions integer[] those that have water, and so can leak
+---@field junctions integer[] those that have water
+---@field package sites integer[] those of them that may leak
+---@field package shares? number[] the chance of a leak at each of those or an earlier one, unless all are alike
 ---@field package scenarios dowser.Scenarios
 ---@field package roughness table<integer, number> the model's own, by pipe
 local Snapshot = {}
@@ -46,6 +53,8 @@ function scenarios.scenario_options()
     roughness_spread = "number",
     min_leak = "number",
     max_leak = "number",
+    leaks = "table|string",
+    encoding = "string",
     seed = "integer",
   }
 end
@@ -58,9 +67,10 @@ local function spread(name, value)
   return value
 end
 
+---@param net dowser.Network
 ---@param opts dowser.ScenarioOptions
 ---@return dowser.ScenarioOptions
-local function with_defaults(opts)
+local function with_defaults(net, opts)
   local most = opts.max_leak or math.max(0.005, 10 * (opts.min_leak or 0))
   local least = opts.min_leak or math.min(0.0005, most / 10)
   local settings = {
@@ -68,6 +78,7 @@ local function with_defaults(opts)
     roughness_spread = spread("roughness_spread", opts.roughness_spread or 0.1),
     max_leak = arguments.number("scenarios", "max_leak", most, "above 0"),
     min_leak = arguments.number("scenarios", "min_leak", least, "above 0"),
+    leaks = opts.leaks and leak_sites.weights(net, opts.leaks, opts.encoding),
     seed = opts.seed or context.seed,
   }
   if least > most then options.fail "min_leak is above max_leak" end
@@ -81,7 +92,7 @@ end
 function scenarios.scenarios(net, opts)
   options.expect("scenarios", "the first argument", net, "Network")
   opts = options.check("scenarios", opts, scenarios.scenario_options())
-  return setmetatable({ net = net:copy(), settings = with_defaults(opts) }, SCENARIOS)
+  return setmetatable({ net = net:copy(), settings = with_defaults(net, opts) }, SCENARIOS)
 end
 
 ---The seed of one draw.
@@ -145,7 +156,32 @@ function Scenarios:at(time)
     scenarios = self,
     roughness = self.net:link_values "roughness",
   }
+  snapshot.sites = snapshot.junctions
+  local weights = self.settings.leaks --[[@as table<string, number>|nil]]
+  if weights then
+    snapshot.sites, snapshot.shares = leak_sites.shares(self.net, weights, snapshot.junctions)
+  end
   return setmetatable(snapshot, SNAPSHOT)
+end
+
+---Leaking junctions, spread evenly over the chances of a leak. If all are alike, none comes twice.
+---@param count integer the most that are wanted
+---@param shift? number from 0 to 1: the share of a step to pass over at the start
+---@return integer[] junctions by position
+function Snapshot:spread_leaks(count, shift)
+  options.expect("spread_leaks", "the count", count, "integer")
+  shift = arguments.number("spread_leaks", "the shift", shift or 0, "0 or more") % 1
+  local sites, shares = self.sites, self.shares
+  count = math.min(count, #self.junctions)
+  local picked, at = {}, 1
+  for i = 1, count do
+    if not shares then at = 1 + math.floor((i - 1 + shift) * #sites / count) end
+    while shares and at < #sites and shares[at] <= (i - 1 + shift) / count do
+      at = at + 1
+    end
+    picked[i] = sites[at]
+  end
+  return picked
 end
 
 ---@class dowser.DrawOptions
@@ -185,14 +221,32 @@ function Snapshot:draw(opts)
     self.solver.core, ---@diagnostic disable-line: invisible
     family.settings,
     self.roughness,
-    self.junctions,
-    nil,
+    self.sites,
+    self.shares,
     opts.states or head_states(self),
     family:seed(opts.use or "test", opts.first or 1),
     opts.count or 1,
     LEAK_EVERY[opts.leaks or "all"]
   )
   return { quiet = quiet, leaking = leaking or quiet, leaks = leaks or {}, sizes = sizes or {} }
+end
+
+---The 960 scenarios that a basis is learnt from: at 48 times, and every second one with a leak.
+---@param last number|string they lie before this time
+---@param states? integer[] what to record, as net:states gives them; every head by default
+---@return dowser.Matrix values a row per state, and a column per scenario
+function Scenarios:survey(last, states)
+  last = arguments.seconds("survey", "the time", last)
+  local count = last > 1 and SURVEY_TIMES or 1
+  local each = SURVEY_DRAWS // count
+  local blocks = {}
+  for i = 1, count do
+    -- Over several days, equal steps could meet the same hours each day; the golden ratio avoids that.
+    local snapshot = self:at(math.floor((i - 1 + (i - 1) * 0.618034 % 1) * last / count))
+    local draws = { use = "learning", first = (i - 1) * each, count = each, states = states, leaks = "alternate" }
+    blocks[i] = snapshot:draw(draws).leaking
+  end
+  return matrix.blocks { blocks }
 end
 
 return scenarios

@@ -1,7 +1,9 @@
 #include "gft/bind.h"
-#include "gft/recover.h"
+#include "graph/bind.h"
 #include "loggers/cover.h"
+#include "loggers/expected.h"
 #include "loggers/noise.h"
+#include "loggers/paths.h"
 
 /* cover(changes, least, costs, have, budget) -> new rows, their gains */
 static int cover(lua_State *L) {
@@ -33,38 +35,118 @@ static int balance(lua_State *L) {
     return dw_lua_finish_choice(L, &task, status, &choice);
 }
 
-/* rebuild(modes, mean, rest, sensors, readings, noise) -> values, with all nodes in one zone */
-static int rebuild(lua_State *L) {
-    dw_prior prior = {.modes = dw_lua_check_matrix(L, 1), .zones = 1};
-    const dw_matrix *readings = dw_lua_check_matrix(L, 5);
-    double noise = luaL_checknumber(L, 6);
-    int32_t n = prior.modes->rows;
-    prior.mean = dw_lua_numbers(L, 2, n);
-    prior.rest = dw_lua_numbers(L, 3, n);
-    prior.zone = dw_lua_scratch_array(L, (size_t)n, sizeof *prior.zone);
-    const int32_t *sensors = dw_lua_counted_indices(L, 4, n, readings->columns);
-    dw_matrix *values = dw_lua_empty_matrix(L);
-    dw_recovery result = {0};
-    dw_task task;
-    dw_status status = dw_recover(dw_lua_task(L, &task), &prior, sensors, readings, noise, &result);
-    *values = result.values;
-    dw_matrix_free(&result.errors);
-    dw_matrix_free(&result.misfits);
-    return dw_lua_finish_matrices(L, &task, status, 1);
+/* From the first three arguments: the set, the slot, and the sites to try. */
+static dw_trials check_trials(lua_State *L, int32_t sites) {
+    dw_trials trials = {0};
+    luaL_argcheck(L, sites > 0, 4, "there are no sites");
+    trials.set = dw_lua_indices(L, 1, sites, "a site", &trials.set_size);
+    trials.slot = dw_lua_integer(L, 2, 1, trials.set_size + 1, "the slot") - 1;
+    trials.tried = dw_lua_indices(L, 3, sites, "a site", &trials.tries);
+    return trials;
 }
 
-/* add_noise(matrix, key by row, deviation, seed) */
+/* explained(set, slot, tried, covariance, loads) -> a variance for each try, and one for the set alone */
+static int explained(lua_State *L) {
+    const dw_matrix *covariance = dw_lua_check_matrix(L, 4), *loads = dw_lua_check_matrix(L, 5);
+    luaL_argcheck(L, covariance->rows == loads->rows && covariance->columns == loads->rows, 4, "wrong size");
+    dw_trials trials = check_trials(L, loads->rows);
+    double *found = dw_lua_scratch_array(L, (size_t)trials.tries + 1, sizeof *found);
+    dw_task task;
+    dw_lua_finish(L, &task, dw_explained_variance(dw_lua_task(L, &task), &trials, covariance, loads, found));
+    dw_lua_push_numbers(L, found, trials.tries + 1);
+    return 1;
+}
+
+/* A matrix in the table on top of the stack. A side of -1 may have any length above 0. */
+static const dw_matrix *matrix_field(lua_State *L, const char *key, int32_t rows, int32_t columns) {
+    lua_pushstring(L, key);
+    lua_rawget(L, -2);
+    const dw_matrix *m = dw_lua_check_matrix(L, -1);
+    lua_pop(L, 1);
+    bool fits = (rows < 0 || m->rows == rows) && (columns < 0 || m->columns == columns);
+    if (!fits || dw_matrix_count(m) == 0) dw_lua_fail(L, "the %s have the wrong size", key);
+    return m;
+}
+
+static dw_leak_cases check_cases(lua_State *L, int32_t sites, int32_t slots) {
+    luaL_checktype(L, -1, LUA_TTABLE);
+    dw_leak_cases cases = {.covariance = matrix_field(L, "covariance", sites, sites),
+                           .signatures = matrix_field(L, "signatures", sites, -1),
+                           .effects = matrix_field(L, "effects", sites, -1)};
+    cases.residuals = matrix_field(L, "residuals", sites, cases.effects->columns);
+    cases.draws = matrix_field(L, "draws", -1, cases.effects->columns);
+    cases.distances = matrix_field(L, "distances", cases.signatures->columns, cases.effects->columns);
+    luaL_argcheck(L, cases.draws->rows >= slots, 1, "the set is too large");
+    return cases;
+}
+
+/* leak_scores(set, slot, tried, noise by site, cases by time, threshold) -> detected, distance; as explained
+ */
+static int leak_scores(lua_State *L) {
+    luaL_checktype(L, 4, LUA_TTABLE);
+    luaL_checktype(L, 5, LUA_TTABLE);
+    int32_t sites = (int32_t)lua_rawlen(L, 4), count = (int32_t)lua_rawlen(L, 5);
+    double threshold = luaL_checknumber(L, 6);
+    dw_trials trials = check_trials(L, sites);
+    const double *noise = dw_lua_numbers(L, 4, sites);
+    dw_leak_cases *times = dw_lua_scratch_array(L, (size_t)count, sizeof *times);
+    for (int32_t t = 0; t < count; t++, lua_pop(L, 1)) {
+        lua_rawgeti(L, 5, t + 1);
+        times[t] = check_cases(L, sites, trials.set_size + (trials.tries > 0));
+    }
+    int32_t results = trials.tries + 1;
+    double *detected = dw_lua_scratch_array(L, 2 * (size_t)results, sizeof *detected);
+    dw_task task;
+    dw_status status = dw_expected_leak_scores(dw_lua_task(L, &task), &trials, times, count, noise, threshold,
+                                               detected, detected + results);
+    dw_lua_finish(L, &task, status);
+    dw_lua_push_numbers(L, detected, results);
+    dw_lua_push_numbers(L, detected + results, results);
+    return 2;
+}
+
+/* path_lengths(graph, lengths, sources) -> a row per node, and a column per source */
+static int path_lengths(lua_State *L) {
+    const dw_graph *graph = dw_lua_check(L, 1, &dw_lua_graph);
+    int32_t count;
+    const int32_t *sources = dw_lua_indices(L, 3, graph->vertices, "a node", &count);
+    const double *lengths = dw_lua_numbers(L, 2, graph->edges);
+    for (int32_t e = 0; e < graph->edges; e++)
+        luaL_argcheck(L, lengths[e] >= 0, 2, "a length is out of range");
+    dw_matrix *paths = dw_lua_new_matrix(L, graph->vertices, count);
+    dw_task task;
+    dw_lua_finish(L, &task, dw_path_lengths(dw_lua_task(L, &task), graph, lengths, sources, paths));
+    return 1;
+}
+
+/* pick(matrix, a row for each column) -> those entries */
+static int pick(lua_State *L) {
+    const dw_matrix *matrix = dw_lua_check_matrix(L, 1);
+    const int32_t *rows = dw_lua_counted_indices(L, 2, matrix->rows, matrix->columns);
+    double *entries = dw_lua_scratch_array(L, (size_t)matrix->columns, sizeof *entries);
+    for (int32_t j = 0; j < matrix->columns; j++) entries[j] = DW_AT(matrix, rows[j], j);
+    dw_lua_push_numbers(L, entries, matrix->columns);
+    return 1;
+}
+
+/* add_noise(matrix, key by row, deviation by row, seed) */
 static int add_noise(lua_State *L) {
     dw_matrix *matrix = dw_lua_check_matrix(L, 1);
-    double deviation = luaL_checknumber(L, 3);
     uint64_t seed = (uint64_t)luaL_checkinteger(L, 4);
-    dw_add_noise(matrix, dw_lua_counted_indices(L, 2, DW_LARGEST_SIDE, matrix->rows), deviation, seed);
+    const int32_t *keys = dw_lua_counted_indices(L, 2, DW_LARGEST_SIDE, matrix->rows);
+    dw_add_noise(matrix, keys, dw_lua_numbers(L, 3, matrix->rows), seed);
     return 0;
 }
 
 int dw_open_loggers(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"cover", cover}, {"balance", balance}, {"rebuild", rebuild}, {"add_noise", add_noise}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"cover", cover},
+                                         {"balance", balance},
+                                         {"explained", explained},
+                                         {"leak_scores", leak_scores},
+                                         {"path_lengths", path_lengths},
+                                         {"pick", pick},
+                                         {"add_noise", add_noise},
+                                         {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }

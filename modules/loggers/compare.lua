@@ -1,287 +1,246 @@
--- Plans for K pressure sensors, by every method, side by side.
-local arguments = require "dowser.base.arguments"
-local balancing = require "dowser.loggers.balanced"
-local covers = require "dowser.loggers.cover"
+-- Plans for K sensors, by every method, side by side.
 local gft = require "dowser.gft"
-local hydraulics = require "dowser.hydraulics"
-local matrix = require "dowser.matrix"
+local impacts = require "dowser.loggers.impacts"
+local methods = require "dowser.loggers.methods"
 local network = require "dowser.network"
+local optimising = require "dowser.loggers.optimise"
 local options = require "dowser.base.options"
-local report = require "dowser.loggers.report"
+local problems = require "dowser.loggers.problem"
+local recommend = require "dowser.loggers.recommend"
+local report = require "dowser.loggers.report.comparison"
 local scores = require "dowser.loggers.scores"
+local statistics = require "dowser.loggers.statistics"
 local text = require "dowser.base.text"
-local training = require "dowser.loggers.training"
 
 local comparing = {}
 
-local METHODS = { "laplacian", "data", "gramian", "cover", "balanced", "random" }
-local DAY, TEST_TIMES, BUDGETS, FEWEST_SCENARIOS, MOST_SCENARIOS = 86400, 8, 7, 20, 100000
+local METHODS = { "laplacian", "data", "gramian", "cover", "balanced", "optimised", "random" }
+local AFRESH = { laplacian = true, data = true } -- their smaller plans are not the start of their largest
+local BUDGETS, FINE_BUDGETS, MOST_RANDOM = 7, 20, 1000
 local LARGEST_GRAMIAN = 3000 -- states; past this, its cubic time runs to many minutes
 
----@class dowser.Brief
----@field net dowser.Network
----@field test dowser.Test
----@field offer dowser.Candidates
----@field pricing dowser.LoggerOptions with every cost worked out
----@field random integer the number of random sets
----@field notes string[]
----@field forced boolean whether the methods were named
+---@class dowser.CompareOptions: dowser.OptimiseOptions
+---@field plans? table<string|integer, dowser.Site[]|string> your own, by name: lists of sites, or CSV files
+---@field methods? string[] of laplacian, data, gramian, cover, balanced, optimised and random; all by default
+---@field scenarios? integer 1000 by default
+---@field random? integer the number of random sets, 10 by default
 
----@param brief dowser.Brief
----@param opts table
----@return table
-local function priced(brief, opts) return options.merge(brief.pricing, opts) end
+local OPTIONS =
+  options.merge(optimising.OPTIONS, { plans = "table", methods = "table", scenarios = "integer", random = "integer" })
 
----A method whose smaller plans are the start of its largest.
----@param brief dowser.Brief
----@param orders dowser.Site[][] new sensors, in order of choice
----@return fun(budget: integer): dowser.Site[][]
-local function by_prefix(brief, orders)
-  return function(budget)
-    local plans, have = {}, brief.offer:sites(brief.offer.have)
-    for i, order in ipairs(orders) do
-      plans[i] = options.joined(have, table.move(order, 1, budget, 1, {}))
-    end
-    return plans
-  end
-end
-
----Each gives a function from a budget to a list of plans, or nil if the method cannot run.
----@type table<string, fun(brief: dowser.Brief): (fun(budget: integer): dowser.Site[][])|nil>
-local PLANNERS = {}
-
----@param brief dowser.Brief
----@return function
-function PLANNERS.laplacian(brief)
-  return function(budget) return { gft.sample(brief.net, priced(brief, { budget = budget })).sensors } end
-end
-
----@param brief dowser.Brief
----@return function
-function PLANNERS.data(brief)
-  return function(budget)
-    return {
-      gft.sample(brief.test.basis, priced(brief, { budget = budget, noise = brief.test.noise })).sensors,
-    }
-  end
-end
-
----@param brief dowser.Brief
----@return function|nil
-function PLANNERS.gramian(brief)
-  local nodes, links = brief.net:size()
-  if nodes + links > LARGEST_GRAMIAN and not brief.forced then
+---@param problem dowser.LoggerProblem
+---@param forced boolean whether the methods were named
+---@param notes string[]
+---@return integer[]|nil
+local function gramian_order(problem, forced, notes)
+  if forced then return methods.choose(problem, "gramian") end
+  local states = problem.net:size() + problem.links
+  if states > LARGEST_GRAMIAN then
     local note = "The Gramian plan is left out, as it is slow on %s states. Name it among the methods to get it."
-    table.insert(brief.notes, note:format(text.grouped(nodes + links)))
+    table.insert(notes, note:format(text.grouped(states)))
     return nil
   end
-  local opts = priced(brief, { criterion = "logdet", kind = "pressure", drop_cut_off = true })
-  local ok, ranking = options.attempt(require("dowser.gramian").rank, brief.net, opts)
-  if ok then return by_prefix(brief, { ranking.sensors }) end
-  if brief.forced then error(ranking, 0) end
-  table.insert(brief.notes, ("The Gramian plan is left out: %s"):format(ranking))
-  return nil
+  local ok, order = options.attempt(methods.choose, problem, "gramian")
+  if not ok then table.insert(notes, ("The Gramian plan is left out: %s"):format(order)) end
+  return ok and order or nil
 end
 
+---A method's new sensors at the full budget: one list, several for random sets, or none if it cannot run.
+---@param name string
+---@param problem dowser.LoggerProblem
 ---@param brief dowser.Brief
----@return function
-function PLANNERS.cover(brief)
-  local sizes = { min_leak = brief.test.scenarios.settings.min_leak, max_leak = brief.test.scenarios.settings.max_leak }
-  sizes.threshold = brief.test.noise > 0 and 3 * brief.test.noise or nil
-  return by_prefix(brief, { covers.cover(brief.net, priced(brief, sizes)).added })
-end
-
----@param brief dowser.Brief
----@return function
-function PLANNERS.balanced(brief)
-  local test = brief.test
-  return by_prefix(brief, { balancing.choose(test.basis, test.scenarios, test.noise, brief.pricing).added })
-end
-
----@param brief dowser.Brief
----@return function
-function PLANNERS.random(brief)
-  local offer, orders = brief.offer, {}
-  for set = 1, brief.random do
-    local keys = matrix.random(#offer.ids, 1, brief.test.scenarios:seed("plans", set)):column(1)
-    local rows = {}
-    for row, cost in ipairs(offer.costs) do
-      rows[#rows + 1] = cost < math.huge and row or nil
-    end
-    table.sort(rows, function(a, b) return keys[a] < keys[b] end)
-    orders[set] = offer:sites(table.move(rows, 1, offer.budget, 1, {}))
-  end
-  return by_prefix(brief, orders)
-end
-
----@class dowser.Entry
----@field name string
----@field budget integer the number of new sensors, or of all in a user's plan
----@field plans dowser.Site[][] several for random sets
----@field own? boolean
----@field scores dowser.Scores[] for each plan
-
----The user's plans, without their flow meters.
----@param net dowser.Network
 ---@param opts dowser.CompareOptions
 ---@param notes string[]
----@return dowser.Entry[]
-local function own_entries(net, opts, notes)
+---@return integer[][]
+local function orders_of(name, problem, brief, opts, notes)
+  if name == "gramian" then return { gramian_order(problem, opts.methods ~= nil, notes) } end
+  if name == "optimised" then return { (optimising.choose(problem, brief)) } end
+  if name ~= "random" then
+    brief.chosen[name] = methods.choose(problem, name --[[@as "cover"]])
+    return { brief.chosen[name] }
+  end
+  local orders = {}
+  for set = 1, opts.random or 10 do
+    orders[set] = problems.affordable(problem, methods.shuffled(problem, "pressure", set), problem.offer.budget)
+  end
+  return orders
+end
+
+---@param least integer
+---@param most integer
+---@param count integer
+---@return integer[] budgets up to `count`, evenly spaced, and ending with the most
+local function budgets_between(least, most, count)
+  local steps, budgets = math.max(math.min(count - 1, most - least), 0), {}
+  for step = 0, steps - 1 do
+    table.insert(budgets, least + (most - least) * step // steps)
+  end
+  table.insert(budgets, most)
+  return budgets
+end
+
+---Add a method's plans at rising budgets.
+---@param entries table[]
+---@param problem dowser.LoggerProblem
+---@param name string
+---@param orders integer[][]
+---@param zones integer how many need a logger
+local function add_entries(entries, problem, name, orders, zones)
+  local full = #orders[1]
+  local least = (name == "optimised" or zones >= full) and 1 or math.max(zones, 1)
+  local last_count = 0
+  for _, budget in ipairs(budgets_between(least, full, name == "optimised" and FINE_BUDGETS or BUDGETS)) do
+    local entry = { name = name, sets = {}, final = budget == full, eligible = budget == full and name ~= "random" }
+    for i, order in ipairs(orders) do
+      local added = entry.final and order
+        or AFRESH[name] and methods.choose(problem, name --[[@as "data"]], budget)
+        or table.move(order, 1, budget, 1, {})
+      entry.sets[i], entry.cost = options.joined(problem.have, added), entry.cost or problems.cost(problem, added)
+    end
+    if #entry.sets[1] == last_count then table.remove(entries) end -- the money bought no more than before
+    table.insert(entries, entry)
+    last_count = #entry.sets[1]
+  end
+end
+
+---@param problem dowser.LoggerProblem
+---@param states integer[]
+---@return number cost of those that are not in place; math.huge if one cannot be bought
+---@return integer count
+local function price_of(problem, states)
+  local cost, count = 0, 0
+  for _, state in ipairs(states) do
+    if not (options.contains(problem.have, state) or options.contains(problem.known, state)) then
+      cost, count = cost + (problem.prices[state] or math.huge), count + 1
+    end
+  end
+  return cost, count
+end
+
+---The user's plans. One may be recommended only if the budget allows it.
+---@param problem dowser.LoggerProblem
+---@param opts dowser.CompareOptions
+---@return table[] entries
+local function own_entries(problem, opts)
   local entries, taken = {}, {}
   for _, key in ipairs(text.sorted_keys(opts.plans or {})) do
-    local given, plan, seen = opts.plans[key], {}, {}
+    local given = opts.plans[key]
     options.expect("compare", ("plan '%s'"):format(key), given, "table|string")
-    local is_file = type(given) == "string"
-    ---@cast given any
-    local name = type(key) == "string" and key
-      or is_file and given:match("([^/]*)$"):gsub("%.[^.]*$", "")
-      or "plan " .. key
-    local sites = is_file and network.read_sensors(given, net, { encoding = opts.encoding })
-      or net:sites(net:states(given))
-    for _, site in ipairs(sites) do
-      plan[#plan + 1], seen[site.kind .. site.id] =
-        site.kind == "pressure" and not seen["pressure" .. site.id] and site or nil, true
-    end
-    if not plan[1] then options.fail("%s: the plan has no pressure sensor", is_file and given or name) end
-    if #plan < #sites then table.insert(notes, ("Only the pressure sensors of %s are scored."):format(name)) end
+    local path = type(given) == "string" and given or nil
+    local name = type(key) == "string" and key or path and path:match("([^/]*)$"):gsub("%.[^.]*$", "") or "plan " .. key
+    local states = network.states(problem.net, given, { encoding = opts.encoding, name = name })
+    if not states[1] then options.fail("%s: the plan has no sensor", path or name) end
     while taken[name] or options.contains(METHODS, name) do
       name = name .. "'"
     end
-    entries[#entries + 1], taken[name] = { name = name, budget = #plan, plans = { plan }, own = true }, true
+    taken[name] = true
+    local cost, count = price_of(problem, states)
+    local eligible = count <= problem.offer.budget and cost <= problem.spend
+    table.insert(entries, { name = name, sets = { states }, final = true, eligible = eligible, cost = cost })
   end
   return entries
 end
 
----@param net dowser.Network
----@param opts dowser.CompareOptions
----@return dowser.Test test without its basis
-local function design_test(net, opts)
-  local count = opts.scenarios or 1000
-  if count < FEWEST_SCENARIOS or count > MOST_SCENARIOS then
-    options.fail("compare: scenarios must be from %d to %d, not %d", FEWEST_SCENARIOS, MOST_SCENARIOS, count)
+---@param problem dowser.LoggerProblem
+---@param given dowser.ImpactTable
+---@param sets integer[][]
+---@return number
+local function mean_impact(problem, given, sets)
+  local values = {}
+  for i, set in ipairs(sets) do
+    values[i] = impacts.means(given, options.joined(problem.known, set), {})[1]
   end
-  local scenarios = hydraulics.scenarios(net, options.pick(opts, hydraulics.scenario_options()))
-  local noise = arguments.number("compare", "noise", opts.noise or 0.01, "0 or more")
-  local test = { scenarios = scenarios, count = count, noise = noise, times = scenarios:times(TEST_TIMES, 0.5) }
-  for i, time in ipairs(test.times) do
-    test.times[i] = time + (net:options().duration >= 2 * DAY and DAY or 0)
-  end
-  return test
+  return (statistics.mean(values))
 end
 
----Work out the costs once, so that a cost function is called once per site.
----@param offer dowser.Candidates
----@return dowser.LoggerOptions
-local function pricing_of(offer)
-  local prices = {}
-  for row, id in ipairs(offer.ids) do
-    prices[row] = { kind = "pressure", id = id, cost = offer.costs[row] }
-  end
-  return { budget = offer.budget, cost = prices, have = offer:sites(offer.have) }
-end
-
+---Give each entry its row of scores.
 ---@param entries dowser.Entry[]
----@param test dowser.Test
-local function score(entries, test)
-  local net, sets, done = test.basis.laplacian.net, {}, 0
+---@param problem dowser.LoggerProblem
+---@param brief dowser.Brief
+---@param count integer of scenarios
+local function score(entries, problem, brief, count)
+  local sets, done = {}, 0
   for _, entry in ipairs(entries) do
-    for _, plan in ipairs(entry.plans) do
-      sets[#sets + 1] = {}
-      for i, site in ipairs(plan) do
-        sets[#sets][i] = net:node_index(site.id)
-      end
-    end
+    table.move(entry.sets, 1, #entry.sets, #sets + 1, sets)
   end
-  local found = scores.run(sets, test)
+  local trials = scores.run(problem, sets, count)
   for _, entry in ipairs(entries) do
-    entry.scores, done = table.move(found, done + 1, done + #entry.plans, 1, {}), done + #entry.plans
+    local found
+    found, entry.influences = statistics.conclude_sets(table.move(trials, done + 1, done + #entry.sets, 1, {}))
+    done = done + #entry.sets
+    entry.row = options.merge(found, {
+      plan = entry.name,
+      count = #entry.sets[1],
+      sets = entry.sets[2] and #entry.sets,
+      cost = entry.cost < math.huge and entry.cost or nil,
+      impact = brief.impacts and mean_impact(problem, brief.impacts, entry.sets),
+    })
   end
-end
-
----@param entry dowser.Entry
----@return dowser.PlanScores
-local function row_of(entry)
-  local row = options.merge(entry.scores[1], { plan = entry.name, count = #entry.plans[1] })
-  if #entry.scores == 1 then return row end
-  row.sets = #entry.scores
-  for _, key in ipairs { "head_error", "detected", "distance", "median_distance" } do
-    local values = {}
-    for i, one in ipairs(entry.scores) do
-      values[i] = one[key]
-    end
-    local mean, among = scores.mean(values)
-    row[key], row[key .. "_se"] = mean, row[key .. "_se"] and among
-  end
-  return row
 end
 
 ---@param entries dowser.Entry[] scored
----@param budget integer
----@param test dowser.Test
----@param notes string[]
----@return dowser.Comparison
-local function tabulate(entries, budget, test, notes)
-  local about = { count = test.count, times = test.times, noise = test.noise, false_alarms = scores.FALSE_ALARMS }
-  local result = { plans = {}, curves = {}, budget = budget, notes = notes }
-  result.scenarios = options.merge(test.scenarios.settings, about)
-  for i, entry in ipairs(entries) do
-    result.curves[i] = row_of(entry)
-    if entry.own or entry.budget == budget then
-      table.insert(
-        result.plans,
-        options.merge(result.curves[i], { sensors = entry.name ~= "random" and entry.plans[1] or nil })
-      )
+---@param problem dowser.LoggerProblem
+---@param aim dowser.Aim
+---@return table result
+local function tabulate(entries, problem, aim)
+  local best = recommend.best(entries, aim)
+  local result = { plans = {}, curves = {}, best = best and best.name, objective = aim.name }
+  local best_curve = {}
+  for _, entry in ipairs(entries) do
+    table.insert(result.curves, entry.row)
+    if entry.name == result.best then table.insert(best_curve, entry.row) end
+    if entry.final then
+      local sensors = entry.name ~= "random" and problem.net:sites(entry.sets[1]) or nil
+      local difference = best and entry ~= best and recommend.difference(entry, best) or nil
+      table.insert(result.plans, options.merge(entry.row, { sensors = sensors, difference = difference }))
     end
   end
-  return report.attach(result)
+  result.returns = best_curve[2] and recommend.returns(best_curve, aim)
+  if best then
+    result.unknown = problem.offer:dark_zones(gft.laplacian(problem.net), problem.net:sites(best.sets[1]))
+  end
+  return result
 end
 
----@class dowser.CompareOptions: dowser.LoggerOptions, dowser.ScenarioOptions
----@field plans? table<string|integer, dowser.Site[]|string> your own, by name: lists of sites, or CSV files
----@field methods? string[] of laplacian, data, gramian, cover, balanced and random; all by default
----@field scenarios? integer 1000 by default
----@field random? integer the number of random sets, 10 by default
----@field noise? number the sensors' standard deviation, 0.01 m by default
-
-local OPTIONS = options.merge(options.merge(gft.logger_options(), hydraulics.scenario_options()), {
-  plans = "table",
-  methods = "table",
-  scenarios = "integer",
-  random = "integer",
-  noise = "number",
-})
-
----Score plans of pressure sensors on the same seeded scenarios, none of which served to choose them: by the
----error of rebuilt heads, the share of leaks detected, and the distance from the blamed junction to the leak.
+---Score plans of sensors on the same seeded scenarios, none of which served to choose them, and recommend one. The
+---scores are the error of rebuilt heads, the share of leaks detected, and the distance from the blamed junction.
 ---@param net dowser.Network
 ---@param opts dowser.CompareOptions
 ---@return dowser.Comparison
 function comparing.compare(net, opts)
   options.expect("compare", "the first argument", net, "Network")
   opts = options.check("compare", opts, OPTIONS)
-  local brief = { net = net, notes = {}, random = opts.random or 10, forced = opts.methods ~= nil }
-  if brief.random < 1 or brief.random > 1000 then options.fail "compare: random must be from 1 to 1000" end
+  local count = scores.check_count("compare", "scenarios", opts.scenarios or 1000)
+  if (opts.random or 1) < 1 or (opts.random or 1) > MOST_RANDOM then
+    options.fail("compare: random must be from 1 to %d", MOST_RANDOM)
+  end
   for _, method in ipairs(opts.methods or {}) do
     options.expect("compare", "method", method, METHODS)
   end
-  local own, test, entries = own_entries(net, opts, brief.notes), design_test(net, opts), {}
-  brief.test, brief.offer = test, gft.candidates(net, options.pick(opts, gft.logger_options()))
-  brief.pricing = pricing_of(brief.offer)
-  local tally = brief.offer:tally(gft.laplacian(net))
-  test.basis = training.basis(test.scenarios)
-  local least = math.min(math.max(tally.waiting, 1), opts.budget)
-  local steps = math.min(BUDGETS - 1, opts.budget - least)
+  local brief = optimising.brief("compare", net, opts)
+  local problem = problems.new("compare", net, opts)
+  local own, entries, notes = own_entries(problem, opts), {}, {}
+  local zones = #problem.offer:tally(gft.laplacian(net)).waiting
   for _, name in ipairs(METHODS) do
-    local planner = options.contains(opts.methods or METHODS, name) and PLANNERS[name](brief)
-    for step = 0, planner and steps or -1 do
-      local budget = least + (opts.budget - least) * step // math.max(steps, 1)
-      entries[#entries + 1] = { name = name, budget = budget, plans = assert(planner)(budget) }
-    end
+    local wanted = options.contains(opts.methods or METHODS, name)
+    local orders = wanted and orders_of(name, problem, brief, opts, notes) or {}
+    if orders[1] and orders[1][1] then add_entries(entries, problem, name, orders, zones) end
   end
-  table.move(own, 1, #own, #entries + 1, entries)
+  entries = options.joined(entries, own)
   if not entries[1] then options.fail "compare: there is no plan to score" end
-  score(entries, test)
-  return tabulate(entries, opts.budget, test, brief.notes)
+  score(entries, problem, brief, count)
+
+  local result = tabulate(entries, problem, brief.aim)
+  result.budget, result.spend, result.notes = problem.offer.budget, opts.spend, notes
+  result.model, result.have = problem.offer.model, net:sites(problem.have)
+  result.scenarios = options.merge(problem.scenarios.settings, {
+    count = count,
+    times = scores.times(problem),
+    noise = problem.noise,
+    meter_error = problem.meter_error,
+    false_alarms = statistics.FALSE_ALARMS,
+  })
+  return report.attach(result, problem.net)
 end
 
 return comparing

@@ -33,10 +33,11 @@ end
 ---@field threshold? number the drop in head that a sensor notices, 0.03 m by default
 ---@field min_leak? number m³/s, 0.0005 by default
 ---@field max_leak? number m³/s, 0.005 by default
+---@field leaks? table<string, number>|string[]|string the junctions that may leak, as for dw.hydraulics.scenarios
 ---@field at? (number|string)[] the times of the leaks; by default six, over the model's first day
 
-local LEAKS = { min_leak = "number", max_leak = "number" }
-local OPTIONS = options.merge(options.merge(gft.logger_options(), LEAKS), { threshold = "number", at = "table" })
+covers.LEAKS = { min_leak = "number", max_leak = "number", leaks = "table|string" }
+local OPTIONS = options.merge(options.merge(gft.logger_options(), covers.LEAKS), { threshold = "number", at = "table" })
 
 ---Choose junctions for pressure sensors greedily, so that leaks anywhere are felt while they are small. A leak
 ---counts by the logarithm of how far under `max_leak` its best sensor can notice it.
@@ -47,7 +48,7 @@ function covers.cover(net, opts)
   options.expect("cover", "the first argument", net, "Network")
   opts = options.check("cover", opts, OPTIONS)
   local threshold = arguments.number("cover", "threshold", opts.threshold or 0.03, "above 0")
-  local scenarios = hydraulics.scenarios(net, options.pick(opts, LEAKS))
+  local scenarios = hydraulics.scenarios(net, options.pick(opts, hydraulics.scenario_options()))
   local sizes, times = scenarios.settings, {}
   for i, time in ipairs(opts.at or scenarios:times(training.LEAK_TIMES)) do
     times[i] = arguments.seconds("cover", "a time", time)

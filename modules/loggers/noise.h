@@ -5,6 +5,6 @@
 #include "matrix/dense.h"
 
 /* Add Gaussian noise. A row's noise depends only on the seed and on that row's key. */
-void dw_add_noise(dw_matrix *matrix, const int32_t *keys, double deviation, uint64_t seed);
+void dw_add_noise(dw_matrix *matrix, const int32_t *keys, const double *deviations, uint64_t seed);
 
 #endif

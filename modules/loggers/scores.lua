@@ -1,210 +1,222 @@
--- Scoring sets of sensors on one batch of scenarios: head error, leaks detected, and distance to the leak.
+-- Testing sets of sensors on the same scenarios: head error, leaks detected, and distance to the leak.
 local core = require "dowser.core.loggers"
 local estimate = require "dowser.estimate"
-local gft = require "dowser.gft"
-local graph = require "dowser.graph"
 local matrix = require "dowser.matrix"
+local options = require "dowser.base.options"
+local sensor_model = require "dowser.loggers.sensor_model"
 local training = require "dowser.loggers.training"
 
 local scores = {}
 
-scores.FALSE_ALARMS = 0.05
+local DAY, TEST_TIMES, FEWEST_SCENARIOS, MOST_SCENARIOS = 86400, 8, 20, 100000
 
 ---One set of sensors, and what is gathered about it scenario by scenario.
 ---@class dowser.Trial
----@field nodes integer[]
+---@field rows integer[] its sensors, among those of all trials
 ---@field squares number[] the mean squared head error
 ---@field quiet number[] the detector's value without the leak
 ---@field leaking number[] and with it
----@field located integer[] the junction that it blames
----@field distances number[]
+---@field distances number[] from the junction that it blames to the leak
 
----What the sensors of all trials would read at one time. Matrices have a row for each of their nodes.
+---What the sensors of all trials read at one time. Matrices have a row per sensor, and a column per scenario.
 ---@class dowser.Batch
----@field covariance dowser.Matrix of readings less the model's heads, without a leak
----@field patterns dowser.Matrix the model's response to a leak at each of `junctions`
----@field junctions integer[]
----@field quiet dowser.Matrix readings less the model's heads, a column per scenario
----@field leaking dowser.Matrix the same with the leak
+---@field snapshot dowser.Snapshot
+---@field covariance dowser.Matrix of readings less the model's, without a leak
+---@field signatures dowser.Matrix a column for each junction with water
+---@field residuals dowser.Matrix readings less the model's: with each leak, and then without
+---@field exact dowser.Matrix with the leak, and without noise
 ---@field readings dowser.Matrix with the leak
----@field truth dowser.Matrix a row per scenario, and a column per node
+---@field heads dowser.Matrix the truth, with a row per node
 ---@field leaks integer[] where each leak is
 
----@param heads number[]
----@param nodes integer[]
----@return number[]
-local function at(heads, nodes)
-  local picked = {}
-  for i, node in ipairs(nodes) do
-    picked[i] = heads[node]
+---Eight times of the second day if the model runs for two, else of the first.
+---@param problem dowser.LoggerProblem
+---@return integer[]
+function scores.times(problem)
+  local times = problem.scenarios:times(TEST_TIMES, 0.5)
+  for i, time in ipairs(times) do
+    times[i] = problem.net:options().duration >= 2 * DAY and time + DAY or time
   end
-  return picked
+  return times
 end
 
----@param test dowser.Test
----@param nodes integer[]
+---@param where string
+---@param name string
+---@param count integer
+---@return integer count
+function scores.check_count(where, name, count)
+  if count < FEWEST_SCENARIOS or count > MOST_SCENARIOS then
+    options.fail("%s: %s must be from %d to %d, not %d", where, name, FEWEST_SCENARIOS, MOST_SCENARIOS, count)
+  end
+  return count
+end
+
+---A sensor's noise depends only on its site, so a set's scores do not depend on the other sets.
+---@param problem dowser.LoggerProblem
+---@param model dowser.SensorModel
+---@param exact dowser.Matrix
+---@param draw integer
+---@return dowser.Matrix
+local function with_noise(problem, model, exact, draw)
+  local nodes, keys = problem.net:size(), {}
+  for row, state in ipairs(model.states) do
+    keys[row] = state > problem.links and state - problem.links or nodes + state
+  end
+  local readings = exact:slice()
+  core.add_noise(readings, keys, model.noise, problem.scenarios:seed("noise", draw))
+  return readings
+end
+
+---@param problem dowser.LoggerProblem
+---@param model dowser.SensorModel
 ---@param number integer of the time
----@param draws { first: integer, last: integer } the scenarios
+---@param first integer the first scenario
+---@param last integer
 ---@return dowser.Batch
-local function simulate(test, nodes, number, draws)
-  local snapshot, states = test.scenarios:at(test.times[number]), training.head_states(test.scenarios.net, nodes)
-  local batch = { junctions = snapshot.junctions }
-  batch.patterns = estimate.signatures(snapshot.solver, { nodes = nodes, leaks = snapshot.junctions })
-  local spread = training.normal_spread(snapshot, "calibration", number, states)
-  local drawn = snapshot:draw { first = draws.first, count = draws.last - draws.first + 1 }
-  local function noisy(heads, draw)
-    local readings = heads:slice(nodes)
-    core.add_noise(readings, nodes, test.noise, test.scenarios:seed("noise", draw))
-    return readings
+local function simulate(problem, model, number, first, last)
+  local snapshot, sensors = problem.scenarios:at(scores.times(problem)[number]), { to = #model.states }
+  local signatures = training.signatures(problem.net, snapshot, model.states, snapshot.junctions)
+  local spread = training.normal_spread(snapshot, "calibration", number, model.states)
+  local states = table.move(model.states, 1, #model.states, 1, {})
+  for node = 1, #snapshot.heads do
+    table.insert(states, problem.links + node)
   end
-  local floor = math.max(test.noise ^ 2, 1e-12 * spread:norm() ^ 2, 1e-12)
-  batch.covariance = spread * spread:transpose() + floor * matrix.identity(#nodes)
-  batch.truth, batch.leaks = drawn.leaking:transpose(), drawn.leaks
-  batch.readings = noisy(drawn.leaking, 2 * number)
-  batch.quiet = training.residuals(snapshot, states, noisy(drawn.quiet, 2 * number + 1))
-  batch.leaking = training.residuals(snapshot, states, batch.readings)
-  return batch
+  local drawn = snapshot:draw { first = first, count = last - first + 1, states = states }
+  local exact = drawn.leaking:slice(sensors)
+  local readings = with_noise(problem, model, exact, 2 * number)
+  local quiet = with_noise(problem, model, drawn.quiet:slice(sensors), 2 * number + 1)
+  return {
+    snapshot = snapshot,
+    covariance = training.covariance(spread, training.squares(model.noise)),
+    signatures = signatures,
+    residuals = training.less(matrix.blocks { { readings, quiet } }, training.modelled(snapshot, model.states)),
+    exact = exact,
+    readings = readings,
+    heads = drawn.leaking:slice { from = #model.states + 1 },
+    leaks = drawn.leaks,
+  }
 end
 
----@param list any[]
----@param more any[]
-local function append(list, more) table.move(more, 1, #more, #list + 1, list) end
-
----Match the readings against each junction's leak pattern, weighing both by what is normal.
+---Match the readings against each junction's leak signature, weighing both by what is normal.
 ---@param trial dowser.Trial
 ---@param batch dowser.Batch
----@param rows integer[] the trial's nodes among the batch's
-local function find_leaks(trial, batch, rows)
+---@param paths dowser.Matrix from each leak to each node
+local function find_leaks(trial, batch, paths)
+  local rows, count = trial.rows, #batch.leaks
   local covariance = batch.covariance:slice(rows, rows)
-  local signatures = batch.patterns:slice(rows)
-  local leaking = estimate.match(signatures, batch.leaking:slice(rows), covariance)
-  append(trial.located, at(batch.junctions, leaking.best))
-  append(trial.leaking, leaking.reach)
-  append(trial.quiet, estimate.match(signatures, batch.quiet:slice(rows), covariance).reach)
+  local match = estimate.match(batch.signatures:slice(rows), batch.residuals:slice(rows), covariance)
+  table.move(match.reach, 1, count, #trial.leaking + 1, trial.leaking)
+  table.move(match.reach, count + 1, 2 * count, #trial.quiet + 1, trial.quiet)
+  local blamed = {}
+  for scenario = 1, count do
+    blamed[scenario] = batch.snapshot.junctions[match.best[scenario]]
+  end
+  table.move(core.pick(paths, blamed), 1, count, #trial.distances + 1, trial.distances)
 end
 
----A function that adds a batch's head errors to a trial. So that every plan gets a figure, a zone without a
----sensor is scored by the basis's guess.
----@param basis dowser.Basis
----@param noise number
----@return fun(trial: dowser.Trial, batch: dowser.Batch, rows: integer[])
-local function head_judge(basis, noise)
-  local net, prior, row_of, judged, nodes = basis.laplacian.net, gft.prior(basis), {}, {}, {}
-  local types = net:node_values "type"
-  for row, id in ipairs(basis.ids) do
-    local node = net:node_index(id) --[[@as integer]]
-    row_of[node] = row
-    if types[node] == "junction" then
-      judged[#judged + 1], nodes[#nodes + 1] = row, node
+---@param terms dowser.Matrix
+---@return dowser.Matrix sums a row with the sum of each column
+local function column_sums(terms) return (matrix.zeros(1, (terms:size())) + 1) * terms end
+
+---The true heads about their mean, as orthonormal components in the span of the modes, and the rest.
+---@param prior dowser.JunctionPrior
+---@param batch dowser.Batch
+---@return dowser.Matrix components
+---@return dowser.Matrix outside the sum of squares that no reading can explain, by scenario
+---@return dowser.Matrix loads how the modes' amounts make the components
+local function split_truth(prior, batch)
+  local rows, nodes, mean = {}, {}, {}
+  for row, node in ipairs(prior.nodes) do
+    local head = batch.snapshot.heads[node]
+    if head == head then
+      table.insert(rows, row)
+      nodes[#rows], mean[#rows] = node, prior.mean[row]
     end
   end
-  local average = matrix.zeros(#nodes, 1) + 1 / #nodes
-  return function(trial, batch, rows)
-    local sensors, used = {}, {}
-    for i, node in ipairs(trial.nodes) do
-      sensors[#sensors + 1], used[#used + 1] = row_of[node], row_of[node] and rows[i]
-    end
-    local readings = batch.readings:slice(used):transpose()
-    local heads = sensors[1] and core.rebuild(prior.modes, basis.mean, prior.rest, sensors, readings, noise)
-      or (matrix.zeros(#batch.leaks, 1) + 1) * matrix.new { basis.mean }
-    local errors = (heads:slice(nil, judged) - batch.truth:slice(nil, nodes)):filled(0)
-    append(trial.squares, (errors:times(errors) * average):column(1))
-  end
+  if not rows[1] then options.fail "no junction has water at a time of the scenarios" end
+  local truth = training.less(batch.heads:slice(nodes), mean)
+  local span = prior.modes:slice(rows):qr()
+  local components = span.q:transpose() * truth
+  local outside = truth - span.q * components
+  return components, column_sums(outside:times(outside)), span.r
 end
 
----@param net dowser.Network
----@param trials dowser.Trial[]
----@param leaks integer[]
-local function measure_distances(net, trials, leaks)
-  local ids = net:node_values "id"
-  for scenario, leak in ipairs(leaks) do
-    local distances, furthest = graph.distances(net, ids[leak]), nil
-    for _, trial in ipairs(trials) do
-      local distance = distances[ids[trial.located[scenario]]]
-      for _, other in pairs(distance == math.huge and not furthest and distances or {}) do
-        furthest = math.max(furthest or 0, other < math.huge and other or 0)
+---A function that adds a batch's head errors to a trial. They are those of `reconstruct` with the learnt basis,
+---found among the modes, without forming the heads. A zone without a sensor is scored by the basis's guess.
+---@param model dowser.SensorModel
+---@param batch dowser.Batch
+---@param is_junction boolean[] by row
+---@return fun(trial: dowser.Trial)
+local function head_judge(model, batch, is_junction)
+  local components, outside, loads = split_truth(model.heads, batch)
+  local explains = loads * model.modes:transpose()
+  local shared = model.modes * model.modes:transpose()
+  local offsets, exact = training.less(batch.readings, model.mean), training.less(batch.exact, model.mean)
+  local modelled = training.modelled(batch.snapshot, model.states)
+  return function(trial)
+    local rows, rests, sums = {}, {}, outside
+    for _, row in ipairs(trial.rows) do
+      if modelled[row] == modelled[row] then
+        table.insert(rows, row)
+        rests[#rows] = is_junction[row] and model.rest[row] or 0
       end
-      trial.distances[scenario] = distance < math.huge and distance or furthest
+    end
+    local errors = components
+    if rows[1] then
+      local whiten = model.covariance:slice(rows, rows):cholesky():inverse()
+      local weights = whiten * (whiten:transpose() * offsets:slice(rows))
+      errors = components - explains:slice(nil, rows) * weights
+      -- At its own junction, a sensor also explains some of what the modes leave out.
+      local missed = exact:slice(rows) - shared:slice(rows, rows) * weights
+      local mended = matrix.diagonal(rests) * weights
+      sums = sums + column_sums(mended:times(mended - 2 * missed))
+    end
+    for _, sum in ipairs((sums + column_sums(errors:times(errors))):row(1)) do
+      table.insert(trial.squares, math.max(sum, 0) / #model.heads.nodes)
     end
   end
 end
 
----@param values number[]
----@return number mean
----@return number error the standard error of the mean
-function scores.mean(values)
-  local sum, squares = 0.0, 0.0
-  for _, value in ipairs(values) do
-    sum = sum + value
-  end
-  for _, value in ipairs(values) do
-    squares = squares + (value - sum / #values) ^ 2
-  end
-  return sum / #values, math.sqrt(squares / math.max(#values - 1, 1) / #values)
-end
-
----@class dowser.Scores
----@field head_error number m, RMS over junctions and scenarios
----@field detected number the share of leaks
----@field distance number m along pipes from the blamed junction to the leak, the mean over all leaks
----@field median_distance number
----@field head_error_se number standard errors, from the number of scenarios
----@field detected_se number
----@field distance_se number
-
----@param trial dowser.Trial
----@return dowser.Scores
-local function conclude(trial)
-  local result, alarms = {}, {}
-  local square, square_error = scores.mean(trial.squares)
-  result.head_error, result.head_error_se =
-    math.sqrt(square), square > 0 and square_error / (2 * math.sqrt(square)) or 0
-  table.sort(trial.quiet)
-  local threshold = trial.quiet[math.ceil((1 - scores.FALSE_ALARMS) * #trial.quiet)]
-  for i, value in ipairs(trial.leaking) do
-    alarms[i] = value > threshold and 1 or 0
-  end
-  result.detected, result.detected_se = scores.mean(alarms)
-  result.distance, result.distance_se = scores.mean(trial.distances)
-  table.sort(trial.distances)
-  result.median_distance = trial.distances[(#trial.distances + 1) // 2]
-  return result
-end
-
----@class dowser.Test
----@field basis dowser.Basis learnt from other scenarios; it rebuilds the heads for every set
----@field scenarios dowser.Scenarios
----@field times integer[]
----@field count integer of scenarios
----@field noise number
-
----Score every set on the same scenarios. A set's scores do not depend on the others.
----@param sets integer[][] nodes by position
----@param test dowser.Test
----@return dowser.Scores[]
-function scores.run(sets, test)
-  local net, trials, nodes, row_of, leaks = test.basis.laplacian.net, {}, {}, {}, {}
+---@param problem dowser.LoggerProblem
+---@param sets integer[][]
+---@return dowser.Trial[] trials
+---@return integer[] states of all their sensors
+local function start_trials(problem, sets)
+  local trials, states, row_of = {}, {}, {}
   for i, set in ipairs(sets) do
-    trials[i] = { nodes = set, squares = {}, quiet = {}, leaking = {}, located = {}, distances = {} }
-    for _, node in ipairs(set) do
-      row_of[node] = row_of[node] or #nodes + 1
-      nodes[row_of[node]] = node
+    local rows, seen = {}, {}
+    for _, state in ipairs(options.joined(problem.known, set)) do
+      row_of[state] = row_of[state] or #states + 1
+      states[row_of[state]] = state
+      if not seen[state] then table.insert(rows, row_of[state]) end
+      seen[state] = true
     end
+    trials[i] = { rows = rows, squares = {}, quiet = {}, leaking = {}, distances = {} }
   end
-  local judge_heads = head_judge(test.basis, test.noise)
-  for number = 1, #test.times do
-    local draws = { first = #leaks + 1, last = number * test.count // #test.times }
-    local batch = simulate(test, nodes, number, draws)
-    append(leaks, batch.leaks)
+  return trials, states
+end
+
+---Test every set on the same scenarios. The known heads are read along with each.
+---@param problem dowser.LoggerProblem
+---@param sets integer[][] of states, none empty
+---@param count integer of scenarios
+---@return dowser.Trial[]
+function scores.run(problem, sets, count)
+  local trials, states = start_trials(problem, sets)
+  local model = sensor_model.new(problem, states)
+  local types, is_junction = problem.net:node_values "type", {}
+  for row, state in ipairs(states) do
+    is_junction[row] = types[state - problem.links] == "junction"
+  end
+  local times = #scores.times(problem)
+  for number = 1, times do
+    local batch = simulate(problem, model, number, (number - 1) * count // times + 1, number * count // times)
+    local paths = training.path_lengths(problem.net, batch.leaks)
+    local judge_heads = head_judge(model, batch, is_junction)
     for _, trial in ipairs(trials) do
-      local rows = at(row_of, trial.nodes)
-      find_leaks(trial, batch, rows)
-      judge_heads(trial, batch, rows)
+      find_leaks(trial, batch, paths)
+      judge_heads(trial)
     end
-  end
-  measure_distances(net, trials, leaks)
-  for i, trial in ipairs(trials) do
-    trials[i] = conclude(trial)
   end
   return trials
 end

@@ -1,5 +1,5 @@
--- What the methods and the judges learn from the model before any test: the basis, and what is normal.
-local estimate = require "dowser.estimate"
+-- What methods and judges learn from the model before any test: the basis, leak signatures, and what is normal.
+local core = require "dowser.core.loggers"
 local gft = require "dowser.gft"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
@@ -10,44 +10,67 @@ training.LEAK_TIMES = 6
 
 local DAY, NORMAL_DRAWS = 86400, 200
 local MOST_ENTRIES, FEWEST_LEAKS = 12000000, 60
+local FINEST = 1e-12 -- of a variance: the least noise that keeps a covariance definite in double precision
 
----The basis of a varied first day, or of the whole duration if that is shorter.
----@param scenarios dowser.Scenarios
+---The end of the model's first day, or of its whole duration if that is shorter.
+---@param net dowser.Network
+---@return integer
+function training.first_day(net) return math.max(math.min(net:options().duration --[[@as integer]], DAY), 1) end
+
+---The basis of a varied first day. It is learnt once.
+---@param problem dowser.LoggerProblem
 ---@return dowser.Basis
-function training.basis(scenarios)
-  local last = math.max(math.min(scenarios.net:options().duration --[[@as integer]], DAY), 1)
-  return gft.learn(scenarios.net, options.merge(scenarios.settings, { vary = true, train_until = last }))
+function training.basis(problem)
+  local learning = { vary = true, train_until = training.first_day(problem.net) }
+  problem.basis = problem.basis or gft.learn(problem.net, options.merge(problem.scenarios.settings, learning))
+  return problem.basis
 end
 
----The leak signatures at one of several times. A large network gets a different sample of its leaks at each.
+---The heads' answers to leaks at one of several times. A large network gets another sample of its leaks at each.
 ---@param snapshot dowser.Snapshot
 ---@param number integer of the time
 ---@param times integer
 ---@param nodes? integer[] the rows; all by default
 ---@return dowser.Matrix
 function training.sampled_signatures(snapshot, number, times, nodes)
-  local junctions = snapshot.junctions
   local most = math.max(MOST_ENTRIES // #snapshot.heads, FEWEST_LEAKS) // times
-  local count = math.min(#junctions, math.max(most, 1))
-  local leaks = {}
-  for i = 1, count do
-    leaks[i] = junctions[1 + math.floor((i - 1 + (number - 1) / times) * #junctions / count)]
-  end
-  return estimate.signatures(snapshot.solver, { leaks = leaks, nodes = nodes })
+  local leaks = snapshot:spread_leaks(math.max(most, 1), (number - 1) / times)
+  return snapshot.solver:sensitivity({ leaks = leaks, nodes = nodes }):filled(0)
 end
 
----Readings less the model's own values. A sensor without water says nothing.
+---What a unit leak at each of some junctions does to heads and flows. A site without water shows nothing.
+---@param net dowser.Network
+---@param snapshot dowser.Snapshot not yet perturbed
+---@param states integer[]
+---@param junctions integer[]
+---@return dowser.Matrix signatures a row per state
+function training.signatures(net, snapshot, states, junctions)
+  local blocks, step = {}, math.max(MOST_ENTRIES // #snapshot.heads, 1)
+  for first = 1, #states, step do
+    local sites = net:sites(table.move(states, first, math.min(first + step - 1, #states), 1, {}))
+    table.insert(blocks, { snapshot.solver:derivatives(sites, "demand"):slice(nil, junctions) })
+  end
+  return matrix.blocks(blocks):filled(0)
+end
+
+---Take a value off each row. What is no number becomes 0, as a sensor without water says nothing.
+---@param rows dowser.Matrix
+---@param values number[]
+---@return dowser.Matrix
+function training.less(rows, values)
+  local _, count = rows:size()
+  return (rows - matrix.new(values) * (matrix.zeros(1, count) + 1)):filled(0)
+end
+
 ---@param snapshot dowser.Snapshot
 ---@param states integer[]
----@param readings dowser.Matrix a row for each of the states
----@return dowser.Matrix
-function training.residuals(snapshot, states, readings)
-  local modelled = {}
+---@return number[] values the model's own
+function training.modelled(snapshot, states)
+  local values = {}
   for row, state in ipairs(states) do
-    modelled[row] = snapshot.flows[state] or snapshot.heads[state - #snapshot.flows]
+    values[row] = snapshot.flows[state] or snapshot.heads[state - #snapshot.flows]
   end
-  local _, count = readings:size()
-  return (readings - matrix.new(modelled) * (matrix.zeros(1, count) + 1)):filled(0)
+  return values
 end
 
 ---How far readings stray from the model's without a leak: a factor of their second moments.
@@ -59,20 +82,40 @@ end
 function training.normal_spread(snapshot, use, number, states)
   local first = number * NORMAL_DRAWS + 1
   local drawn = snapshot:draw { use = use, first = first, count = NORMAL_DRAWS, states = states, leaks = "none" }
-  return training.residuals(snapshot, states, drawn.quiet) / math.sqrt(NORMAL_DRAWS)
+  return training.less(drawn.quiet, training.modelled(snapshot, states)) / math.sqrt(NORMAL_DRAWS)
 end
 
----The states of some nodes' heads.
----@param net dowser.Network
----@param nodes integer[]
----@return integer[]
-function training.head_states(net, nodes)
-  local _, links = net:size()
-  local states = {}
-  for i, node in ipairs(nodes) do
-    states[i] = links + node
+---@param factor dowser.Matrix
+---@param own number[] each row's own variance, beside what it shares
+---@return dowser.Matrix covariance
+function training.covariance(factor, own)
+  local covariance = factor * factor:transpose()
+  for row, shared in ipairs(covariance:diagonal()) do
+    covariance:set(row, row, shared + math.max(own[row], FINEST * #own * shared, FINEST ^ 1.5))
   end
-  return states
+  return covariance
+end
+
+---@param values number[]
+---@return number[]
+function training.squares(values)
+  local squares = {}
+  for i, value in ipairs(values) do
+    squares[i] = value ^ 2
+  end
+  return squares
+end
+
+---The lengths of the shortest paths along the pipes. Pumps and valves have no length.
+---@param net dowser.Network
+---@param sources integer[] nodes
+---@return dowser.Matrix paths a row per node, and a column per source
+function training.path_lengths(net, sources)
+  local lengths = net:link_values "length"
+  for link = 1, select(2, net:size()) do
+    lengths[link] = lengths[link] or 0
+  end
+  return core.path_lengths(net:graph(), lengths, sources)
 end
 
 return training

@@ -1,47 +1,69 @@
 local command = require "dowser.host.command"
 local dw = require "dowser"
+local loggers = require "dowser.host.options.loggers"
 local options = require "dowser.base.options"
 local values = require "dowser.host.values"
 
+---@param list string|nil words between commas
+---@return string[]|nil
+local function split(list)
+  local words = list and {}
+  for word in (list or ""):gmatch "[^, ]+" do
+    table.insert(words --[[@as table]], word)
+  end
+  return words
+end
+
+---@param net dowser.Network
+---@param result dowser.Comparison
+---@param args table
+---@return table[] sections of the page
+local function sections(net, result, args)
+  local best, found = result:recommended(), {}
+  if best then
+    local sheet = loggers.field_sheet(net, best.sensors, args)
+    local legend = "Ranges are the model's. The columns 'added' say how much worse each score is without that sensor."
+    table.insert(found, { title = "The recommended plan", result:map(), legend, sheet:table() })
+  end
+  table.insert(found, { title = "Scores at each budget", result:chart() })
+  return found
+end
+
 ---@type dowser.Command
 return {
-  summary = "Score plans of pressure loggers side by side.",
-  description = "Choose K loggers by each method, and score those plans and your own on the same seeded scenarios: "
-    .. "by head error, leaks detected, and distance to the leak. The .csv and .svg outputs hold smaller budgets too.",
-  example = "dowser compare town.inp --budget 12 -o scores.csv -o scores.svg",
-  formats = { ".csv", ".json", ".svg" },
+  summary = "Recommend where K loggers go, from plans scored side by side.",
+  description = "Choose K loggers by each method, score those plans and your own on the same seeded scenarios, and "
+    .. "recommend one. The scores are head error, leaks detected, and distance to the leak. --plan saves the "
+    .. "recommended plan; -o saves the scores, with smaller budgets too, and as .geojson that plan.",
+  example = "dowser compare town.inp --budget 12 --known-sources --plan loggers.csv -o loggers.html",
+  formats = { ".csv", ".json", ".svg", ".geojson" },
   rows = "Scores at each budget",
-  inputs = { "network", "costs", "join", "have", "forbid", "only", "plans" },
+  inputs = options.joined(loggers.INPUTS, { "plans" }),
   define = function(parser)
     command.network_argument(parser)
-    values.positive(parser, "--budget", "K", "The number of new loggers."):count(1)
-    local own = parser:option("--sensors", "Your own plans, each a file of kind and id.")
+    loggers.buying(parser)
+    local own = parser:option("--sensors", "Your own plans, each a file of kind and id. They may have flow meters.")
     own:argname("CSV"):target("plans"):args("+"):count("*"):action "concat"
-    local methods =
-      "Which of laplacian, data, gramian, cover, balanced and random to try, between commas; all by default."
+    local methods = "Which of laplacian, data, gramian, cover, balanced, optimised and random to try, between commas; "
+      .. "all by default."
     parser:option("--methods", methods):argname "LIST"
-    command.cost_options(parser)
+    loggers.judging(parser)
+    command.amount(parser, "--noise", "M", "The loggers' standard deviation, 0.01 m by default.")
     values.positive(parser, "--scenarios", "N", "How many to score on, 1000 by default.")
     values.positive(parser, "--random", "N", "How many random sets to score, 10 by default.")
-    command.amount(parser, "--noise", "M", "The sensors' standard deviation, 0.01 m by default.")
-    command.amount(parser, "--demand-spread", "X", "The share by which a demand may be off, 0.2 by default.")
-    command.amount(parser, "--roughness-spread", "X", "The same for a pipe's roughness, 0.1 by default.")
-    values.leak_options(parser)
   end,
   run = function(args)
-    local net, opts = command.network(args), options.merge(command.costs(args), values.leaks(args))
-    for key in ("budget plans scenarios random noise demand_spread roughness_spread"):gmatch "%S+" do
-      opts[key] = args[key]
-    end
-    opts.methods = args.methods and {}
-    for method in (args.methods or ""):gmatch "[^, ]+" do
-      table.insert(opts.methods, method)
-    end
+    local opts = loggers.options(args)
+    opts.plans, opts.scenarios, opts.random, opts.methods = args.plans, args.scenarios, args.random, split(args.methods)
+    local net = command.network(args)
     local result = dw.loggers.compare(net, opts)
+    if args.plan[1] then loggers.save_plan(net, result:marks(), args) end
     if args.json then options.warn(result.notes) end
     command.report(args, result, {
       csv = function(path) result:write_csv(path) end,
       svg = function(path) result:chart():save(path) end,
-    })
+      geojson = function(path) command.map_writers(net, result:marks(), args).geojson(path) end,
+      sections = function() return sections(net, result, args) end,
+    }, args.plan)
   end,
 }

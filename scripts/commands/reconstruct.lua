@@ -1,6 +1,8 @@
 local command = require "dowser.host.command"
 local dw = require "dowser"
+local loggers = require "dowser.host.options.loggers"
 local options = require "dowser.base.options"
+local readings = require "dowser.host.options.readings"
 local values = require "dowser.host.values"
 
 ---@type dowser.Command
@@ -11,11 +13,12 @@ return {
   example = "dowser reconstruct town.inp pressures.csv -o heads.csv -o uncertainty.svg",
   formats = { ".csv", ".json", ".svg", ".geojson" },
   rows = "Heads and their uncertainty (m)",
-  inputs = { "network", "readings", "signals" },
+  inputs = { "network", "readings", "tags", "signals" },
   define = function(parser)
     command.network_argument(parser)
-    parser:argument("readings", "A CSV file: the time, then a column per node."):argname "READINGS"
+    loggers.known_sources(parser)
     values.basis_options(parser)
+    readings.add(parser)
     local colours = { "uncertainty", "head", "pressure" }
     command.choice(parser, "--map", colours, "What to colour a map by; the last two are at the last time.")
     parser:option("--node", "Chart this node's head over time. May be repeated."):argname("ID"):count "*"
@@ -25,7 +28,9 @@ return {
     for _, id in ipairs(args.node) do
       if not net:node_index(id) then error("--node: " .. options.unknown("node", id, net:node_values "id"), 0) end
     end
-    local rebuilt = dw.gft.reconstruct(net, args.readings, values.basis(args))
+    local opts = options.merge(values.basis(args), { known_sources = args.known_sources })
+    if args.signals then opts = options.merge(opts, readings.options(args)) end
+    local rebuilt = dw.gft.reconstruct(net, readings.load(args, { network = net, kind = "pressure" }), opts)
     local writers = args.output[1] and command.map_writers(net, rebuilt:marks { colour = args.map }, args) or {}
     function writers.csv(path) rebuilt:write_csv(path) end
     if args.node[1] then writers.svg = function(path) rebuilt:chart({ nodes = args.node }):save(path) end end

@@ -57,6 +57,50 @@ describe("compare", function()
     assert.are_not.equal(alone.head_error, compare(opts).plans[3].head_error)
   end)
 
+  it("sees every leak below a flow meter, and none above it", function()
+    local plan = { { kind = "flow", id = "p7" } }
+    local meter = compare({ plans = { plan }, meter_error = 1e-4, scenarios = 2000 }).plans[1]
+    assert.is_near(0.5 + 0.5 * 0.05, meter.detected, 3 * meter.detected_se)
+  end)
+
+  it("gives the head error of reconstruct, on the same scenarios", function()
+    local town, squares = dw.network.town(30), 0
+    local sensors = pressures(town, 6)
+    local opts = { budget = 1, methods = {}, plans = { sensors }, noise = 0, scenarios = 20 }
+    local tested = dw.loggers.compare(town, opts)
+    local basis = dw.gft.learn(town, { vary = true, train_until = math.max(town:options().duration, 1) })
+    local times, list = tested.scenarios.times, pressures(town, 1)
+    for scenario = 1, 20 do
+      local snapshot = dw.hydraulics.scenarios(town):at(times[math.ceil(scenario * #times / 20)])
+      local truth, readings = snapshot:draw({ first = scenario }).leaking:column(1), {}
+      for _, site in ipairs(sensors) do
+        readings[site.id] = truth[town:node_index(site.id)]
+      end
+      local heads = dw.gft.reconstruct(basis, readings, { heads = true, noise = 0 }).heads
+      for _, site in ipairs(list) do
+        squares = squares + (heads:get(1, site.id) - truth[town:node_index(site.id)]) ^ 2 / (20 * #list)
+      end
+    end
+    assert.is_near(1, tested.plans[1].head_error / math.sqrt(squares), 0.01)
+  end)
+
+  it("states paired errors that match the scatter of the differences from seed to seed", function()
+    local plans = { { { kind = "pressure", id = "n4" }, { kind = "pressure", id = "n8" } }, pressures(net, 4) }
+    local opts = { plans = plans, budget = 2, noise = 0.05, demand_spread = 0.2, scenarios = 300, max_leak = 2e-3 }
+    local sums, squares, stated, seeds = {}, {}, {}, 40
+    for seed = 1, seeds do
+      opts.seed = seed
+      local difference = compare(opts).plans[2].difference
+      for _, key in ipairs { "head_error", "detected", "distance" } do
+        sums[key], squares[key] = (sums[key] or 0) + difference[key], (squares[key] or 0) + difference[key] ^ 2
+        stated[key] = (stated[key] or 0) + difference[key .. "_se"] / seeds
+      end
+    end
+    for key, sum in pairs(sums) do
+      assert.is_near(1, math.sqrt((squares[key] - sum ^ 2 / seeds) / (seeds - 1)) / stated[key], 0.35, key)
+    end
+  end)
+
   it("runs every method as a command, with the user's plans, costs and forbidden sites", function()
     local folder <close> = shell.folder()
     net:save(folder:path "chain.inp")
@@ -71,18 +115,18 @@ describe("compare", function()
     local names = {}
     for i, plan in ipairs(json.decode(folder:read "s.json").plans) do
       names[i] = plan.plan .. " " .. math.tointeger(plan.count)
-      if i <= 5 then
+      if i <= 6 then
         assert.are.equal("n3", plan.sensors[1].id)
         assert.is_nil(fixtures.names(plan.sensors):find "n12")
       end
     end
     assert.are.equal(
-      "laplacian 4, data 4, gramian 4, cover 4, balanced 4, random 4, mine 2, random' 1",
+      "laplacian 4, data 4, gramian 4, cover 4, balanced 4, optimised 4, random 4, mine 3, random' 1",
       table.concat(names, ", ")
     )
-    fixtures.assert_contains(run.out, "Leak cover", "Only the pressure sensors of mine are scored.")
+    fixtures.assert_contains(run.out, "Leak cover", "Recommended: ")
     fixtures.assert_contains(folder:read "s.csv", "plan,count,head_error", "\ncover,2,", "\ncover,3,", "\ncover,4,")
-    fixtures.assert_contains(folder:read "s.svg", "Leaks detected", "Pressure sensors", "mine")
+    fixtures.assert_contains(folder:read "s.svg", "Leaks detected", "What each further sensor buys", "mine")
   end)
 
   it("refuses bad input with the cause", function()
@@ -90,7 +134,7 @@ describe("compare", function()
       ["at least 1 sensor"] = { budget = 0 },
       ["only 12 junctions"] = { budget = 13 },
       ["'nowhere'"] = { plans = { { { kind = "pressure", id = "nowhere" } } } },
-      ["has no pressure sensor"] = { plans = { { { kind = "flow", id = "p1" } } } },
+      ["has no sensor"] = { plans = { {} } },
       ["did you mean 'cover'"] = { methods = { "covre" } },
       ["min_leak is above max_leak"] = { min_leak = 2, max_leak = 1 },
     } do

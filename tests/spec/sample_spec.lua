@@ -183,7 +183,6 @@ describe("sample", function()
       ["at least 1 sensor, not 0"] = { budget = 0 },
       ["the option budget"] = {},
       ["junctions can take a new one"] = { budget = 5000 },
-      [#zones .. " pressure zones need one each"] = { budget = 1 },
       ["'nowhere'"] = { budget = 9, have = pressures { "nowhere" } },
       ["weight does not apply to a data basis"] = { budget = 9, basis = "data", weight = "unit" },
       ["train_until does not apply to a laplacian basis"] = { budget = 9, basis = "laplacian", train_until = 9 },
@@ -380,7 +379,6 @@ describe("the commands sample and reconstruct", function()
     folder:write("flow.csv", "time,J1 (L/s)\n0:00,30\n")
     for cause, line in pairs {
       ["--budget must be a whole number above 0, not '0'"] = "sample town.inp --budget 0",
-      ["pressure zones need one each"] = "sample town.inp --budget 1",
       ["--weight does not apply to --method cover"] = "sample town.inp --budget 5 --method cover --weight unit",
       ["typo.csv:1: "] = "reconstruct town.inp typo.csv",
       ["flow.csv:1: 'J1' is in 'L/s'"] = "reconstruct town.inp flow.csv",

@@ -4,9 +4,9 @@ local text = require "dowser.base.text"
 
 local report = {}
 
----@class dowser.BasisFigures
-local Figures = {}
-report.Figures = Figures
+---@class dowser.Basis
+local Basis = {}
+report.Basis = Basis
 
 ---@param laplacian dowser.Laplacian
 ---@return string
@@ -47,8 +47,7 @@ end
 ---@param signal? dowser.Signal
 ---@param opts? { title?: string }
 ---@return dowser.Figure
-function Figures:spectrum(signal, opts)
-  ---@cast self dowser.Basis
+function Basis:spectrum(signal, opts)
   opts = options.check("spectrum", opts, { title = "string" })
   local chart = { title = opts.title or "Spectrum", subtitle = tostring(self), x = { label = "Mode", min = 0 } }
   if signal then
@@ -65,8 +64,7 @@ end
 ---@param mode integer
 ---@param opts? dowser.MapOptions
 ---@return dowser.Figure
-function Figures:map(mode, opts)
-  ---@cast self dowser.Basis
+function Basis:map(mode, opts)
   options.expect("map", "the mode", mode, "integer")
   options.expect("map", "the options", opts or {}, "table")
   if not self.frequencies[mode] then options.fail("map: the mode must be from 1 to %d", #self.frequencies) end

@@ -16,6 +16,8 @@ local report = {}
 ---@field heads dowser.Matrix m; a row per time and a column per node, with NaN for unknown
 ---@field uncertainty dowser.Matrix the standard deviation of each, in m
 ---@field sensors string[] the nodes that were read
+---@field known string[] with `known_sources`: the nodes whose heads came from the model
+---@field model dowser.LoggerModel
 ---@field gaps table<string, integer> by sensor, where it has any: the readings that it lacks
 ---@field unknown dowser.UnknownZone[] the zones with a junction that are unknown at some time
 ---@field basis "laplacian"|"data"
@@ -54,6 +56,17 @@ local function doubts(self)
   return by_id, ids
 end
 
+---@param self dowser.Reconstruction
+---@return string[]
+local function unread_tanks(self)
+  local net, tanks = sources[self].net, {}
+  local ids = net:node_values "id"
+  for node, kind in ipairs(net:node_values "type") do
+    if kind == "tank" and not options.contains(self.sensors, ids[node]) then table.insert(tanks, ids[node]) end
+  end
+  return tanks
+end
+
 ---What a reader of the heads should be told.
 ---@return string[]
 function Reconstruction:notes()
@@ -66,6 +79,11 @@ function Reconstruction:notes()
     local when = zone.times == #self.times and "" or (" at %d of the %d times"):format(zone.times, #self.times)
     notes[#notes + 1] = i > 5 and ("So it is with %s."):format(text.count(#self.unknown - 5, "more zone"))
       or ("There is no reading in %s%s, so its heads are unknown."):format(basis_report.name_zone(zone.nodes), when)
+  end
+  local tanks = self.model.known_sources and unread_tanks(self) or {}
+  if tanks[1] then
+    local note = "A tank's level is known only from its readings, and there are none for %s."
+    table.insert(notes, note:format(text.list(tanks, "or", 8)))
   end
   if left_out > 0 then
     notes[#notes + 1] = ("The basis leaves out %s that its signals lack."):format(text.count(left_out, "node"))
@@ -196,7 +214,7 @@ function META.__tostring(self)
   for i, note in ipairs(lines) do
     lines[i] = text.wrap(note, "  ")
   end
-  return table.concat({ first, second, table.unpack(lines) }, "\n")
+  return table.concat({ first, tostring(self.model), second, table.unpack(lines) }, "\n")
 end
 
 return report

@@ -1,0 +1,148 @@
+-- The plan that does best by the user's own objective: greedy plans, improved by exchange.
+local exchange = require "dowser.loggers.exchange"
+local expected = require "dowser.loggers.expected"
+local gft = require "dowser.gft"
+local impacts = require "dowser.loggers.impacts"
+local methods = require "dowser.loggers.methods"
+local objectives = require "dowser.loggers.objective"
+local options = require "dowser.base.options"
+local problems = require "dowser.loggers.problem"
+local scores = require "dowser.loggers.scores"
+local text = require "dowser.base.text"
+
+local optimising = {}
+
+local STARTS = { "balanced", "data", "cover" }
+local TRAINING = 4000
+local FEWEST_SITES, SITES_PER_SENSOR, MOST_METERS = 800, 6, 200
+local FEWEST_PASSES, MOST_PASSES = 3, 30
+local EFFORT = 2e8 -- passes times sensors times sites times scenarios: a few seconds
+
+---@class dowser.OptimiseOptions: dowser.BuyingOptions
+---@field objective? dowser.Objective of head_error, detected, distance and impact; by default the first three alike
+---@field impacts? dowser.Impact[]|string your own scenarios, or a CSV file of them; the objective is then their impact
+---@field training? integer the number of scenarios to choose by, 4000 by default
+
+optimising.OPTIONS = options.merge(
+  problems.BUYING,
+  { objective = "string|table|function", impacts = "table|string", training = "integer" }
+)
+
+---@class dowser.Brief
+---@field aim dowser.Aim
+---@field impacts? dowser.ImpactTable
+---@field training integer
+---@field chosen table<string, integer[]> by method: the plans that have been found already
+
+---@param where string
+---@param net dowser.Network
+---@param opts dowser.OptimiseOptions
+---@return dowser.Brief
+function optimising.brief(where, net, opts)
+  return {
+    aim = objectives.new(where, opts --[[@as table]]),
+    impacts = opts.impacts and impacts.read(net, opts.impacts, opts.encoding),
+    training = scores.check_count(where, "training", opts.training or TRAINING),
+    chosen = {},
+  }
+end
+
+---@param aim dowser.Aim
+---@return boolean
+local function simulates(aim) return aim.uses.head_error or aim.uses.detected or aim.uses.distance end
+
+---The sites to try: those of the greedy plans and, where there are too many to try all, a sample of the others.
+---@param problem dowser.LoggerProblem
+---@param brief dowser.Brief
+---@param starts integer[][]
+---@return integer[]
+local function find_pool(problem, brief, starts)
+  if not simulates(brief.aim) then return text.sorted_keys(problem.prices) end
+  local in_pool = {}
+  local function add(states, most)
+    for i = 1, math.min(#states, most) do
+      if problem.prices[states[i]] then in_pool[states[i]] = true end
+    end
+  end
+  for _, start in ipairs(starts) do
+    add(start, #start)
+  end
+  local sample = math.max(FEWEST_SITES, SITES_PER_SENSOR * problem.offer.budget)
+  add(methods.shuffled(problem, "pressure", 0), sample)
+  add(methods.shuffled(problem, "flow", 0), MOST_METERS)
+  if brief.impacts then add(text.sorted_keys(brief.impacts.by_site), sample) end
+  return text.sorted_keys(in_pool)
+end
+
+---@param search dowser.Search
+---@param starts integer[][]
+---@return integer[][] starts with what is left spent, the best first
+local function rank_starts(search, starts)
+  local by_money, sets, losses, places = search.problem.spend < math.huge, {}, {}, {}
+  for _, start in ipairs(starts) do
+    table.insert(sets, exchange.fill(search, start, by_money))
+  end
+  if by_money or not starts[1] then table.insert(sets, exchange.fill(search, {}, false)) end
+  if by_money then table.insert(sets, exchange.fill(search, {}, true)) end
+  for place, set in ipairs(sets) do
+    losses[set], places[set] = exchange.loss(search, set), place
+  end
+  table.sort(sets, function(a, b) return losses[a] < losses[b] or losses[a] == losses[b] and places[a] < places[b] end)
+  return sets
+end
+
+---@param problem dowser.LoggerProblem
+---@param brief dowser.Brief
+---@return integer[] added the new sensors, in order of importance
+---@return dowser.ExpectedScores scores
+function optimising.choose(problem, brief)
+  local starts = {}
+  for i, name in ipairs(simulates(brief.aim) and STARTS or {}) do
+    starts[i] = brief.chosen[name] or methods.choose(problem, name)
+  end
+  local pool = find_pool(problem, brief, starts)
+  local plan = { pool = pool, count = brief.training, uses = brief.aim.uses, impacts = brief.impacts }
+  local passes = math.floor(EFFORT / (problem.offer.budget * #pool * brief.training))
+  ---@type dowser.Search
+  local search = {
+    problem = problem,
+    pool = pool,
+    score = expected.scorer(problem, plan),
+    loss = brief.aim.loss,
+    screens = brief.aim.uses.detected or brief.aim.uses.distance or false,
+    passes = math.min(math.max(passes, FEWEST_PASSES), MOST_PASSES),
+  }
+  local best, least = {}, math.huge
+  for _, start in ipairs(rank_starts(search, starts)) do
+    local set, loss = exchange.improve(search, start)
+    if loss < least then
+      best, least = set, loss
+    end
+  end
+  local order = exchange.ordered(search, best)
+  return order, search.score(order, #order + 1, {})[1]
+end
+
+---Choose the sensors that do best by an objective: head error, leaks detected, distance to the leak, the impact of
+---your own scenarios, or a mix. It starts from greedy plans, and exchanges sensors while that helps.
+---@param net dowser.Network
+---@param opts dowser.OptimiseOptions
+---@return dowser.Loggers
+function optimising.optimise(net, opts)
+  options.expect("optimise", "the first argument", net, "Network")
+  opts = options.check("optimise", opts, optimising.OPTIONS)
+  local brief = optimising.brief("optimise", net, opts)
+  local problem = problems.new("optimise", net, opts)
+  local added, found = optimising.choose(problem, brief)
+  local loggers = {}
+  for _, state in ipairs(added) do
+    if state > problem.links then table.insert(loggers, state - problem.links) end
+  end
+  local plan = problem.offer:plan(loggers, { method = "optimised", objective = brief.aim.name, expected = found })
+  plan.have, plan.added, plan.ignored = net:sites(problem.have), net:sites(added), problem.ignored
+  plan.sensors, plan.cost = options.joined(plan.have, plan.added), problems.cost(problem, added)
+  plan.unknown = problem.offer:dark_zones(gft.laplacian(net), plan.sensors)
+  return plan
+end
+
+return optimising

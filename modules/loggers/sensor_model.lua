@@ -1,0 +1,126 @@
+-- How the readings of loggers and meters follow the modes of the learnt basis, and how noisy they are.
+local gft = require "dowser.gft"
+local matrix = require "dowser.matrix"
+local training = require "dowser.loggers.training"
+
+local sensor_model = {}
+
+local LEAST_FLOW = 0.005 -- m³/s: under this, a meter's error no longer shrinks with its flow
+
+---Each reading is mean + modes a + rest + noise, for the same independent unit amounts a. Lists go by row.
+---@class dowser.SensorModel
+---@field states integer[]
+---@field modes dowser.Matrix
+---@field mean number[]
+---@field rest number[] variances
+---@field noise number[] standard deviations
+---@field covariance dowser.Matrix of the readings
+---@field heads dowser.JunctionPrior
+
+---The same for the junctions whose heads are judged.
+---@class dowser.JunctionPrior
+---@field nodes integer[]
+---@field modes dowser.Matrix
+---@field mean number[]
+---@field rest number[]
+
+---@alias dowser.SitePrior { modes: number[], mean: number, rest: number, noise: number }
+
+---@param problem dowser.LoggerProblem
+---@return integer[] nodes those of the basis
+local function basis_nodes(problem)
+  local nodes = {}
+  for row, id in ipairs(training.basis(problem).ids) do
+    nodes[row] = problem.net:node_index(id)
+  end
+  return nodes
+end
+
+---Regress flows on the modes' amounts, over the scenarios from which the basis was learnt.
+---@param problem dowser.LoggerProblem
+---@param links integer[]
+---@param found table<integer, dowser.SitePrior> gets each link's
+local function add_flows(problem, links, found)
+  local basis, states = training.basis(problem), table.move(links, 1, #links, 1, {})
+  for _, node in ipairs(basis_nodes(problem)) do
+    table.insert(states, problem.links + node)
+  end
+  local survey = problem.scenarios:survey(training.first_day(problem.net), states)
+  local _, count = survey:size()
+  local amounts = training.less(survey:slice { from = #links + 1 }, basis.mean):transpose() * basis.vectors
+  local freedom = math.max(count - 1 - #basis.frequencies, 1)
+  local flows = survey:slice { to = #links }
+  local means = (flows * (matrix.zeros(count, 1) + 1 / count)):column(1)
+  local changes = training.less(flows, means):transpose()
+  local slopes = amounts:least_squares(changes)
+  local unexplained = changes - amounts * slopes
+  local modes = matrix.diagonal(basis.deviations) * slopes
+  for i, link in ipairs(links) do
+    found[link] = {
+      modes = modes:column(i),
+      mean = means[i],
+      rest = unexplained:slice(nil, i):norm() ^ 2 / freedom,
+      noise = problem.meter_error * math.max(flows:slice(i):norm() / math.sqrt(count), LEAST_FLOW),
+    }
+  end
+end
+
+---@param problem dowser.LoggerProblem
+---@param prior dowser.Prior
+---@return dowser.JunctionPrior
+local function junction_prior(problem, prior)
+  local types, mean = problem.net:node_values "type", assert(training.basis(problem).mean)
+  local heads, rows = { nodes = {}, mean = {}, rest = {} }, {}
+  for row, node in ipairs(basis_nodes(problem)) do
+    if types[node] == "junction" then
+      table.insert(rows, row)
+      heads.nodes[#rows], heads.mean[#rows], heads.rest[#rows] = node, mean[row], prior.rest[row]
+    end
+  end
+  heads.modes = prior.modes:slice(rows)
+  return heads
+end
+
+---@param problem dowser.LoggerProblem
+---@param prior dowser.Prior
+---@param states integer[]
+---@return table<integer, dowser.SitePrior> by state
+local function site_priors(problem, prior, states)
+  local basis, row_of, found, links = training.basis(problem), {}, {}, {}
+  for row, node in ipairs(basis_nodes(problem)) do
+    row_of[problem.links + node] = row
+  end
+  local dry = { modes = matrix.zeros(1, #basis.frequencies):row(1), mean = 0, rest = 0, noise = problem.noise }
+  for _, state in ipairs(states) do
+    local row = row_of[state]
+    found[state] = dry
+    if row then
+      found[state] =
+        { modes = prior.modes:row(row), mean = basis.mean[row], rest = prior.rest[row], noise = problem.noise }
+    elseif state <= problem.links then
+      table.insert(links, state)
+    end
+  end
+  if links[1] then add_flows(problem, links, found) end
+  return found
+end
+
+---@param problem dowser.LoggerProblem
+---@param states integer[] distinct
+---@return dowser.SensorModel
+function sensor_model.new(problem, states)
+  local prior = gft.prior(training.basis(problem))
+  local sites = site_priors(problem, prior, states)
+  local model = { states = states, mean = {}, rest = {}, noise = {}, heads = junction_prior(problem, prior) }
+  local modes, own = {}, {}
+  for row, state in ipairs(states) do
+    local site = sites[state]
+    modes[row], own[row] = site.modes, site.rest + site.noise ^ 2
+    model.mean[row], model.rest[row], model.noise[row] = site.mean, site.rest, site.noise
+  end
+  model.modes = matrix.new(modes)
+  model.covariance = training.covariance(model.modes, own)
+  return model
+end
+
+return sensor_model
