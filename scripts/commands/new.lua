@@ -12,7 +12,7 @@ local PRICES = "kind,id,cost\nflow,*,4000\npressure,*,600\nflow,Pump,9000\npress
 local function write_districts(folder)
   local zones = dw.faults.zones { { "Upper" }, { "Lower", "Upper" }, { "South", "Lower" } }
   local start, times, values = dw.table.parse_date "2024-02-19", {}, { Upper = {}, Lower = {}, South = {} }
-  math.randomseed(3)
+  math.randomseed(1)
   for hour = 1, 6 * 7 * 24 do
     local flow, swing = 0, 1 - 0.5 * math.cos((hour - 4) * math.pi / 12)
     times[hour] = start + 3600 * (hour - 1)
