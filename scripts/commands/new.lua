@@ -2,6 +2,7 @@ local base = require "dowser.core.base"
 local dw = require "dowser"
 local host = require "dowser.core.host"
 local paths = require "dowser.core.paths"
+local repeatable = require "dowser.host.repeatable"
 
 local EDITOR_SETTINGS = { ["runtime.version"] = "Lua 5.4", ["workspace.library"] = { ".types" } }
 
@@ -12,7 +13,7 @@ local PRICES = "kind,id,cost\nflow,*,4000\npressure,*,600\nflow,Pump,9000\npress
 local function write_districts(folder)
   local zones = dw.faults.zones { { "Upper" }, { "Lower", "Upper" }, { "South", "Lower" } }
   local start, times, values = dw.table.parse_date "2024-02-19", {}, { Upper = {}, Lower = {}, South = {} }
-  math.randomseed(1)
+  repeatable.start()
   for hour = 1, 6 * 7 * 24 do
     local flow, swing = 0, 1 - 0.5 * math.cos((hour - 4) * math.pi / 12)
     times[hour] = start + 3600 * (hour - 1)
@@ -58,7 +59,7 @@ return {
     print(("Made %s, with study.lua, tutorial.lua, town.inp, prices.csv, zones.csv and readings.csv."):format(folder))
     print "In that folder, try:"
     print "  dowser place town.inp --costs prices.csv -o map.svg"
-    print "  dowser leaks zones.csv readings.csv --train-until 2024-03-15 --window 24:00"
+    print "  dowser leaks zones.csv readings.csv --adapt -o nights.svg"
     print "  dowser notebook tutorial.lua -o tutorial.html"
     print "  dowser run study.lua --set logger=900"
   end,

@@ -105,26 +105,27 @@ for i, time in ipairs(run.times) do
   local function noisy(litres) return litres * (0.98 + 0.04 * math.random()) end
   times[i] = start + time
   values.Upper[i] = noisy(flow "Pump" - flow "P301") -- less what goes into the tank
-  values.Lower[i], values.South[i] = noisy(flow "PRV"), noisy(flow "P55")
+  values.Lower[i], values.South[i] = noisy(flow "PRV"), noisy(-flow "P55") -- drawn against its flow
 end
 local readings = dw.table.readings { kind = "date", times = times, values = values }
 
 -- %% [markdown]
 -- Later the lower town's meter reads high by the same amount. To that meter alone, the two look alike. But leaked
--- water also passes the meter upstream, and that tells them apart.
+-- water also passes the meter upstream, and that tells them apart. With `adapt`, each district's baseline follows its
+-- last few days, as it must through a real year.
 
 -- %%
 readings = dw.faults.inject(zones, readings, {
   { kind = "bias", meter = "Lower", size = given.leak, from = "2024-05-01", to = "2024-05-04" },
 })
-local report = dw.faults.analyse(zones, readings, { train_until = "2024-04-22", window = "24:00", unit = "L/s" })
+local report = dw.faults.analyse(zones, readings, { adapt = true, unit = "L/s" })
 print(report)
-dw.show(report:chart())
+dw.show(report:night_chart())
 
 -- %% [markdown]
 -- ## Next
 -- `--set leak=0.5` runs this again with a smaller leak. What a study returns is its row in a sweep, so
--- `dowser sweep tutorial.lua --set leak=0.02,0.1,0.5 --seed 1..3` shows how small a leak these meters can find.
+-- `dowser sweep tutorial.lua --set leak=0.2,0.5,1 --seed 1..3` shows how small a leak these meters can find.
 
 -- %%
 local found = { leak = 0, fault = 0 }

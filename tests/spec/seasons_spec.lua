@@ -271,6 +271,13 @@ describe("dowser leaks", function()
     assert.matches("night flows need %-%-adapt", run.err)
   end)
 
+  it("has a study that counts the added leaks which it finds", function()
+    local folder <close> = folder_with(rows(year(1), function(i) return i <= 100 * 24 end))
+    local study = shell.capture "realpath scripts/studies/leaks-found.lua"
+    local run = folder:run("run", study, "--set", "zones=zones.csv", "--set", "rounds=2", "--set", "sigmas=2.8,40")
+    assert.matches("2%.8 +0%.00 +0%.0%% +%d+%% +%d+%% +100%%.*40 +0%.00 +0%.0%% +0%% +0%% +0%%", run.out)
+  end)
+
   it("reports days without rows as an outage", function()
     local readings = with { leak("C", 2, 60, 70) }
     local folder <close> = folder_with(rows(readings, function(i) return i <= 40 * 24 or i > 43 * 24 and i < 1920 end))

@@ -19,8 +19,8 @@ describe("the studies", function()
       "4 sensors chosen",
       "1 leak and 1 meter fault"
     )
-    assert.near(3, tonumber(out:match "2024%-04%-25 2024%-04%-29 leak Lower (%S+)"), 0.15)
-    assert.near(3, tonumber(out:match "2024%-05%-01 2024%-05%-04 meter reads high Lower (%S+)"), 0.15)
+    assert.near(3, tonumber(out:match "2024%-04%-25 2024%-04%-29 %S+ leak Lower (%S+)"), 0.15)
+    assert.near(3, tonumber(out:match "2024%-05%-01 2024%-05%-04 %S+ meter reads high Lower (%S+)"), 0.15)
   end)
 
   it("rebuild Table I for the files named", function()
