@@ -106,7 +106,7 @@ print(("%d leaks of each size, in %d rounds"):format(count, given.rounds))
 
 -- %% [markdown]
 -- ## What is found
--- A leak is found if an alarm in its district starts from a day before it to two days after it. The delay and the
+-- A leak is found if an alarm in its district starts from a day before it to two days after it. The delay in days and the
 -- error of the size are medians, for the leaks of 15% that were found.
 
 -- %%
@@ -162,7 +162,7 @@ end
 local function percent(share) return ("%.0f%%"):format(100 * share) end
 
 local years = #zones.names * (to - from) / (365 * DAY)
-local columns = { "sigmas", "alarms a district-year", "days in alarm", "5%", "10%", "15%", "delay (days)", "size error" }
+local columns = { "sigmas", "alarms a district-year", "days in alarm", "5%", "10%", "15%", "delay", "size error" }
 local rows, curves = { columns = columns }, {}
 for word in given.sigmas:gmatch "[^,]+" do
   local sigmas = assert(tonumber(word), "sigmas must be numbers between commas")
@@ -175,7 +175,7 @@ for word in given.sigmas:gmatch "[^,]+" do
   for k, share in ipairs(SHARES) do
     local delays, errors = search(sigmas, share)
     row[percent(share)] = percent(#delays / count)
-    row["delay (days)"], row["size error"] = median(delays), percent(median(errors))
+    row.delay, row["size error"] = median(delays), percent(median(errors))
     curves[k] = curves[k] or { label = "Leaks of " .. percent(share), x = {}, y = {}, points = true }
     table.insert(curves[k].x, #raised / years)
     table.insert(curves[k].y, 100 * #delays / count)
