@@ -106,8 +106,8 @@ print(("%d leaks of each size, in %d rounds"):format(count, given.rounds))
 
 -- %% [markdown]
 -- ## What is found
--- A leak is found if an alarm in its district starts from a day before it to two days after it. The delay in days and the
--- error of the size are medians, for the leaks of 15% that were found.
+-- A leak is found if an alarm in its district starts from a day before it to two days after it. The delay in days
+-- and the error of the size are medians, for the leaks of 15% that were found.
 
 -- %%
 ---The alarms that start in the time that is judged.
