@@ -1,271 +1,203 @@
--- Where a file of readings has its header, its times and its first row, and what its columns are called.
-local base = require "dowser.core.base"
+-- Where a table of readings has its header and its first row, as its first lines show.
 local core = require "dowser.core.readings"
 local options = require "dowser.base.options"
 local tables = require "dowser.table"
+local words = require "dowser.readings.words"
 
-local is_number = tables.is_number
+local layout = {}
 
-local SEPARATORS, SAMPLE = { ",", ";", "\t", "|" }, 100
-local LARGEST_BARE_HOURS = 20000 -- beyond it, a bare first time is more likely a date held as a number
-local LONGEST_WITH_UNIT = 300 -- the patterns that split a unit off are slow on long cells
-local OTHER_TIME_UNITS = " ms millisecond week month year "
-local PLAIN_UNITS = " m ft bar kpa psi lps lpm mld cmh cmd cms cfs gpm mgd imgd afd "
+local SEPARATORS = { ",", ";", "\t", "|" }
+local FIRST_ROWS, MOST_ROWS = 200, 3000 -- the second only for a long preamble
+local LEADING_COLUMNS = 12 -- the time is among these
+local LONG_RUN = 4 -- a preamble has fewer dates in a row
 
----@class dowser.Layout
+---@class dowser.TableLayout
 ---@field separator string
 ---@field rows string[][] the first rows of the file
 ---@field lines integer[]
 ---@field header integer a row
 ---@field first integer the first row of readings
----@field time integer a column
----@field score number how sure the header is
+---@field width integer
+---@field timed table<integer, boolean> the rows that have a time
+---@field count integer of those
 
----@param cell string
----@return boolean
-local function is_date(cell)
-  return (tables.parse_date(cell, { dates = "day-first" }) or tables.parse_date(cell, { dates = "month-first" })) ~= nil
+---What a cell holds: "date", "clock" (such as 8:00), "elapsed" (such as 90 min), "number", "gap" or "text".
+---@param cell string|nil
+---@return string kind
+---@return number|nil number
+function layout.kind(cell)
+  cell = cell or ""
+  local kind, number = core.cell_kind(cell)
+  if kind == "number" and cell:find "^%d%d%d%d%d%d%d%d+$" and tables.parse_date(cell) then return "date", number end
+  return kind == "elapsed" and cell:find ":" and "clock" or kind, number
 end
 
----@param cell string
----@return boolean
-local function is_elapsed(cell)
-  return cell:find "^%d" ~= nil and (is_number(cell) or base.parse_time((cell:gsub(" (%a)", "%1"))) ~= nil)
-end
+local IS_TIME = {
+  date = { date = true },
+  clock = { clock = true, elapsed = true, number = true },
+  number = { clock = true, elapsed = true, number = true },
+}
 
----@param cell string
----@return string
-local function folded(cell) return (base.respell(cell, "folded"):gsub("\u{a0}", " "):gsub("[%s_]+", " ")) end
-
----"North (L/s)", "North [L/s]" and "North L/s" are the name North and the unit L/s.
----@param cell string
----@return string name
----@return string|nil unit
-local function split_unit(cell)
-  if #cell > LONGEST_WITH_UNIT then return cell end
-  local name, unit = cell:match "^(.-)[%s_]*[(%[]%s*([^()%[%]]-)%s*[)%]]$"
-  if not name then
-    name, unit = cell:match "^(.-)[%s,_]*%f[^%s,_\0]([^%s,_]+)$"
-    if not (unit and (unit:find "^%a.*/%a+$" or PLAIN_UNITS:find(" " .. unit:lower() .. " ", 1, true))) then
-      return cell
+---Where a row has its time, and of what kind: a date, else H:MM, else its first number.
+---@param row string[]
+---@return integer|nil column
+---@return string|nil kind
+local function find_time(row)
+  local clock, number, numbers = nil, nil, 0
+  for column = 1, #row > 1 and math.min(#row, LEADING_COLUMNS) or 0 do
+    local kind = layout.kind(row[column])
+    if kind == "date" and not tables.is_number(row[column]) or kind == "date" and not clock and numbers < 2 then
+      return column, "date"
+    end
+    clock = clock or kind == "clock" and column or nil
+    if IS_TIME.number[kind] then
+      number, numbers = number or column, numbers + 1
     end
   end
-  return name, unit
+  if clock then return clock, "clock" end
+  if number == 1 or numbers > 1 then return number, "number" end
 end
 
----A function from a header's cell to the known name that it stands for, and its unit.
----@param known string[]|nil
----@return fun(cell: string): string|nil, string|nil
-local function matcher(known)
-  local exact, loose = {}, {}
-  for _, name in ipairs(known or {}) do
-    options.expect("read_readings", "each of names", name, "string")
-    exact[name], loose[folded(name)] = name, loose[folded(name)] == nil and name
-  end
-  return function(cell)
-    local whole, name, unit = exact[cell] or loose[folded(cell)], split_unit(cell)
-    if whole or name == "" then return whole or not known and cell or nil end
-    return not known and name or exact[name] or loose[folded(name)] or nil, unit
-  end
-end
-
----The column that holds a row's time: a date, else H:MM, else an elapsed time in the first column.
----@param row string[]
----@return integer|nil
-local function time_column(row)
-  for column, cell in ipairs(row) do
-    if is_date(cell) and not is_number(cell) or cell:find ":" and is_elapsed(cell) then return column end
-  end
-  return is_elapsed(row[1]) and 1 or nil
-end
-
----Known names count most. Numbers and units count little, so that names above them win.
----@param row string[]
----@param time integer
----@param match? fun(cell: string): string|nil
----@return number
-local function header_score(row, time, match)
-  local score, seen = 0, { [""] = true }
-  for column, cell in ipairs(row) do
-    if column ~= time and not seen[cell] then
-      local weak = is_number(cell) or split_unit(" " .. cell):find "^%s*$"
-      seen[cell], score = true, score + (match and match(cell) and 1000 or weak and 0.5 or 1)
-    end
-  end
-  return score + (row[time] and row[time] ~= "" and 0.1 or 0)
-end
-
----The readings are taken to be the rows that agree most on where their time is.
+---The rows that agree with most on where their time is.
 ---@param rows string[][]
----@param match? fun(cell: string): string|nil
----@return dowser.Layout|nil
-local function layout_of(rows, match)
-  local columns, votes, layout = {}, {}, { score = 0.1 }
-  for i, row in ipairs(rows) do
-    local column = #row > 1 and time_column(row)
+---@return table<integer, boolean> timed
+---@return integer count
+---@return integer|nil column
+local function timed_rows(rows)
+  local votes, most, time, time_kind = {}, 0, nil, nil
+  for _, row in ipairs(rows) do
+    local column, kind = find_time(row)
     if column then
-      columns[i], votes[column] = column, (votes[column] or 0) + 1
-      if votes[column] >= (votes[layout.time] or 0) then layout.time = column end
-    end
-  end
-  for i, row in ipairs(layout.time and rows or {}) do
-    if columns[i] ~= layout.time then
-      local score = header_score(row, layout.time, match)
-      if score > 0.1 and score >= layout.score then
-        layout.header, layout.score = i, score
+      local vote = kind .. column
+      votes[vote] = (votes[vote] or 0) + 1
+      if votes[vote] >= most then
+        most, time, time_kind = votes[vote], column, kind
       end
-    elseif layout.header and (columns[i + 1] == layout.time or i - layout.header <= 2 and #row >= #rows[#rows]) then
-      break
     end
   end
-  return layout.header and layout or nil
-end
-
----@param source string
----@param path string
-local function refuse(source, path)
-  local rows, lines = tables.split(source, "\n", path, 2)
-  if #rows == 0 then error(path .. ":1: the file is empty; it needs a header and rows of readings", 0) end
-  local at = is_elapsed(rows[1][1]:match "^[^,;\t|]*") or is_date(rows[1][1]:match "^[^,;\t|]*")
-  local want = at and "a header that names the columns" or "a row with a date or an elapsed time, then readings"
-  if not at and #rows == 1 then error(("%s:%d: there are no readings below the header"):format(path, lines[1]), 0) end
-  error(("%s:%d: expected %s, not '%s'"):format(path, lines[at and 1 or 2], want, rows[at and 1 or 2][1]:sub(1, 80)), 0)
-end
-
----@param source string
----@param path string
----@param match? fun(cell: string): string|nil
----@return dowser.Layout
-local function find_layout(source, path, match)
-  local best
-  for _, separator in ipairs(SEPARATORS) do
-    local ok, rows, lines = options.attempt(tables.split, source, separator, path, SAMPLE)
-    local layout = ok and layout_of(rows, match)
-    if layout and layout.header < #rows and (not best or layout.score > best.score) then
-      best = options.merge(layout, { separator = separator, rows = rows, lines = lines })
-    end
+  local timed, count = {}, 0
+  for i, row in ipairs(time and rows or {}) do
+    timed[i] = #row > 1 and IS_TIME[time_kind][layout.kind(row[time])] or nil
+    count = count + (timed[i] and 1 or 0)
   end
-  if not best then
-    tables.split(source, ",", path, SAMPLE) -- an open quote is the better message
-    refuse(source, path)
+  return timed, count, time
+end
+
+---The start of the first long run of rows with times, or else of the longest.
+---@param timed table<integer, boolean>
+---@param count integer of all rows
+---@return integer
+local function main_run(timed, count)
+  local best, longest, length = 0, 0, 0
+  for i = 1, count do
+    length = timed[i] and length + 1 or 0
+    if length > 0 and length >= longest then
+      best, longest = i - length + 1, length
+    end
+    if length == LONG_RUN then break end
   end
   return best
 end
 
----The row of units below the header, if there is one.
----@param layout dowser.Layout
----@return string[]|nil
-local function units_row(layout)
-  local row = layout.rows[layout.header + 1]
-  for _, cell in ipairs(row) do
-    if cell:find "^[-+]?%d" then return nil end
-  end
-  return layout.rows[layout.header + 2] and row
-end
-
----Whether the last word of the time's heading is a unit, so that bare numbers are not hours.
----@param heading string
----@param word string|nil
----@return boolean
-local function is_other_unit(heading, word)
-  if not word then return false end
-  local lower = " " .. word:lower() .. " "
-  return heading:find "[(%[]%s*%a+%s*[)%]]%s*$" ~= nil
-    or OTHER_TIME_UNITS:find(lower, 1, true) ~= nil
-    or OTHER_TIME_UNITS:find((lower:gsub("s $", " ")), 1, true) ~= nil
-end
-
----@param layout dowser.Layout
----@param path string
----@param dates string|nil the user's choice
----@param unit string|nil from the row of units
----@return string form
----@return string|nil unit of bare numbers
-local function time_form(layout, path, dates, unit)
-  local word = layout.rows[layout.first][layout.time] or ""
-  if dates == "spreadsheet" or dates == "unix" then return dates end
-  if not is_elapsed(word) then return dates or "dates" end
-  local heading = ((layout.rows[layout.header][layout.time] or "") .. " " .. (unit or "")):sub(-LONGEST_WITH_UNIT)
-  unit = heading:match "(%a+)%A*$"
-  if unit and not unit:find "^[AaPp][Mm]$" and base.parse_time("1", unit) then return "elapsed", unit end
-  if is_date(word) then return dates or "dates" end
-  local number = tables.parse_numbers({ word }, { 1 }, path)[1]
-  if number and number <= LARGEST_BARE_HOURS and is_other_unit(heading, unit) then
-    local message = "%s:%d: times in '%s' cannot be read; the unit must be s, min, h or d"
-    error(message:format(path, layout.lines[layout.header], unit), 0)
-  end
-  if number and number > LARGEST_BARE_HOURS then
-    local advice = "give --dates spreadsheet or --dates unix (in Lua, the option dates), or a header such as 'time (h)'"
-    error(
-      ("%s:%d: '%s' could be a date held as a number; %s"):format(path, layout.lines[layout.first], word, advice),
-      0
-    )
-  end
-  return "elapsed"
-end
-
----Whether a column holds text and nothing like a number, as far as the first rows show.
----@param layout dowser.Layout
----@param column integer
----@return boolean
-local function holds_remarks(layout, column)
-  local found = false
-  for i = layout.first, #layout.rows do
-    local cell = layout.rows[i][column] or ""
-    if is_number(cell) or cell:find "^%p?%d" then return false end
-    found = found or not tables.is_gap(cell)
-  end
-  return found
-end
-
----Name the columns of readings. `names` has false for the time's columns, a row number before them, and remarks.
----@param layout dowser.Layout
----@param readings dowser.Readings gets its columns and units
----@param match fun(cell: string): string|nil, string|nil
----@param opts dowser.ReadingsOptions
----@return (string|false)[] names
-local function name_columns(layout, readings, match, opts)
-  local names, seen, header = {}, {}, layout.rows[layout.header]
-  local function fail(message) error(("%s:%d: %s"):format(readings.path, readings.header_line, message), 0) end
-  for column = 1, math.max(#header, layout.time, layout.clock) do
-    local cell = header[column] or ""
-    names[column] = column ~= layout.time and column ~= layout.clock and (cell ~= "" or column > layout.time) and ""
-    local name, unit = match(cell)
-    if names[column] and cell ~= "" and not (name and opts.names) and holds_remarks(layout, column) then
-      local warning = "%s:%d: warning: skipped the column '%s', which holds text"
-      options.warn { warning:format(readings.path, readings.header_line, cell) }
-      names[column] = false
-    elseif names[column] and cell ~= "" then
-      if not name then
-        fail(("column %d: %s"):format(column, options.unknown(opts.noun or "name", cell, opts.names)))
-      end
-      if seen[name] then fail(("there are two columns for '%s'"):format(name)) end
-      unit = unit or (layout.units[column] or ""):match "^[(%[]?(.-)[)%]]?$"
-      names[column], seen[name], readings.units[name] = name, true, unit:find "[^-]" and unit or nil
-      table.insert(readings.columns, name)
+---A word for the time counts most. Numbers and units count little, so that names above them win.
+---@param row string[]
+---@param time integer
+---@param width integer
+---@return number
+local function header_score(row, time, width)
+  local score, seen = 0, { [""] = true }
+  for column, cell in ipairs(row) do
+    if column > width + 1 and cell ~= "" then return score / 2 end
+    if column ~= time and not seen[cell] then
+      seen[cell], score = true, score + ((tables.is_number(cell) or words.unit(cell)) and 0.5 or 1)
     end
   end
-  return names
+  if score == 0 then return 0 end
+  return score + (words.roles(row[time] or "").time and 1 + width / 2 or 0)
+end
+
+---Whether a row has a number after its first cell.
+---@param row string[]
+---@return boolean
+function layout.has_number(row)
+  for column = 2, #row do
+    if tables.is_number(row[column]) then return true end
+  end
+  return false
+end
+
+---@param rows string[][]
+---@param lines integer[]
+---@param separator string
+---@return dowser.TableLayout|nil
+local function layout_of(rows, lines, separator)
+  local timed, count, time = timed_rows(rows)
+  if not time then return nil end
+  local start, width = main_run(timed, #rows), 0
+  for i = start, #rows do
+    width = math.max(width, timed[i] and #rows[i] or 0)
+  end
+  local header, best, after_readings = nil, 0, false
+  for i = 1, start - 1 do
+    local score = timed[i] and 0 or header_score(rows[i], time, width) - (after_readings and 0.4 or 0)
+    if score > 0 and score >= best then
+      header, best = i, score
+    end
+    after_readings = after_readings or header and timed[i] and layout.has_number(rows[i]) or false
+  end
+  if not header then return nil end
+  local first = header + 1
+  while not (timed[first] or (rows[first][time] or ""):find "^%d" and layout.has_number(rows[first])) do
+    first = first + 1
+  end
+  local found = { separator = separator, rows = rows, lines = lines, header = header, first = first }
+  found.width, found.timed, found.count = math.max(width, #rows[header]), timed, count
+  return found
 end
 
 ---@param source string
 ---@param path string
----@param opts dowser.ReadingsOptions
----@return dowser.Readings
-return function(source, path, opts)
-  local match = matcher(opts.names)
-  local layout = find_layout(source, path, opts.names and match)
-  tables.check_size(source, path, #layout.rows[layout.header])
-  local units = units_row(layout)
-  layout.units, layout.first = units or {}, layout.header + (units and 2 or 1)
-  local form, unit = time_form(layout, path, opts.dates, layout.units[layout.time])
-  local day, clock = table.unpack(layout.rows[layout.first], layout.time, layout.time + 1)
-  layout.clock = day and clock and clock:find ":" and is_date(day .. " " .. clock) and layout.time + 1 or 0
-  local readings = { path = path, header_line = layout.lines[layout.header], columns = {}, units = {} }
-  local names, line = name_columns(layout, readings, match, opts), layout.lines[layout.first]
-  local rows, found, warnings =
-    core.read_series(source, layout.separator, path, line, names, layout.time, layout.clock, form, unit)
-  options.warn(warnings)
-  readings.kind, readings.dates = form == "elapsed" and "elapsed" or "date", found:match "^.*%-first$"
-  return options.merge(readings, rows)
+---@param most integer
+---@return dowser.TableLayout|nil
+local function best_layout(source, path, most)
+  local best
+  for _, separator in ipairs(SEPARATORS) do
+    local ok, rows, lines = options.attempt(tables.split, source, separator, path, most)
+    local found = ok and layout_of(rows, lines, separator)
+    local better = found and (not best or found.count > best.count)
+    if better or found and best and found.count == best.count and #rows[found.header] > #best.rows[best.header] then
+      best = found
+    end
+  end
+  return best
 end
+
+---The layout of a table that starts with this text, or nil if it holds no readings.
+---@param source string
+---@param path string
+---@return dowser.TableLayout|nil
+function layout.find(source, path)
+  local found = best_layout(source, path, FIRST_ROWS)
+  if found and (#found.rows < FIRST_ROWS or found.count > FIRST_ROWS / 2) then return found end
+  return best_layout(source, path, MOST_ROWS) or found
+end
+
+---Say why a text has no layout.
+---@param source string
+---@param path string
+function layout.refuse(source, path)
+  tables.split(source, ",", path, FIRST_ROWS) -- an open quote is the better message
+  local rows, lines = tables.split(source, "\n", path, 2)
+  if #rows == 0 then error(path .. ":1: the file is empty; it needs a header and rows of readings", 0) end
+  local kind = layout.kind(rows[1][1]:match "^[^,;\t|]*")
+  local starts_with_time = kind ~= "text" and kind ~= "gap"
+  if not starts_with_time and #rows == 1 then
+    error(("%s:%d: there are no readings below the header"):format(path, lines[1]), 0)
+  end
+  local at = starts_with_time and 1 or 2
+  local wanted = starts_with_time and "a header that names the columns"
+    or "a row with a date or an elapsed time, then readings"
+  error(("%s:%d: expected %s, not '%s'"):format(path, lines[at], wanted, rows[at][1]:sub(1, 80)), 0)
+end
+
+return layout

@@ -1,226 +1,340 @@
 #include "readings/rows.h"
 
-#include "base/number.h"
-#include "base/times.h"
+#include "base/limits.h"
 #include "base/words.h"
-#include "table/dates.h"
+#include "readings/cells.h"
+#include "table/csv.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
-enum { DAY = 86400, SPREADSHEET_1970 = 25569, WORD_SIZE = 64 };
+enum { LONGEST_FOOTER = 10 };
 
-/* The first date of some kind, for messages. */
+/* A time column's last text, and what it came to. */
 typedef struct {
-    int64_t line;
-    char word[WORD_SIZE];
-} witness;
+    dw_buffer text, day;
+    dw_sample stamp;
+    bool valid;
+} last_time;
 
 typedef struct {
     dw_task *task;
-    dw_csv_reader *reader;
-    const dw_series_layout *layout;
-    dw_series *series;
-    dw_buffer cell, time, clock;
-    dw_number_style style;
-    witness against[2]; /* each order */
-    witness open;       /* a date that reads both ways */
-    bool open_undotted;
-    char last_day[9];   /* the start of the last date, if it has the shape 24-01-31 */
-    witness year_first; /* a date of that shape that differs from the last in its third part alone */
+    const dw_row_plan *plan;
+    dw_rows *rows;
+    dw_csv_reader reader;
+    int64_t line, count, timed; /* of this row; rows so far, and those with times */
+    dw_buffer *cells, extra, joined;
+    int32_t beyond; /* the column of `extra`, the first text past the header's end; or DW_NONE */
+    last_time *times;
+    dw_witness untimed; /* the first row with numbers but no time since the last with one */
+    int32_t untimed_count;
 } reading;
 
-#define FAIL_AT(r, line, ...) DW_FAIL_AT((r)->task, (r)->reader->path, line, __VA_ARGS__)
+#define FAIL_AT(r, line, ...) DW_FAIL_AT((r)->task, (r)->plan->path, line, __VA_ARGS__)
 
-static void note(witness *first, int64_t line, const char *word) {
-    if (first->line) return;
-    first->line = line;
-    snprintf(first->word, sizeof first->word, "%s", word);
+static const char *cell(reading *r, int32_t column) { return dw_buffer_text(&r->cells[column]); }
+
+/* Python prints "1 day, 6:00:00", and a file made by print has no quotes around that. */
+static dw_status mend_days(reading *r, dw_buffer *days, bool *last) {
+    const char *text = dw_buffer_text(days), *next = r->reader.at;
+    bool is_days = dw_same_word(text + strspn(text, "0123456789 "), "day") ||
+                   dw_same_word(text + strspn(text, "0123456789 "), "days");
+    if (*last || !is_days || *next != ' ' || next[strspn(next, " 0123456789")] != ':') return DW_OK;
+    DW_TRY(dw_csv_next(r->task, &r->reader, &r->joined, last));
+    dw_put_format(days, " %s", dw_buffer_text(&r->joined));
+    return dw_buffer_status(days);
 }
 
-static void watch_short_years(reading *r, const char *word, int64_t line) {
-    char day[sizeof r->last_day] = "";
-    if (strspn(word, "0123456789") == 2 && strspn(word, "0123456789-/.") == sizeof day - 1 &&
-        word[2] == word[5])
-        memcpy(day, word, sizeof day - 1);
-    if (*day && memcmp(day, r->last_day, 6) == 0 && strcmp(day, r->last_day) != 0)
-        note(&r->year_first, line, word);
-    memcpy(r->last_day, day, sizeof day);
-}
-
-static dw_status read_date(reading *r, const char *word, dw_series_row *row) {
-    dw_date date;
-    if (!dw_parse_date(word, &date)) return FAIL_AT(r, row->line, "'%.60s' is not a date", word);
-    if (r->series->rows.count == 0) r->series->has_offsets = date.has_offset;
-    if (date.has_offset != r->series->has_offsets)
-        return FAIL_AT(r, row->line, "'%.60s' has %s UTC offset, unlike the dates above it", word,
-                       date.has_offset ? "a" : "no");
-    for (int order = 0; order < 2; order++) {
-        row->time[order] = date.clock[order] - date.offset;
-        if (isnan(date.clock[order])) note(&r->against[order], row->line, word);
+/* A row that ends early has empty cells in its last columns. */
+static dw_status split_row(reading *r, bool *empty) {
+    const dw_row_plan *plan = r->plan;
+    int32_t elapsed = r->rows->stamps.form == DW_TIMES_ELAPSED ? plan->times[0].parts[0] : DW_NONE,
+            column = 0;
+    bool last = false;
+    *empty = true;
+    r->beyond = DW_NONE;
+    for (; !last; column++) {
+        dw_buffer *text = column < plan->width   ? &r->cells[column]
+                          : r->beyond == DW_NONE ? &r->extra
+                                                 : &r->joined;
+        DW_TRY(dw_csv_next(r->task, &r->reader, text, &last));
+        if (column == elapsed) DW_TRY(mend_days(r, text, &last));
+        *empty = *empty && text->length == 0;
+        if (text == &r->extra && text->length > 0) r->beyond = column;
     }
-    if (islessgreater(date.clock[0], date.clock[1])) {
-        note(&r->open, row->line, word);
-        r->open_undotted |= !date.dotted;
-    }
-    row->offset = date.offset;
-    watch_short_years(r, word, row->line);
+    for (; column < plan->width && !*empty; column++) r->cells[column].length = 0;
     return DW_OK;
 }
 
-static dw_status read_elapsed(reading *r, char *word, dw_series_row *row) {
-    char *gap = strchr(word, ' ');
-    bool bare = word[strspn(word, "0123456789.,eE+")] == '\0';
-    if (gap) *gap = '\0';
-    bool read = dw_parse_time(word, gap ? gap + 1 : bare ? r->layout->unit : NULL, &row->time[0]);
-    if (gap) *gap = ' ';
-    return read ? DW_OK : FAIL_AT(r, row->line, "'%.60s' is not an elapsed time such as 8:00", word);
+/* The length of a date without the 00:00:00 that databases put after it. */
+static size_t without_midnight(const dw_buffer *day) {
+    size_t length = day->length;
+    while (length > 0 && strchr("0:.", day->bytes[length - 1])) length--;
+    bool is_midnight = length > 0 && strchr(" T", day->bytes[length - 1]) &&
+                       memchr(day->bytes + length, ':', day->length - length);
+    return is_midnight ? length - 1 : day->length;
 }
 
-static dw_status read_day_number(reading *r, const char *word, dw_series_row *row) {
-    dw_number_style ignored = {0};
-    double number = NAN;
-    bool read = dw_parse_written_number(&ignored, word, row->line, &number);
-    row->time[0] = round(r->layout->form == DW_TIMES_UNIX ? number : (number - SPREADSHEET_1970) * DAY);
-    if (read && number >= 0 && row->time[0] < 2.5e11) return DW_OK;
-    return FAIL_AT(r, row->line, "'%.60s' is not a date in %s", word,
-                   r->layout->form == DW_TIMES_UNIX ? "seconds from 1970" : "a spreadsheet's days");
-}
-
-static dw_status read_time(reading *r, dw_series_row *row) {
-    if (r->time.length == 0) return FAIL_AT(r, row->line, "the row has readings but no time");
-    if (r->clock.length > 0) dw_put_format(&r->time, " %s", dw_buffer_text(&r->clock));
-    const char *word = dw_buffer_text(&r->time);
-    DW_TRY(dw_buffer_status(&r->time));
-    if (r->layout->form == DW_TIMES_ELAPSED) return read_elapsed(r, r->time.bytes, row);
-    return r->layout->form <= DW_TIMES_DATES ? read_date(r, word, row) : read_day_number(r, word, row);
-}
-
-static dw_status read_value(reading *r, const char *name, int64_t line) {
-    const char *word = dw_buffer_text(&r->cell);
-    double value;
-    if (!dw_parse_written_number(&r->style, word, line, &value)) {
-        if (!dw_is_gap(word)) return FAIL_AT(r, line, "'%.60s' in column '%s' is not a number", word, name);
-        value = NAN;
+/* Reports often give the date only in the first row of each day. */
+static dw_status join_time(reading *r, const dw_time_columns *columns, last_time *last) {
+    const dw_buffer *day = &r->cells[columns->parts[0]];
+    const char *second = cell(r, columns->parts[1]);
+    bool has_clock = *second >= '0' && *second <= '9'; /* and not a zone */
+    if (day->length > 0) {
+        last->day.length = 0;
+        dw_put_bytes(&last->day, day->bytes, has_clock ? without_midnight(day) : day->length);
     }
-    return DW_PUSH(r->series->values, value);
+    r->joined.length = 0;
+    if (day->length > 0 || r->cells[columns->parts[1]].length > 0)
+        dw_put(&r->joined, dw_buffer_text(&last->day));
+    for (int32_t i = 1; i < columns->count; i++) {
+        const dw_buffer *part = &r->cells[columns->parts[i]];
+        if (part->length == 0) break;
+        dw_put_char(&r->joined, columns->joints[i]);
+        if (part->length == 1 && columns->joints[i] == ':') dw_put_char(&r->joined, '0');
+        dw_put_bytes(&r->joined, part->bytes, part->length);
+    }
+    DW_TRY(dw_buffer_status(&last->day));
+    return dw_buffer_status(&r->joined);
 }
 
-/* A row that ends early has gaps in its last columns. */
-static dw_status read_row(reading *r) {
-    const dw_series_layout *layout = r->layout;
-    dw_csv_skip_remarks(r->reader);
-    dw_series_row row = {.line = (int32_t)r->reader->line, .first = r->series->values.count};
-    bool wanted = row.line >= layout->first_line, last = false, empty = true;
-    for (int32_t column = 0; !last || column < layout->width; column++) {
-        dw_buffer *cell = column == layout->time ? &r->time : column == layout->clock ? &r->clock : &r->cell;
-        cell->length = 0;
-        if (!last) DW_TRY(dw_csv_next(r->task, r->reader, cell, &last));
-        const char *name = column < layout->width ? layout->names[column] : "";
-        empty = empty && cell->length == 0;
-        if (last && (!wanted || empty)) break;
-        if (!wanted || !name) continue;
-        if (*name)
-            DW_TRY(read_value(r, name, row.line));
-        else if (cell->length > 0)
-            return FAIL_AT(r, row.line, "'%.60s' is in column %d, which has no name", dw_buffer_text(cell),
-                           column + 1);
+static dw_status read_time(reading *r, const dw_time_columns *columns, last_time *last) {
+    if (columns->count > 1) DW_TRY(join_time(r, columns, last));
+    dw_buffer *text = columns->count > 1 ? &r->joined : &r->cells[columns->parts[0]];
+    const char *word = dw_buffer_text(text);
+    if (!last->valid || strcmp(word, last->text.bytes) != 0) {
+        last->text.length = 0;
+        dw_put_bytes(&last->text, word, text->length);
+        DW_TRY(dw_buffer_status(&last->text));
+        last->valid = dw_read_stamp(&r->rows->stamps, dw_buffer_text(&last->text), r->line, &last->stamp);
     }
-    if (!wanted || empty) {
-        r->series->values.count = row.first;
+    if (!last->valid || columns->utc == DW_NONE) return DW_OK;
+    if (dw_offset_by_utc(&r->rows->stamps, cell(r, columns->utc), r->line, &last->stamp)) return DW_OK;
+    return FAIL_AT(r, r->line, "'%.60s' is not a date", cell(r, columns->utc));
+}
+
+static dw_status refuse_time(reading *r, const dw_witness *time) {
+    static const char *const wanted[] = {"a date", "a date in a spreadsheet's days",
+                                         "a date in seconds from 1970", "an elapsed time such as 8:00"};
+    if (!*time->word) return FAIL_AT(r, time->line, "the row has readings but no time");
+    return FAIL_AT(r, time->line, "'%s' is not %s", time->word, wanted[r->rows->stamps.form]);
+}
+
+static bool has_number(reading *r, int32_t time) {
+    for (int32_t v = 0; v < r->plan->value_count; v++) {
+        dw_number_style ignored = {0};
+        double value;
+        const dw_value_column *column = &r->plan->values[v];
+        if (column->time == time && dw_parse_written_number(&ignored, cell(r, column->column), 1, &value))
+            return true;
+    }
+    return false;
+}
+
+/* Files that were joined repeat their header, and perhaps the lines above it. */
+static dw_status check_header(reading *r, bool *repeated) {
+    const dw_row_plan *plan = r->plan;
+    int32_t time = plan->times[0].parts[0], differing = DW_NONE;
+    bool named = *plan->header[time];
+    for (int32_t c = plan->width - 1; c >= 0; c--) {
+        if (strcmp(cell(r, c), plan->header[c]) != 0) differing = c;
+        named |= *plan->header[c] && strcmp(cell(r, plan->values[0].column), plan->header[c]) == 0;
+    }
+    *repeated = named && strcmp(cell(r, time), plan->header[time]) == 0;
+    if (!*repeated || differing == DW_NONE) return DW_OK;
+    return FAIL_AT(
+        r, r->line,
+        "a second header has '%.60s' where the first has '%.60s'; give each table as a file of its own",
+        cell(r, differing), plan->header[differing]);
+}
+
+static const char *first_text(reading *r) {
+    for (int32_t column = 0; column < r->plan->width; column++)
+        if (r->cells[column].length > 0) return cell(r, column);
+    return dw_buffer_text(&r->extra);
+}
+
+/* Numbers without a time are an error, unless they are totals or turn out to end the file. */
+static dw_status skip_row(reading *r) {
+    bool repeated;
+    DW_TRY(check_header(r, &repeated));
+    r->rows->skipped++;
+    dw_witness_note(&r->rows->first_skipped, r->line, first_text(r));
+    if (repeated) r->untimed = (dw_witness){0}, r->untimed_count = 0;
+    const char *time = dw_buffer_text(&r->times[0].text);
+    if (repeated || dw_is_summary(first_text(r)) || dw_is_summary(time) || !has_number(r, 0)) return DW_OK;
+    dw_witness_note(&r->untimed, r->line, time);
+    return ++r->untimed_count > LONGEST_FOOTER ? refuse_time(r, &r->untimed) : DW_OK;
+}
+
+static dw_status find_tag(reading *r, dw_tag_column **found) {
+    const dw_row_plan *plan = r->plan;
+    dw_rows *rows = r->rows;
+    r->joined.length = 0;
+    for (int32_t k = 0; k < plan->key_count; k++) {
+        dw_put(&r->joined, cell(r, plan->keys[k]));
+        dw_put_char(&r->joined, DW_KEY_JOINT);
+    }
+    DW_TRY(dw_buffer_status(&r->joined));
+    int32_t key;
+    DW_TRY(dw_names_add(&rows->keys, dw_buffer_text(&r->joined), &key));
+    if (key * plan->value_count == rows->found.count) {
+        if (key > 0 && rows->found.count + plan->value_count > DW_MOST_TRACKS)
+            return FAIL_AT(r, r->line, "the file has more than the limit of %d tags", DW_MOST_TRACKS);
+        DW_TRY(DW_RESERVE(rows->found, plan->value_count));
+        memset(rows->found.at + rows->found.count, 0, (size_t)plan->value_count * sizeof **found);
+        rows->found.count += plan->value_count;
+    }
+    *found = rows->found.at + key * plan->value_count;
+    return DW_OK;
+}
+
+static dw_status read_quality(reading *r, int32_t column, dw_sample *sample) {
+    if (column == DW_NONE || r->cells[column].length == 0) return DW_OK;
+    int32_t index;
+    DW_TRY(dw_names_add(&r->rows->qualities, cell(r, column), &index));
+    if (index + 1 >= DW_QUALITIES)
+        return FAIL_AT(r, r->line, "the quality column '%.60s' has more than the limit of %d different words",
+                       r->plan->header[column], DW_QUALITIES - 1);
+    sample->quality = index + 1;
+    return DW_OK;
+}
+
+static dw_status read_value(reading *r, const dw_value_column *column, dw_tag_column *tag) {
+    dw_sample sample = r->times[column->time].stamp;
+    dw_buffer *text = &r->cells[column->column];
+    dw_cell_kind kind = dw_read_cell(&r->rows->style, text, column->suffix, r->line, &sample);
+    if (kind == DW_SPOILT_NUMBER)
+        return FAIL_AT(r, r->line, "'%.60s' in column '%.60s' is not a number", dw_buffer_text(text),
+                       r->plan->header[column->column]);
+    if (kind == DW_STATUS_WORD) {
+        tag->statuses++;
+        dw_witness_note(&tag->status, r->line, dw_buffer_text(text));
+    }
+    sample.time += column->shift;
+    sample.next_day |= column->shift >= 86400;
+    DW_TRY(read_quality(r, column->quality, &sample));
+    return DW_PUSH(tag->track, sample);
+}
+
+static dw_status check_strays(reading *r) {
+    static const char message[] = "'%.60s' is in column %d, which has no name";
+    if (r->untimed.line) return refuse_time(r, &r->untimed);
+    for (int32_t column = 0; column < r->plan->width; column++)
+        if (r->plan->unnamed[column] && r->cells[column].length > 0)
+            return FAIL_AT(r, r->line, message, cell(r, column), column + 1);
+    if (r->beyond != DW_NONE) return FAIL_AT(r, r->line, message, dw_buffer_text(&r->extra), r->beyond + 1);
+    for (int32_t t = 0; t < r->plan->time_count; t++) {
+        if (r->times[t].valid || !has_number(r, t)) continue;
+        dw_witness_note(&r->untimed, r->line, dw_buffer_text(&r->times[t].text));
+        return refuse_time(r, &r->untimed);
+    }
+    return DW_OK;
+}
+
+static dw_status take_row(reading *r) {
+    const dw_row_plan *plan = r->plan;
+    if (++r->count > dw_csv_most_rows(plan->width))
+        return dw_csv_refuse_rows(r->task, plan->path, r->line, plan->width);
+    bool timed = false;
+    for (int32_t t = 0; t < plan->time_count; t++) {
+        DW_TRY(read_time(r, &plan->times[t], &r->times[t]));
+        timed |= r->times[t].valid;
+    }
+    if (!timed) return skip_row(r);
+    r->timed++;
+    DW_TRY(check_strays(r));
+    dw_tag_column *tag;
+    DW_TRY(find_tag(r, &tag));
+    for (int32_t v = 0; v < plan->value_count; v++)
+        if (r->times[plan->values[v].time].valid) DW_TRY(read_value(r, &plan->values[v], &tag[v]));
+    if (plan->key_count > 0 || plan->time_count > 1) return DW_OK;
+    dw_sample place = r->times[0].stamp;
+    place.value = (double)r->line;
+    return DW_PUSH(r->rows->lines, place);
+}
+
+/* Read the rows in the stream's text. `used` stops short of a row whose quote may close in later text. */
+static dw_status read_text(reading *r, dw_stream *stream, size_t *used) {
+    const char *start = dw_buffer_text(&stream->text);
+    r->reader.at = start;
+    r->reader.end = start + stream->text.length;
+    while (r->reader.at < r->reader.end) {
+        dw_csv_skip_remarks(&r->reader);
+        dw_csv_reader before = r->reader;
+        bool empty;
+        r->line = r->reader.line;
+        dw_status status = split_row(r, &empty);
+        if (status == DW_EFILE && stream->more && before.end - before.at < DW_LONGEST_LINE) {
+            r->reader = before;
+            break;
+        }
+        DW_TRY(status);
+        if (before.at == before.end) r->reader = before;
+        if (!empty && r->line >= r->plan->first_line) DW_TRY(take_row(r));
+        DW_TRY(dw_tick(r->task, "reading rows", r->line, 0));
+    }
+    *used = (size_t)(r->reader.at - start);
+    return DW_OK;
+}
+
+static dw_status finish(reading *r) {
+    const dw_row_plan *plan = r->plan;
+    dw_number_style *style = &r->rows->style, settled = *style;
+    bool like_time = r->untimed.word[0] >= '0' && r->untimed.word[0] <= '9';
+    if (r->untimed.line && (like_time || r->timed < 2)) return refuse_time(r, &r->untimed);
+    if (plan->decimal) return DW_OK;
+    if (dw_settle_number_style(&settled)) {
+        r->rows->grouping = settled.grouping;
         return DW_OK;
     }
-    DW_TRY(read_time(r, &row));
-    return DW_PUSH(r->series->rows, row);
-}
-
-static dw_status decide_order(reading *r) {
-    static const char *const first[] = {"day", "month"};
-    const witness *against = r->against;
-    dw_time_form *form = &r->series->form;
-    if (*form < DW_TIMES_DATES && against[*form].line)
-        return FAIL_AT(r, against[*form].line, "'%s' is not a date with the %s first", against[*form].word,
-                       first[*form]);
-    if (*form != DW_TIMES_DATES) return DW_OK;
-    if (r->year_first.line)
-        return FAIL_AT(r, r->year_first.line,
-                       "'%s' seems to have the year first; write the years with four digits",
-                       r->year_first.word);
-    if (against[0].line && against[1].line) {
-        int late = against[1].line > against[0].line;
-        return FAIL_AT(r, against[late].line, "'%s' has the %s first, but '%s' on line %lld has the %s first",
-                       against[late].word, first[!late], against[!late].word, (long long)against[!late].line,
-                       first[late]);
-    }
-    if (!against[0].line && !against[1].line && r->open_undotted)
+    /* Spreadsheets separate by semicolons where the comma is the decimal mark. */
+    if (plan->separator == ';' && style->comma.line) style->comma.sure = true;
+    if (dw_check_number_style(r->task, style, plan->path) != DW_OK) {
+        const dw_mark_use *doubt =
+            style->comma.line && (!style->comma.sure || style->point.sure) ? &style->comma : &style->point;
         return FAIL_AT(
-            r, r->open.line,
-            "'%s' could have the day or the month first, and no other date settles it; give --dates "
-            "day-first or --dates month-first (in Lua, the option dates)",
-            r->open.word);
-    if (against[0].line || against[1].line || r->open.line)
-        *form = against[DW_DAY_FIRST].line ? DW_TIMES_MONTH_FIRST : DW_TIMES_DAY_FIRST;
-    return DW_OK;
-}
-
-/* Times of day without dates rise until midnight and start again. Sorting them would shuffle the days. */
-static dw_status refuse_clock_times(const reading *r) {
-    const dw_series_row *rows = r->series->rows.at;
-    int32_t restart = 0;
-    for (int32_t i = 1; i < r->series->rows.count; i++) {
-        double fall = rows[i - 1].time[0] - rows[i].time[0];
-        if (rows[i - 1].time[0] > DAY || rows[i].time[0] > DAY || (fall > 0 && 2 * fall < DAY)) return DW_OK;
-        if (fall > 0 && !restart) restart = i;
+            r, doubt->line,
+            "'%s' could hold a decimal mark or a thousands separator; give --decimal , or --decimal . (in Lua, the option decimal)",
+            doubt->word);
     }
-    if (!restart) return DW_OK;
-    return FAIL_AT(r, rows[restart].line,
-                   "the times start again here, as a clock's do; add the dates, or count on past 24:00");
-}
-
-static dw_status read_rows(reading *r, dw_csv_reader start) {
-    *r->reader = start;
-    r->series->rows.count = r->series->values.count = 0;
-    for (int64_t done = 0; r->reader->at < r->reader->end; done++) {
-        DW_TRY(read_row(r));
-        if (done % 256 == 255) DW_TRY(dw_poll(r->task, "reading rows", done, 0));
-    }
+    if (plan->separator == ';') dw_warn_of_points(r->task, style, plan->path);
     return DW_OK;
-}
-
-static int compare_rows(const void *first, const void *second) {
-    const dw_series_row *a = first, *b = second;
-    return a->time[0] != b->time[0] ? (a->time[0] > b->time[0]) - (a->time[0] < b->time[0])
-                                    : a->line - b->line;
 }
 
 static void release(reading *r) {
-    dw_buffer_free(&r->cell);
-    dw_buffer_free(&r->time);
-    dw_buffer_free(&r->clock);
+    for (int32_t column = 0; r->cells && column < r->plan->width; column++) dw_buffer_free(&r->cells[column]);
+    for (int32_t t = 0; r->times && t < r->plan->time_count; t++) {
+        dw_buffer_free(&r->times[t].text);
+        dw_buffer_free(&r->times[t].day);
+    }
+    dw_free(r->cells);
+    dw_free(r->times);
+    dw_buffer_free(&r->extra);
+    dw_buffer_free(&r->joined);
 }
 
-dw_status dw_read_series(dw_task *task, dw_csv_reader *reader, const dw_series_layout *layout,
-                         dw_series *series) {
-    DW_CLEANUP(release) reading r = {.task = task, .reader = reader, .layout = layout, .series = series};
-    series->form = layout->form;
-    dw_csv_reader start = *reader;
-    DW_TRY(read_rows(&r, start));
-    if (dw_settle_number_style(&r.style)) DW_TRY(read_rows(&r, start));
-    /* Spreadsheets separate by semicolons where the comma is the decimal mark. */
-    if (reader->separator == ';' && r.style.comma.line) r.style.comma.sure = true;
-    DW_TRY(dw_check_number_style(task, &r.style, reader->path));
-    if (reader->separator == ';') dw_warn_of_points(task, &r.style, reader->path);
-    DW_TRY(layout->form == DW_TIMES_ELAPSED ? refuse_clock_times(&r) : decide_order(&r));
-    dw_series_row *rows = series->rows.at;
-    for (int32_t i = 0; i < series->rows.count && series->form == DW_TIMES_MONTH_FIRST; i++)
-        rows[i].time[0] = rows[i].time[DW_MONTH_FIRST];
-    if (rows) qsort(rows, (size_t)series->rows.count, sizeof *rows, compare_rows);
-    return DW_OK;
+dw_status dw_read_rows(dw_task *task, dw_stream *stream, const dw_row_plan *plan, dw_rows *rows) {
+    DW_CLEANUP(release) reading r = {.task = task, .plan = plan, .rows = rows};
+    const char *text = dw_buffer_text(&stream->text);
+    r.reader = (dw_csv_reader){text, text + stream->text.length, plan->path, 1, plan->separator};
+    DW_TRY(stream->more ? dw_input_check_rows(task, &stream->input, plan->width)
+                        : dw_csv_check_size(task, &r.reader, plan->width));
+    r.cells = dw_alloc((size_t)plan->width, sizeof *r.cells);
+    r.times = dw_alloc((size_t)plan->time_count, sizeof *r.times);
+    if (!r.cells || !r.times) return DW_ENOMEM;
+    if (plan->decimal) rows->style.grouping = plan->decimal == ',' ? '.' : ',';
+    for (size_t used;;) {
+        DW_TRY(read_text(&r, stream, &used));
+        if (!stream->more) return finish(&r);
+        DW_TRY(dw_stream_advance(task, stream, used));
+    }
 }
 
-void dw_series_free(dw_series *series) {
-    dw_free(series->rows.at);
-    dw_free(series->values.at);
-    *series = (dw_series){0};
+void dw_rows_free(dw_rows *rows) {
+    for (int32_t i = 0; i < rows->found.count; i++) dw_track_free(&rows->found.at[i].track);
+    dw_free(rows->found.at);
+    dw_names_free(&rows->keys);
+    dw_names_free(&rows->qualities);
+    dw_track_free(&rows->lines);
+    *rows = (dw_rows){0};
 }

@@ -1,46 +1,63 @@
-/* The rows of a file of readings: a time, and a number for each column. */
+/* The rows of a file of readings, wide or long, sorted into a track for each tag and column. */
 #ifndef DW_READINGS_ROWS_H
 #define DW_READINGS_ROWS_H
 
-#include "base/memory.h"
-#include "table/csv.h"
+#include "base/names.h"
+#include "base/number.h"
+#include "readings/stamps.h"
+#include "table/stream.h"
 
-/* How the time column is to be read. The first two are those of dates.h. */
-typedef enum {
-    DW_TIMES_DAY_FIRST,
-    DW_TIMES_MONTH_FIRST,
-    DW_TIMES_DATES, /* the column decides between those two */
-    DW_TIMES_SPREADSHEET,
-    DW_TIMES_UNIX,
-    DW_TIMES_ELAPSED
-} dw_time_form;
+enum { DW_TIME_PARTS = 6, DW_KEY_JOINT = '\x1f', DW_MOST_TRACKS = 200000 };
+
+/* Columns count from 0, and DW_NONE stands for none. */
+typedef struct {
+    int32_t parts[DW_TIME_PARTS],
+        count;                  /* the cells that make up the time, such as a date and a time of day */
+    char joints[DW_TIME_PARTS]; /* what goes before each but the first */
+    int32_t utc;                /* the same time in UTC */
+} dw_time_columns;
 
 typedef struct {
+    int32_t column, quality;
+    int32_t time;       /* among the plan's times */
+    int32_t shift;      /* seconds to add to that, where a row holds a whole day */
+    const char *suffix; /* the unit that follows each number, or NULL */
+} dw_value_column;
+
+typedef struct {
+    const char *path; /* for messages */
     int64_t first_line;
+    char separator, decimal; /* `decimal` is NUL if the numbers are to show it */
     int32_t width;
-    const char *const *names; /* of each column; NULL for the time's, "" for one that must be empty */
-    int32_t time, clock;      /* columns; the time of day may have its own, else `clock` is -1 */
-    dw_time_form form;
-    const char *unit; /* of elapsed times that are bare numbers, or NULL for hours */
-} dw_series_layout;
+    const char **header;
+    bool *unnamed; /* columns that must be empty */
+    dw_time_columns *times;
+    dw_value_column *values;
+    int32_t *keys; /* the columns that tell one tag from another; a wide file has none */
+    int32_t time_count, value_count, key_count;
+} dw_row_plan;
 
 typedef struct {
-    double time[2]; /* by dates.h's two orders; in UTC if there is an offset. Afterwards [0] holds. */
-    int32_t offset, line;
-    int32_t first; /* of its values */
-} dw_series_row;
+    dw_track track;
+    int32_t statuses; /* words in place of numbers */
+    dw_witness status;
+} dw_tag_column;
 
-/* A zeroed series is empty. A row has a value for each named column, and NaN is a gap. */
+/* Zero it, and set up `stamps`. */
 typedef struct {
-    DW_VECTOR(dw_series_row) rows; /* by time, then by line */
-    DW_VECTOR(double) values;
-    dw_time_form form; /* as decided; DW_TIMES_DATES if the order never mattered */
-    bool has_offsets;
-} dw_series;
+    dw_stamps stamps;
+    dw_names keys;                  /* the cells of the key columns, joined */
+    DW_VECTOR(dw_tag_column) found; /* by key, then by value column */
+    dw_names qualities;             /* a sample's quality is the index plus one */
+    dw_track lines;                 /* the line of each row, if there is one time and no key */
+    dw_number_style style;
+    char grouping;   /* the mark that the whole file shows to group thousands, or NUL */
+    int32_t skipped; /* rows without a time: totals, remarks and repeated headers */
+    dw_witness first_skipped;
+} dw_rows;
 
-/* Fails, naming line and word, on a bad time or number and on dates whose order stays open. */
-dw_status dw_read_series(dw_task *task, dw_csv_reader *reader, const dw_series_layout *layout,
-                         dw_series *series);
-void dw_series_free(dw_series *series);
+/* Fails, naming line and word, on a bad time or number, and past the limits on rows and cells. */
+dw_status dw_read_rows(dw_task *task, dw_stream *stream, const dw_row_plan *plan, dw_rows *rows);
+void dw_rows_free(dw_rows *rows);
 
 #endif

@@ -1,5 +1,6 @@
 -- Time series: a list of times, and a list of values for each meter or node.
 local options = require "dowser.base.options"
+local report = require "dowser.readings.report"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
 
@@ -23,13 +24,14 @@ local FIRST_TIMES = 1000
 ---@field values table<string, number[]> by name, a value for each time; NaN is a gap
 ---@field units table<string, string> by name, where one is given
 ---@field step? number the usual seconds between the first times, if there are two
----@field sites? table<string, dowser.ColumnSite> by name, where tags or a network told the reader
----@field path? string
+---@field sites? table<string, dowser.ColumnSite> by name, as the reader found them
+---@field log? dowser.ReadingsLog
+---@field path? string of the first file
 ---@field header_line? integer
----@field lines? integer[] of each time
+---@field lines? integer[] of each time, where one wide file gave them
 ---@field dates? "day-first"|"month-first" the order in the file, where it mattered
 local Readings = {}
-local meta = { __name = "dowser.Readings", __index = Readings }
+local meta = { __name = "dowser.Readings", __index = Readings, __tostring = report.summary }
 
 ---The UTC offset in force at a time, or nil if the readings have none.
 ---@param time number
@@ -101,37 +103,20 @@ function Readings:time(word)
     return time, not time and ("'%s' is not an elapsed time such as 168:00, as the readings have"):format(word) or nil
   end
   local time, offset = tables.parse_date(word, { dates = self.dates })
-  if not time then return nil, offset end
+  if not time then return nil, tostring(offset) end
   if offset then return self.offsets and time or time + offset end
   return time - (self:offset(time - (self:offset(time) or 0)) or 0)
 end
 
----Write the readings as a CSV file that read_readings takes.
+---Write the readings as a CSV file that dw.readings.read takes. Those with a logger's own elevation become heads.
 ---@param path string
-function Readings:save(path)
-  local header, rows = { options.contains(self.columns, "time") and "" or "time" }, {}
-  for k, name in ipairs(self.columns) do
-    header[k + 1] = self.units[name] and ("%s (%s)"):format(name, self.units[name]) or name
-  end
-  for i, time in ipairs(self.times) do
-    rows[i] = { [header[1]] = self:format(time) }
-    for k, name in ipairs(self.columns) do
-      local value = self.values[name][i]
-      rows[i][header[k + 1]] = value == value and value or nil
-    end
-  end
-  tables.write_csv(path, rows, header)
-end
+function Readings:save(path) report.save(self, path) end
 
----@param readings dowser.Readings
----@return string
-function meta.__tostring(readings)
-  local times = readings.times
-  return ("%s of %s%s"):format(
-    text.count(#times, "reading"),
-    text.list(readings.columns, "and", 8),
-    #times > 0 and (", from %s to %s"):format(readings:format(times[1]), readings:format(times[#times])) or ""
-  )
+---One line on what the reader changed or skipped, or nil if it took the files as they were.
+---@return string|nil
+function Readings:changes()
+  local changes = report.changes(self)
+  return changes[1] and ("%s: %s"):format(text.list(self.log.paths, "and", 2), table.concat(changes, "; "))
 end
 
 ---@param times number[]

@@ -30,8 +30,12 @@ local VOLUMES = {
 
 -- What follows m or ft in a height above a datum, in several countries.
 local DATUMS = {}
-for word in ("aod od odn ad asl amsl msl ahd rl nn ünn uenn nhn ünhn üm üa nap ngf taw snm slm npm nm öh oh "
-  .. "navd navd88 ngvd ngvd29 abovedatum abovesealevel aboveordnancedatum"):gmatch "%S+" do
+for word in
+  (
+    "aod od odn ad asl amsl msl ahd rl nn ünn uenn nhn ünhn üm üa nap ngf taw snm slm npm nm öh oh "
+    .. "navd navd88 ngvd ngvd29 abovedatum abovesealevel aboveordnancedatum"
+  ):gmatch "%S+"
+do
   DATUMS[word] = true
 end
 local LENGTHS = { metres = 1, meters = 1, m = 1, feet = FOOT, ft = FOOT }

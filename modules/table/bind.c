@@ -1,10 +1,32 @@
 #include "table/bind.h"
 
 #include "base/number.h"
+#include "base/text.h"
 #include "table/csv.h"
 #include "table/dates.h"
+#include "table/input.h"
 
 #include <math.h>
+
+static void release_input(void *input) { dw_input_close(input); }
+
+/* read_text(path, encoding) -> text, guessed */
+static int read_text(lua_State *L) {
+    static const dw_lua_type type = {"dowser.input", sizeof(dw_input), release_input};
+    const char *path = dw_lua_text(L, 1, "a path");
+    const char *encoding = lua_isnoneornil(L, 2) ? NULL : dw_lua_text(L, 2, "an encoding");
+    dw_input *input = dw_lua_scratch(L, &type);
+    dw_buffer *text = dw_lua_scratch_buffer(L);
+    dw_task task;
+    bool guessed = false;
+    dw_status status = dw_input_open(dw_lua_task(L, &task), dw_lua_file(L, path, false), input);
+    if (status == DW_OK) status = dw_input_read_all(&task, input, text);
+    if (status == DW_OK) status = dw_decode_text(&task, path, encoding, text, &guessed);
+    dw_lua_finish(L, &task, status);
+    dw_lua_push_buffer(L, text);
+    lua_pushboolean(L, guessed);
+    return 2;
+}
 
 /* split(text, separator, path, most_rows) -> rows, lines. Rows without any text are left out. */
 static int split(lua_State *L) {
@@ -149,11 +171,17 @@ static int parse_date(lua_State *L) {
 }
 
 int dw_open_table(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"split", split},     {"csv", csv},       {"json", dw_lua_json}, {"check_size", check_size},
-        {"numbers", numbers}, {"number", number}, {"is_gap", is_gap},    {"parse_date", parse_date},
+    static const luaL_Reg functions[] = {{"read_text", read_text},
+                                         {"split", split},
+                                         {"csv", csv},
+                                         {"json", dw_lua_json},
+                                         {"check_size", check_size},
+                                         {"numbers", numbers},
+                                         {"number", number},
+                                         {"is_gap", is_gap},
+                                         {"parse_date", parse_date},
 
-        {NULL, NULL}};
+                                         {NULL, NULL}};
     luaL_newlib(L, functions);
     lua_pushlightuserdata(L, NULL);
     lua_setfield(L, -2, "null");

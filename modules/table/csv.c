@@ -71,29 +71,40 @@ bool dw_is_gap(const char *word) {
 
 static bool starts_row(const char *at) { return (at[-1] == '\n') & (*at != '\n') & (*at != '\r'); }
 
-/* The start of the row after the first `most` that are not empty, or the end. */
-static const char *pass_rows(const char *at, const char *end, int64_t most) {
+const char *dw_csv_pass_rows(const char *at, const char *end, int64_t *most) {
     enum { BLOCK = 64 }; /* loops of a fixed length become vector instructions */
-    most -= *at != '\n' && *at != '\r';
-    for (at++; end - at >= BLOCK && most >= BLOCK; at += BLOCK) {
+    int64_t left = *most;
+    for (; end - at >= BLOCK && left >= BLOCK; at += BLOCK) {
         unsigned char in_block = 0;
         for (int i = 0; i < BLOCK; i++) in_block += starts_row(at + i);
-        most -= in_block;
+        left -= in_block;
     }
-    while (at < end && (most -= starts_row(at)) >= 0) at++;
+    while (at < end && (left -= starts_row(at)) >= 0) at++;
+    *most = left;
     return at;
+}
+
+static bool is_wide(int64_t columns) { return columns > DW_MOST_CELLS / DW_MOST_ROWS; }
+
+int64_t dw_csv_most_rows(int64_t columns) {
+    return is_wide(columns) ? DW_MOST_CELLS / columns : DW_MOST_ROWS;
+}
+
+dw_status dw_csv_refuse_rows(dw_task *task, const char *path, int64_t line, int64_t columns) {
+    bool wide = is_wide(columns);
+    return DW_FAIL_AT(task, path, line, "the file has more than the limit of %d million %s",
+                      (wide ? DW_MOST_CELLS : DW_MOST_ROWS) / 1000000, wide ? "cells" : "rows");
 }
 
 dw_status dw_csv_check_size(dw_task *task, const dw_csv_reader *reader, int64_t columns) {
     size_t length = (size_t)(reader->end - reader->at);
     DW_TRY(dw_check_lines(task, reader->path, reader->at, length));
-    bool wide = columns > DW_MOST_CELLS / DW_MOST_ROWS;
-    int64_t most = wide ? DW_MOST_CELLS / columns : DW_MOST_ROWS;
-    const char *excess = length <= (size_t)most ? reader->end : pass_rows(reader->at, reader->end, most);
+    int64_t most = dw_csv_most_rows(columns);
+    if (length <= (size_t)most) return DW_OK;
+    most -= *reader->at != '\n' && *reader->at != '\r';
+    const char *excess = dw_csv_pass_rows(reader->at + 1, reader->end, &most);
     if (excess == reader->end) return DW_OK;
-    return DW_FAIL_AT(task, reader->path, 1 + dw_count_lines(reader->at, excess),
-                      "the file has more than the limit of %d million %s",
-                      (wide ? DW_MOST_CELLS : DW_MOST_ROWS) / 1000000, wide ? "cells" : "rows");
+    return dw_csv_refuse_rows(task, reader->path, 1 + dw_count_lines(reader->at, excess), columns);
 }
 
 static dw_status read_quoted(dw_task *task, dw_csv_reader *reader, dw_buffer *cell) {

@@ -1,10 +1,11 @@
 #include "table/dates.h"
 
 #include "base/words.h"
+#include "table/date_words.h"
 
 #include <math.h>
 
-enum { MINUTE = 60, HOUR = 3600, DAY = 86400, NAME_SIZE = 12 };
+enum { MINUTE = 60, HOUR = 3600, DAY = 86400 };
 
 /* One of a date's three parts. A month's name has no digits. */
 typedef struct {
@@ -21,8 +22,9 @@ static part read_digits(const char **at, int most) {
     return number;
 }
 
-static bool skip(const char **at, const char *stem) {
-    if (!dw_has_stem(*at, stem)) return false;
+/* `stem` is in capitals, and the text in any case. */
+static inline bool skip(const char **at, const char *stem) {
+    if (dw_upper(**at) != *stem || !dw_has_stem(*at, stem)) return false;
     *at += strlen(stem);
     return true;
 }
@@ -32,17 +34,11 @@ static void skip_blanks(const char **at) {
 }
 
 static bool read_part(const char **at, part *out) {
-    static const char *const months[] = {"JANUARY",   "FEBRUARY", "MARCH",    "APRIL",
-                                         "MAY",       "JUNE",     "JULY",     "AUGUST",
-                                         "SEPTEMBER", "OCTOBER",  "NOVEMBER", "DECEMBER"};
     static const char *const ordinals[] = {"ST", "ND", "RD", "TH", NULL};
     *out = read_digits(at, 4);
     if (out->digits > 0 && is_letter(**at) && dw_find_stem(*at, ordinals) != DW_NONE) *at += 2;
     if (out->digits > 0) return !is_digit(**at);
-    char name[NAME_SIZE] = {0};
-    for (int i = 0; i < NAME_SIZE - 1 && is_letter(**at); i++) name[i] = dw_upper(*(*at)++);
-    for (int month = 0; month < 12 && name[2]; month++)
-        if (dw_has_stem(months[month], name)) out->value = month + 1;
+    out->value = dw_read_month(at);
     return out->value > 0;
 }
 
@@ -96,6 +92,7 @@ static bool read_day(const char **at, dw_date *date) {
         if (i > 0 && !named && (gap == 0 || !strchr("-/.", **at))) return false;
         if (i == 1) date->dotted = **at == '.';
         *at += gap;
+        if (gap > 0) skip(at, "DE "); /* 1 de marzo de 2024 */
         if (!read_part(at, &parts[i])) return false;
     }
     double *clock = date->clock;
@@ -108,8 +105,11 @@ static bool read_day(const char **at, dw_date *date) {
 
 /* The seconds since midnight, or NaN. 24:00 is the end of the day. */
 static double read_time_of_day(const char **at) {
+    dw_half_day half = dw_read_half_day(at); /* it comes first in East Asia */
+    skip_blanks(at);
     part hour = read_digits(at, 2), minute = {0, 2}, second = {0, 2};
-    const char mark[] = {**at == '.' ? '.' : ':', '\0'};
+    if (hour.digits == 0) return NAN;
+    const char mark[] = {**at == '.' || **at == 'h' ? dw_upper(**at) : ':', '\0'};
     bool rounds_up = false;
     bool compact = is_digit(**at);
     if (compact || skip(at, mark)) minute = read_digits(at, 2);
@@ -119,11 +119,12 @@ static double read_time_of_day(const char **at) {
         while (is_digit(**at)) ++*at;
     }
     skip_blanks(at);
-    bool afternoon = skip(at, "PM") || skip(at, "P.M.");
-    if (afternoon || skip(at, "AM") || skip(at, "A.M.")) {
+    if (half == DW_WHOLE_DAY) half = dw_read_half_day(at);
+    if (half != DW_WHOLE_DAY) {
         if (hour.value > 12) return NAN;
-        hour.value = hour.value % 12 + 12 * afternoon;
+        hour.value = hour.value % 12 + 12 * (half == DW_AFTERNOON);
     }
+    skip(at, "UHR");
     int seconds = hour.value * HOUR + minute.value * MINUTE + second.value;
     if (minute.digits != 2 || second.digits != 2 || minute.value > 59 || second.value > 60 || seconds > DAY)
         return NAN;
@@ -132,27 +133,90 @@ static double read_time_of_day(const char **at) {
 
 static bool read_offset(const char **at, dw_date *date) {
     skip_blanks(at);
-    date->has_offset = skip(at, "Z") || skip(at, "UTC") || skip(at, "GMT");
-    int sign = skip(at, "+") ? 1 : skip(at, "-") ? -1 : 0;
-    if (sign == 0) return true;
-    part hours = read_digits(at, 2);
-    skip(at, ":");
-    part minutes = read_digits(at, 2);
-    date->has_offset = true;
-    date->offset = sign * (hours.value * HOUR + minutes.value * MINUTE);
-    return hours.digits > 0 && hours.value <= 14 && minutes.digits != 1 && minutes.value < 60;
+    bool bracketed = skip(at, "(");
+    date->has_offset = dw_read_zone_name(at, &date->offset, &date->doubtful);
+    if (date->has_offset) skip_blanks(at);
+    int sign = skip(at, "+") ? 1 : skip(at, "-") || skip(at, "\u2212") ? -1 : 0;
+    if (sign != 0) {
+        part hours = read_digits(at, 2);
+        skip(at, ":");
+        part minutes = read_digits(at, 2);
+        if (hours.digits == 0 || hours.value > 14 || minutes.digits == 1 || minutes.value >= 60) return false;
+        date->has_offset = true;
+        date->doubtful = false;
+        date->offset = sign * (hours.value * HOUR + minutes.value * MINUTE);
+    }
+    return !bracketed || skip(at, ")");
+}
+
+/* A name may follow an offset, as in +01:00 CET and +01:00[Europe/Rome]. Europe/Rome may stand alone. */
+static bool ends_with_name(const char *at, const dw_date *date) {
+    at += strspn(at, " ");
+    if (*at == '\0') return true;
+    bool bracketed = *at == '[' || *at == '(';
+    const char *name = at + bracketed;
+    int32_t offset;
+    bool doubtful;
+    if (date->has_offset && bracketed) return strchr("])", at[strlen(at) - 1]) != NULL;
+    if (date->has_offset && dw_read_zone_name(&at, &offset, &doubtful)) return *at == '\0';
+    for (at = name; is_letter(*at) || (*at && strchr("/_-", *at));) at++;
+    return is_letter(*name) && strchr(name, '/') && at[bracketed && *at] == '\0';
+}
+
+static bool add_time_of_day(const char **at, dw_date *date, double *seconds) {
+    *seconds = read_time_of_day(at);
+    return !isnan(*seconds) && read_offset(at, date);
+}
+
+/* The time comes before the year in "Mar 1 08:00:00 CET 2024", as C and Java print it. */
+static bool read_year_last(const char **at, dw_date *date, double *seconds) {
+    part month = {dw_read_month(at), 0};
+    skip_blanks(at);
+    part day = read_digits(at, 2);
+    skip_blanks(at);
+    if (month.value == 0 || !strchr(*at, ':') || !add_time_of_day(at, date, seconds)) return false;
+    skip_blanks(at);
+    date->clock[0] = date->clock[1] = midnight(read_digits(at, 4), month, day);
+    return !isnan(date->clock[0]) && **at == '\0';
+}
+
+static bool read_time_first(const char **at, dw_date *date, double *seconds) {
+    if ((*at)[strspn(*at, "0123456789")] != ':' || !add_time_of_day(at, date, seconds)) return false;
+    *at += strspn(*at, ", ");
+    return read_day(at, date) && **at == '\0';
+}
+
+/* What joins a day, which ends at `at` and is at least five bytes long, to its time. */
+static void skip_joint(const char **at) {
+    const char *next = *at;
+    if (*next == '.' && !is_digit(next[1])) next++;                               /* 2024. 01. 31. */
+    bool as_sas = *next == ':' && is_digit(next[-3]) && is_digit(next[-4]);       /* 31JAN2024:08:00 */
+    bool as_db2 = *next == '-' && is_digit(next[1]) && next[2] && next[3] == '.'; /* 2024-01-31-08.00.00 */
+    *at = next + (as_sas || as_db2 || (*next && strchr("Tt,_", *next)));
+    skip_blanks(at);
+    if (skip(at, "- ") || skip(at, "AT ")) skip_blanks(at);
+}
+
+static bool read_time_last(const char **at, dw_date *date, double *seconds) {
+    if (!read_day(at, date)) return false;
+    skip_joint(at);
+    return **at == '\0' || (add_time_of_day(at, date, seconds) && ends_with_name(*at, date));
 }
 
 bool dw_parse_date(const char *word, dw_date *date) {
-    *date = (dw_date){0};
-    const char *at = word + strspn(word, " ");
-    skip_weekday(&at);
-    if (!read_day(&at, date)) return false;
-    if (!skip(&at, "T")) skip(&at, ",");
-    skip_blanks(&at);
-    if (!is_digit(*at)) return *at == '\0';
-    double seconds = read_time_of_day(&at);
-    date->clock[0] += seconds;
-    date->clock[1] += seconds;
-    return !isnan(seconds) && read_offset(&at, date) && at[strspn(at, " ")] == '\0';
+    static bool (*const forms[])(const char **, dw_date *, double *) = {read_time_last, read_time_first,
+                                                                        read_year_last};
+    word += strspn(word, " ");
+    skip_weekday(&word);
+    for (int32_t i = 0; i < DW_COUNT(forms); i++) {
+        const char *at = word;
+        double seconds = 0;
+        *date = (dw_date){0};
+        if (!forms[i](&at, date, &seconds)) continue;
+        date->clock[0] += seconds;
+        date->clock[1] += seconds;
+        date->next_day = seconds >= DAY;
+        return true;
+    }
+    return false;
 }

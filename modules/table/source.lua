@@ -1,5 +1,4 @@
 -- The text of a CSV file, for every reader of one.
-local base = require "dowser.core.base"
 local core = require "dowser.core.table"
 local options = require "dowser.base.options"
 
@@ -17,12 +16,12 @@ local function warn_of_guess(text, path)
   options.warn { warning:format(path, lines + 1, text:sub(first, last)) }
 end
 
----Read a text file as UTF-8, and refuse it if it is past the limits.
+---Read a text file, which may be in gzip, as UTF-8, and refuse it if it is past the limits.
 ---@param path string
 ---@param encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
 ---@return string
 function source.read_text(path, encoding)
-  local text, guessed = base.read_text(path, encoding)
+  local text, guessed = core.read_text(path, encoding)
   core.check_size(text, path, 1)
   if guessed then warn_of_guess(text, path) end
   return text

@@ -208,9 +208,9 @@ describe("dowser leaks", function()
 
   for message, call in pairs {
     ["give either --train-until"] = { WORKED },
-    ["r.csv:1: column 5: unknown zone 'E'"] = { "time,A,B,C,E\n0:00,1,1,1,1\n", "--residuals" },
+    ["z.csv:5: 'D' has no column"] = { "time,A,B,C,E\n0:00,1,1,1,1\n", "--residuals" },
     ["z.csv:5: 'D' has no column in"] = { "time,A,B,C\n0:00,1,1,1\n", "--residuals" },
-    ["r.csv:2: 'x' in column 'D'"] = { "time,A,B,C,D\n0:00,1,1,1,x\n", "--residuals" },
+    ["r.csv:2: '1x' in column 'D'"] = { "time,A,B,C,D\n0:00,1,1,1,1x\n", "--residuals" },
     ["r.csv:1: 'B' is in 'bar'"] = { "time,A (L/s),B (bar),C,D\n0:00,1,1,1,1\n", "--residuals" },
     ["--dates day-first"] = { "time,A,B,C,D\n01/02/2024,1,1,1,1\n", "--residuals" },
     ["leaves nothing to report"] = { WORKED, "--train-until", "2025-01-01" },

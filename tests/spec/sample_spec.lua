@@ -375,7 +375,7 @@ describe("the commands sample and reconstruct", function()
   it("refuse bad input with status 2 and the cause", function()
     local folder <close> = shell.folder()
     town:save(folder:path "town.inp")
-    folder:write("typo.csv", "time,J1,J99999\n0:00,30,31\n")
+    folder:write("typo.csv", "time,J99999\n0:00,31\n")
     folder:write("flow.csv", "time,J1 (L/s)\n0:00,30\n")
     for cause, line in pairs {
       ["--budget must be a whole number above 0, not '0'"] = "sample town.inp --budget 0",

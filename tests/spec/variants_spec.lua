@@ -142,7 +142,7 @@ reader_takes("readings", readings, READINGS, {
   [dated("23:00", "0:00")] = ":3: the times start again here",
   [changed(dated(0, 500), "time", "time (ms)")] = ":1: times in 'ms' cannot be read",
   [changed(dated(1, 2), "time", "Week")] = ":1: times in 'Week' cannot be read",
-  ["time,Zürich,Zurch\n0:00,1,2\n"] = ":1: column 3: unknown name 'Zurch'",
+  ["time,Zurch\n0:00,1\n"] = ":1: unknown name 'Zurch' (nearest: 'Zürich')",
 })
 
 describe("a number too large for the units of its .inp file", function()
