@@ -1,0 +1,100 @@
+-- A CSV file as a frame.
+local class = require "dowser.frame.class"
+local columns = require "dowser.frame.columns"
+local core = require "dowser.core.frame"
+local options = require "dowser.base.options"
+local tables = require "dowser.table"
+
+local SEPARATORS, FIRST_ROWS = { "\t", ";", "|", "," }, 50
+local NAMING = { id = true, node = true, link = true, zone = true, meter = true }
+local TRUTH = { ["true"] = true, ["false"] = false }
+
+---@class dowser.FrameReadOptions
+---@field text? string[] columns to keep as text though they hold digits, as id, node, link, zone and meter are
+---@field encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
+
+---The first row of several cells, if most rows from there on have several too.
+---@param rows string[][]
+---@return integer|nil
+local function header_among(rows)
+  local header, split = nil, 0
+  for i, row in ipairs(rows) do
+    header = header or #row > 1 and i or nil
+    split = split + (#row > 1 and 1 or 0)
+  end
+  return header and 2 * split > #rows and header or nil
+end
+
+---@param row string[]
+---@return integer
+local function filled(row)
+  local count = 0
+  for _, cell in ipairs(row) do
+    count = count + (cell == "" and 0 or 1)
+  end
+  return count
+end
+
+---@param source string
+---@param path string
+---@return string separator
+---@return integer place of the header among the rows that are not empty
+---@return string[] cells
+---@return integer line
+local function find_header(source, path)
+  for _, separator in ipairs(SEPARATORS) do
+    local ok, rows, lines = options.attempt(tables.split, source, separator, path, FIRST_ROWS)
+    local place = ok and header_among(rows)
+    if place and (separator ~= "," or place == 1 or not tables.is_number(rows[place][1])) then
+      while rows[place + 1] and filled(rows[place]) == 1 and #rows[place] > 2 do -- a title, padded by a spreadsheet
+        place = place + 1
+      end
+      return separator, place, rows[place], lines[place]
+    end
+  end
+  local rows, lines = tables.split(source, ",", path, 1)
+  if not rows[1] then error(path .. ":1: the file is empty; it needs a header", 0) end
+  return ",", 1, rows[1], lines[1]
+end
+
+---A column of nothing but true and false holds booleans.
+---@param column dowser.FrameColumn
+---@return dowser.FrameColumn
+local function with_truth(column)
+  local truths = {}
+  for place, word in ipairs(column.words or {}) do
+    truths[place] = TRUTH[word:lower()]
+    if truths[place] == nil then return column end
+  end
+  if not column.words then return column end
+  return columns.new(columns.list { values = column.values, words = truths }, columns.length(column))
+end
+
+---@param path string
+---@param opts dowser.FrameReadOptions|nil
+---@return dowser.Frame
+return function(path, opts)
+  options.expect("read", "the path", path, "string")
+  opts = options.check("read", opts, { text = "table", encoding = "string" })
+  local source = tables.read_text(path, opts.encoding)
+  local separator, place, header, line = find_header(source, path)
+  tables.check_size(source, path, #header)
+  local as_text, seen = {}, {}
+  for k, name in ipairs(header) do
+    if seen[name] and name ~= "" then error(("%s:%d: there are two columns named '%s'"):format(path, line, name), 0) end
+    as_text[k], seen[name] = NAMING[name:lower()] or options.contains(opts.text or {}, name), true
+  end
+  for _, name in ipairs(opts.text or {}) do
+    if not seen[name] then error(("%s:%d: %s"):format(path, line, options.unknown("column", name, header)), 0) end
+  end
+  local read, warnings = core.read(source, separator, path, place, as_text)
+  options.warn(warnings)
+  local names, list = {}, {}
+  for k, column in ipairs(read) do
+    if header[k] ~= "" or not column.words or column.words[1] then
+      names[#names + 1] = header[k] ~= "" and header[k] or "column " .. k
+      list[#list + 1] = as_text[k] and column or with_truth(column)
+    end
+  end
+  return class.new(names, list, columns.length(read[1]))
+end
