@@ -1,6 +1,8 @@
 -- From readings to a report of events.
 local adapt = require "dowser.faults.adapt"
+local correcting = require "dowser.faults.corrected"
 local finding = require "dowser.faults.events"
+local known = require "dowser.faults.known"
 local numbering = require "dowser.faults.numbering"
 local options = require "dowser.base.options"
 local outages = require "dowser.faults.outages"
@@ -128,6 +130,17 @@ local function by_name(zones, thresholds)
   return named
 end
 
+---The known faults but for the meters that are set aside, which the residuals lack already.
+---@param list dowser.Known[]
+---@return dowser.Known[]
+local function held(list)
+  local kept = {}
+  for _, fault in ipairs(list) do
+    if not fault.meter then kept[#kept + 1] = fault end
+  end
+  return kept
+end
+
 ---Judge the readings against forecasts from the training, or as the residuals that they are.
 ---@param zones dowser.Zones
 ---@param plan dowser.Schedule
@@ -137,7 +150,7 @@ end
 ---@return dowser.Ranges
 local function against_training(zones, plan, factors, per_second)
   local prepared = preparing.prepare(plan, factors)
-  local data = ranges.solve(zones, prepared.residuals, plan.opts)
+  local data = ranges.solve(zones, prepared.residuals, plan.opts, held(plan.known))
   local thresholds = thresholds_of(zones, prepared, plan.opts)
   data.ends, data.trained = prepared.ends, plan.trained > 0
   local events = finding.events(data, thresholds, per_second)
@@ -152,8 +165,9 @@ end
 ---@return table result
 ---@return dowser.Ranges
 local function against_baselines(zones, plan, factors, per_second)
+  if held(plan.known)[1] then options.fail "adapt can set a meter aside, but takes no known leaks or sizes" end
   local adapted = adapt.follow(zones, plan, factors, per_second)
-  local data = ranges.solve(zones, adapted.residuals, plan.opts)
+  local data = ranges.solve(zones, adapted.residuals, plan.opts, {})
   data.ends, data.limits, data.midnights = adapted.ends, adapted.limits, adapted.midnights
   local thresholds = {}
   for _, number in ipairs(data.unknowns) do
@@ -177,8 +191,8 @@ function analysing.read_readings(path, zones, opts)
   options.expect("read_readings", "the second argument", zones, "Zones")
   opts = options.check("read_readings", opts, options.merge(series.OPTIONS, { signed = "boolean" }))
   local noun = zones.is_tree and "zone" or "meter"
-  local known = { names = text.sorted_keys(zones.index.fault), noun = noun, kind = "flow" }
-  return series.read(path, options.merge(opts, known))
+  local expected = { names = text.sorted_keys(zones.index.fault), noun = noun, kind = "flow" }
+  return series.read(path, options.merge(opts, expected))
 end
 
 ---Turn meter readings into estimates and events. Stuck and missing meters are found, each meter is forecast from
@@ -195,7 +209,9 @@ function analysing.analyse(zones, readings, opts)
   local unit, factors = series.flow_factors(readings, opts.unit)
   local known_unit = tables.flow_unit(unit)
   local judge = opts.adapt and against_baselines or against_training
-  local result, data = judge(zones, preparing.schedule(readings, opts), factors, known_unit or 1 / 3600)
+  local plan = preparing.schedule(readings, opts, known.check("analyse", zones, readings, opts.known))
+  local result, data = judge(zones, plan, factors, known_unit or 1 / 3600)
+  data.corrected = function() return correcting.readings(plan, factors, result, data) end
   result.method, result.steps, result.window = data.method, ranges.steps(data), opts.window
   result.unit, result.volume_unit = unit, known_unit and "m³" or "flow × h"
   outages.dated(readings, result.outages)

@@ -1,5 +1,6 @@
 #include "faults/bind.h"
 
+#include "faults/cover.h"
 #include "faults/events.h"
 #include "faults/structures.h"
 #include "graph/bind.h"
@@ -83,7 +84,25 @@ static void read_residuals(lua_State *L, int index, dw_estimates *estimates) {
     }
 }
 
-/* estimate(meters, a list of residuals for each, steps, method, lambda) -> estimates */
+/* Four numbers for each: the unknown, its first step and its last, and its size or NaN. */
+static void read_known(lua_State *L, int index, dw_estimates *estimates) {
+    luaL_checktype(L, index, LUA_TTABLE);
+    int32_t count = (int32_t)(lua_rawlen(L, index) & INT32_MAX);
+    const double *known = dw_lua_readings(L, index, count, "known faults");
+    for (; count >= 4; count -= 4, known += 4) {
+        if (!(known[0] >= 1 && known[0] <= estimates->unknowns && known[1] >= 1 &&
+              known[2] <= estimates->steps))
+            dw_lua_fail(L, "a known fault is out of range");
+        if (known[2] < known[1]) continue;
+        for (int32_t step = (int32_t)known[1]; step <= (int32_t)known[2]; step++) {
+            size_t place = dw_estimate_place(estimates, step - 1, (int32_t)known[0] - 1);
+            estimates->standings[place] = isnan(known[3]) ? DW_PRESENT : DW_KNOWN;
+            estimates->ranges[place].high = isnan(known[3]) ? 0 : known[3];
+        }
+    }
+}
+
+/* estimate(meters, a list of residuals for each, steps, method, lambda, known) -> estimates */
 static int estimate(lua_State *L) {
     static const char *const names[] = {"fast", "lp", "enumerate", "lasso", NULL};
     static const dw_fault_method *const methods[] = {NULL, &dw_program_method, &dw_listing_method,
@@ -94,17 +113,20 @@ static int estimate(lua_State *L) {
     const dw_fault_method *method = methods[luaL_checkoption(L, 4, NULL, names)];
     double lambda = luaL_checknumber(L, 5);
     dw_estimates *estimates = dw_lua_new(L, &estimates_type);
+    int result = lua_gettop(L);
     dw_lua_need(L, dw_estimates_start(estimates, meters, steps));
     dw_lua_account(L, dw_estimate_place(estimates, steps, 0) * sizeof *estimates->ranges);
     read_residuals(L, 2, estimates);
+    read_known(L, 6, estimates);
     dw_task task;
     dw_lua_finish(L, &task, dw_estimate(dw_lua_task(L, &task), meters, method, lambda, estimates));
+    lua_pushvalue(L, result);
     return 1;
 }
 
 /* range(estimates, step, unknown) -> low, high, standing, the step's norm */
 static int range(lua_State *L) {
-    static const char *const standings[] = {"estimated", "propagated", "missing", "unchecked"};
+    static const char *const standings[] = {"estimated", "propagated", "missing", "unchecked", "known"};
     const dw_estimates *estimates = dw_lua_check(L, 1, &estimates_type);
     int32_t step = dw_lua_integer(L, 2, 1, estimates->steps, "the step") - 1;
     size_t place =
@@ -163,6 +185,21 @@ static int events(lua_State *L) {
     return 1;
 }
 
+/* cover(costs, sets) -> the cheapest items that meet every set, or nothing if it gives up */
+static int cover(lua_State *L) {
+    for (int index = 1; index <= 2; index++) luaL_checktype(L, index, LUA_TTABLE);
+    dw_cover_problem problem = {.items = (int32_t)(lua_rawlen(L, 1) & INT32_MAX)};
+    int32_t length;
+    problem.costs = dw_lua_readings(L, 1, problem.items, "costs");
+    problem.members = dw_lua_indices(L, 2, problem.items + 1, "a place", &length);
+    problem.length = length;
+    bool solved, *chosen = dw_lua_scratch_array(L, (size_t)problem.items, sizeof *chosen);
+    dw_task task;
+    dw_lua_finish(L, &task, dw_cover(dw_lua_task(L, &task), &problem, chosen, &solved));
+    if (solved) dw_lua_push_flagged(L, chosen, problem.items);
+    return solved;
+}
+
 int dw_open_faults(lua_State *L) {
     static const luaL_Reg functions[] = {{"structures", structures},
                                          {"next_structure", next_structure},
@@ -170,6 +207,7 @@ int dw_open_faults(lua_State *L) {
                                          {"estimate", estimate},
                                          {"range", range},
                                          {"events", events},
+                                         {"cover", cover},
                                          {NULL, NULL}};
     luaL_newlib(L, functions);
     dw_lua_add_series_functions(L);

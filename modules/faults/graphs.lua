@@ -1,5 +1,6 @@
 -- Residual and fault graphs, the detectability test, and the detectable structures.
 local core = require "dowser.core.faults"
+local diagram = require "dowser.faults.report.diagram"
 local graph = require "dowser.graph"
 local numbering = require "dowser.faults.numbering"
 local options = require "dowser.base.options"
@@ -43,6 +44,7 @@ end
 ---@field graph dowser.Graph the same by number, for dw.graph
 local FaultGraph = {}
 local graph_meta = { __name = "dowser.FaultGraph", __index = FaultGraph }
+local zones_of = setmetatable({}, { __mode = "k" })
 
 ---@param zones dowser.Zones
 ---@param numbered dowser.Graph
@@ -54,7 +56,9 @@ local function named_graph(zones, numbered, edges)
   for i, edge in ipairs(edges) do
     edge.from, edge.to = nodes[from[i]], nodes[to[i]]
   end
-  return setmetatable({ nodes = nodes, edges = edges, graph = numbered }, graph_meta)
+  local named = setmetatable({ nodes = nodes, edges = edges, graph = numbered }, graph_meta)
+  zones_of[named] = zones
+  return named
 end
 
 ---The nodes of each connected part, lone nodes included.
@@ -67,6 +71,17 @@ end
 ---The nodes-by-edges matrix with 1 where an edge leaves and -1 where it enters.
 ---@return dowser.Sparse
 function FaultGraph:incidence() return graph.incidence(self.graph) end
+
+---Draw the graph. Faults that are on a cycle are bold.
+---@param opts? { residuals?: boolean, title?: string, width?: integer } residuals adds an edge for each meter
+---@return dowser.Figure
+function FaultGraph:diagram(opts)
+  opts = options.check("diagram", opts, { residuals = "boolean", title = "string", width = "integer" })
+  options.expect("diagram", "the graph", self, "FaultGraph")
+  local zones = zones_of[self]
+  local lacks_residuals = not self.edges[1] or self.edges[1].kind ~= "residual"
+  return diagram(zones, opts.residuals and lacks_residuals and { zones:residual_graph(), self } or { self }, opts)
+end
 
 ---The graph with an edge for each meter's residual, along its flow.
 ---@return dowser.FaultGraph

@@ -12,5 +12,8 @@ return {
   forecast = require("dowser.faults.residuals").forecast,
   estimate = require("dowser.faults.ranges").estimate,
   analyse = analysing.analyse,
+  fit = require("dowser.faults.fit").fit,
+  plan_meters = require("dowser.faults.meters").plan_meters,
+  read_known = require("dowser.faults.known").read_known,
   inject = require("dowser.faults.inject").inject,
 }

@@ -31,7 +31,7 @@ local KEYS = {
 ---@param zones dowser.Zones
 ---@param zone integer
 ---@return table<string, integer>
-local function way_to(zones, zone)
+function injecting.way_to(zones, zone)
   local from, to = zones.graph:ends()
   local parents, signs = graph.spanning_tree(zones.graph, { search = "breadth", root = #zones.names + 1 }).parent, {}
   while parents[zone] do
@@ -60,7 +60,7 @@ local function add(zones, readings, event)
   local fault = { kind = kind == "leak" and "leak" or "fault", id = event.zone or event.meter }
   local number = numbering.number("inject", zones, fault)
   local length = math.max((event.to and to or times[#times] or from) - from, 1)
-  for meter, sign in pairs(kind == "leak" and way_to(zones, number) or { [event.meter] = 1 }) do
+  for meter, sign in pairs(kind == "leak" and injecting.way_to(zones, number) or { [event.meter] = 1 }) do
     local values = readings.values[meter]
     for i, time in ipairs(times) do
       local value = type(values[i]) == "number" and values[i] or 0 / 0

@@ -8,14 +8,22 @@ typedef struct {
     double low, high;
 } dw_range;
 
+/* What is known of a zone's leak beforehand. Only the linear program heeds it. */
+typedef enum {
+    DW_LEAK_UNKNOWN,
+    DW_LEAK_ABSENT,
+    DW_LEAK_PRESENT /* it adds nothing to the norm */
+} dw_leak_rule;
+
 /* A connected fault graph. Vertex `zones` is the ground. Edge z < zones is the leak of zone z, from z to the
  * ground. The others are meter faults, from the zone that a meter feeds to the one upstream. A zone's balance
  * is the sum of the edges that leave it, less those that enter. */
 typedef struct {
     int32_t zones;
     dw_graph graph;
-    bool *source;  /* by zone: its leak stands for a meter's fault too */
-    double lambda; /* QP-Lasso's weight on the norm */
+    bool *source;        /* by zone: its leak stands for a meter's fault too */
+    dw_leak_rule *rules; /* by zone */
+    double lambda;       /* QP-Lasso's weight on the norm */
 } dw_fault_problem;
 
 static inline bool dw_takes_either_sign(const dw_fault_problem *problem, int32_t edge) {

@@ -1,12 +1,13 @@
 -- The times when a meter was out: stuck, without a value, or without any row.
 local core = require "dowser.core.faults"
+local known = require "dowser.faults.known"
 
 local outages = {}
 
 local NAN, HOUR, DAY = 0 / 0, 3600, 86400
 
 ---@class dowser.Outage
----@field kind "missing"|"stuck"
+---@field kind "missing"|"stuck"|"set aside"
 ---@field meter string
 ---@field start string
 ---@field end string
@@ -40,8 +41,8 @@ local function note_gaps(plan, name, values, found)
   end
 end
 
----A meter's readings in the common unit, with gaps where it is stuck. Outages that reach into the reported time
----are added to `found`, with their times in seconds.
+---A meter's readings in the common unit, with gaps where it is stuck or set aside. Outages that reach into the
+---reported time are added to `found`, with their times in seconds.
 ---@param plan dowser.Schedule
 ---@param name string
 ---@param factor number|nil
@@ -64,7 +65,15 @@ function outages.clean(plan, name, factor, found)
       values[i] = NAN
     end
   end
-  return values
+  for _, fault in ipairs(plan.known) do
+    if fault.meter == name then
+      local first, last = known.span(fault, times)
+      local outage = { kind = "set aside", meter = name, start = times[first] }
+      outage["end"] = times[last] and times[last] + plan.spacing
+      if last >= first and last > plan.trained then found[#found + 1] = outage end
+    end
+  end
+  return known.set_aside(plan.known, name, times, values)
 end
 
 ---Put outages in order, and write their times as the readings do.

@@ -23,9 +23,12 @@ typedef struct {
 
 static void reset_columns(const dw_fault_problem *problem, glp_prob *lp) {
     for (int column = 1; column <= 2 * problem->graph.edges; column++) {
-        bool allowed = column % 2 == 1 || dw_takes_either_sign(problem, column / 2 - 1);
+        int32_t edge = (column - 1) / 2;
+        bool positive = column % 2 == 1;
+        dw_leak_rule rule = edge < problem->zones ? problem->rules[edge] : DW_LEAK_UNKNOWN;
+        bool allowed = rule != DW_LEAK_ABSENT && (positive || dw_takes_either_sign(problem, edge));
         glp_set_col_bnds(lp, column, allowed ? GLP_LO : GLP_FX, 0, 0);
-        glp_set_obj_coef(lp, column, 1);
+        glp_set_obj_coef(lp, column, positive && rule == DW_LEAK_PRESENT ? 0 : 1);
     }
 }
 

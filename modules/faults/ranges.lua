@@ -1,5 +1,6 @@
 -- The range of every leak and fault, step by step. The numbers stay in C, and a step is made when it is asked for.
 local core = require "dowser.core.faults"
+local known = require "dowser.faults.known"
 local numbering = require "dowser.faults.numbering"
 local options = require "dowser.base.options"
 local report = require "dowser.faults.report"
@@ -13,8 +14,10 @@ local ranges = {}
 ---@field method? "fast"|"enumerate"|"lp"|"lasso" fast by default: the tree algorithm, or lp where zones form no tree
 ---@field lambda? number QP-Lasso's weight on the norm, 0.05 by default
 ---@field limit? integer the most structures that enumerate may list, 100,000 by default
+---@field known? (dowser.KnownFault|string)[] leaks and meter faults that are known beforehand
 
-ranges.OPTIONS = { method = { "fast", "enumerate", "lp", "lasso" }, lambda = "number", limit = "integer" }
+ranges.OPTIONS =
+  { method = { "fast", "enumerate", "lp", "lasso" }, lambda = "number", limit = "integer", known = "table" }
 
 ---@class dowser.Step
 ---@field time string
@@ -36,6 +39,7 @@ ranges.OPTIONS = { method = { "fast", "enumerate", "lp", "lasso" }, lambda = "nu
 ---@field unknowns integer[]
 ---@field method string
 ---@field ends? number[] the time at which each step ends
+---@field corrected? fun(): dowser.Readings
 ---@field trained? boolean the forecasts are those of a training, and stay as they are
 ---@field limits? number[][] with adapt: the threshold by zone and step
 ---@field midnights? number[] with adapt: the start of every day on the local clock, and the end of the last
@@ -51,9 +55,9 @@ local function make_step(data, i)
   for number = 1, #zones.names + #zones.meters do
     local low, high, standing, norm = core.range(data.ranges, i, number)
     local meter = zones.meters[number - #zones.names]
-    local name, known = meter and meter.meter or zones.names[number], not meter or meter.zone and meter.upstream
-    if known then step[meter and "fault" or "leak"][name] = { low, high } end
-    if standing == "missing" or known and standing ~= "estimated" then table.insert(step[standing], name) end
+    local name, listed = meter and meter.meter or zones.names[number], not meter or meter.zone and meter.upstream
+    if listed then step[meter and "fault" or "leak"][name] = { low, high } end
+    if standing == "missing" or listed and step[standing] then table.insert(step[standing], name) end
     step.norm = norm
   end
   return step
@@ -110,7 +114,8 @@ end
 ---Lists by meter, or one number by meter, as readings an hour apart.
 ---@param values table
 ---@return dowser.Readings
-local function as_readings(values)
+function ranges.as_readings(values)
+  if options.type(values) == "Readings" then return values end
   local lists, times = {}, {}
   for name, value in pairs(values) do
     local list = type(value) == "table" and value or { value }
@@ -125,23 +130,29 @@ end
 ---@param zones dowser.Zones
 ---@param residuals dowser.Readings with a column for each meter
 ---@param opts dowser.EstimateOptions
+---@param beforehand dowser.Known[]
 ---@return dowser.Ranges
-function ranges.solve(zones, residuals, opts)
+function ranges.solve(zones, residuals, opts, beforehand)
   local method = opts.method or "fast"
   local lambda = opts.lambda or 0.05
   if opts.lambda and method ~= "lasso" then options.fail "lambda is only for the method lasso" end
   if lambda ~= lambda or lambda <= 0 then options.fail("lambda must be above 0, not %s", lambda) end
   if method == "enumerate" then check_limit(zones, opts.limit or 100000) end
-  local lists = {}
+  for _, fault in ipairs(beforehand) do
+    if fault.number <= #zones.names and method ~= "fast" and method ~= "lp" then
+      options.fail("the method %s takes no known leaks; the default does", method)
+    end
+  end
+  local lists, held = {}, known.for_core(beforehand, residuals.times)
   for i, meter in ipairs(zones.meters) do
-    lists[i] = residuals.values[meter.meter]
+    lists[i] = known.set_aside(beforehand, meter.meter, residuals.times, residuals.values[meter.meter])
   end
   return {
     zones = zones,
     residuals = residuals,
     unknowns = numbering.unknowns(zones),
     method = method,
-    ranges = core.estimate(zones.graph, lists, #residuals.times, method, lambda),
+    ranges = core.estimate(zones.graph, lists, #residuals.times, method, lambda, held),
   }
 end
 
@@ -155,9 +166,9 @@ function ranges.estimate(zones, residuals, opts)
   options.expect("estimate", "the first argument", zones, "Zones")
   options.expect("estimate", "the residuals", residuals, "table")
   opts = options.check("estimate", opts, ranges.OPTIONS)
-  if options.type(residuals) ~= "Readings" then residuals = as_readings(residuals) end
+  residuals = ranges.as_readings(residuals)
   ranges.check_columns(zones, residuals)
-  local data = ranges.solve(zones, residuals, opts)
+  local data = ranges.solve(zones, residuals, opts, known.check("estimate", zones, residuals, opts.known))
   return report.estimates({ method = data.method, steps = ranges.steps(data) }, data)
 end
 

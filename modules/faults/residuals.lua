@@ -12,6 +12,7 @@ local HOUR, DAY = 3600, 86400
 ---@class dowser.Schedule what is common to all meters
 ---@field readings dowser.Readings
 ---@field opts dowser.AnalyseOptions with its times in seconds
+---@field known dowser.Known[]
 ---@field clock number[] the readings' times on the local clock
 ---@field spacing number the usual time between readings
 ---@field trained integer the number of readings in the training
@@ -76,10 +77,12 @@ end
 
 ---@param readings dowser.Readings
 ---@param opts dowser.AnalyseOptions
+---@param known dowser.Known[]
 ---@return dowser.Schedule
-function preparing.schedule(readings, opts)
+function preparing.schedule(readings, opts, known)
   local times, split = readings.times, opts.train_until
-  local plan = { readings = readings, opts = opts, clock = readings.offsets and {} or times, trained = 0 }
+  local plan = { readings = readings, opts = opts, known = known, trained = 0 }
+  plan.clock = readings.offsets and {} or times
   for i, time in ipairs(times) do
     if readings.offsets then plan.clock[i] = time + readings.offsets[i] end
     if split and time < split then plan.trained = i end
@@ -124,7 +127,7 @@ end
 ---@param name string
 ---@param values number[]
 ---@return number[] forecasts
-local function forecasts_of(plan, name, values)
+function preparing.forecasts(plan, name, values)
   local forecasts, trained, first = {}, plan.trained, 1
   local last = trained
   while first < last and values[first] ~= values[first] do
@@ -168,7 +171,7 @@ function preparing.prepare(plan, factors)
   for k, name in ipairs(readings.columns) do
     base.progress("forecasting meters", k - 1, #readings.columns)
     local values = outages.clean(plan, name, factors[name], prepared.outages)
-    local forecasts = opts.train_until and forecasts_of(plan, name, values)
+    local forecasts = opts.train_until and preparing.forecasts(plan, name, values)
     local untouched = not forecasts and not opts.window
     means[name] = untouched and values or core.means(#plan.clock, values, forecasts, plan.reported.starts)
     if forecasts then

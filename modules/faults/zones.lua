@@ -1,5 +1,6 @@
 -- Zones and the meters between them: from a table, from ZONES.csv, or from a network.
 local graph = require "dowser.graph"
+local numbering = require "dowser.faults.numbering"
 local options = require "dowser.base.options"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
@@ -98,6 +99,34 @@ local function build(meters, path)
     end
   end
   return setmetatable(zones, meta)
+end
+
+---The zones that are left without some meters. Those that are merged are named as in "A + B". Those that are merged
+---with the outside are left out.
+---@param names string[] of meters
+---@return dowser.Zones
+function Zones:without(names)
+  options.expect("without", "the meters", names, "table")
+  local outside, links, merged, meters = #self.names + 1, {}, {}, {}
+  for i, name in ipairs(names) do
+    links[i] = numbering.ends(self, numbering.number("without", self, { kind = "fault", id = name }))
+  end
+  for _, part in ipairs(graph.components(graph.new(outside, links))) do
+    table.sort(part)
+    local members = {}
+    for k, zone in ipairs(part[#part] ~= outside and part or {}) do
+      members[k] = self.names[zone]
+    end
+    local name = table.concat(members, " + ")
+    for _, member in ipairs(members) do
+      merged[member] = name
+    end
+  end
+  for _, meter in ipairs(self.meters) do
+    local zone, upstream = merged[meter.zone], merged[meter.upstream]
+    if zone ~= upstream then meters[#meters + 1] = { meter = meter.meter, zone = zone, upstream = upstream } end
+  end
+  return build(meters)
 end
 
 ---@param value any

@@ -3,6 +3,8 @@ local dw = require "dowser"
 local readings = require "dowser.host.options.readings"
 local text = require "dowser.base.text"
 
+local ROWS = { "steps", "events", "nights", "corrected" }
+
 ---@param parser table
 ---@param name string
 ---@param description string
@@ -29,7 +31,7 @@ return {
     .. "what cannot be told apart. Flows are in the unit of the readings.",
   example = "dowser leaks zones.csv readings.csv --adapt -o leaks.svg",
   formats = { ".csv", ".json", ".svg" },
-  inputs = { "zones", "readings", "tags" },
+  inputs = { "zones", "readings", "tags", "known" },
   define = function(parser)
     parser:argument("zones", "A file with the columns zone, upstream and perhaps meter."):argname "ZONES"
     parser:flag("--adapt", "Follow seasons, weather and holidays from day to day, and report night flows.")
@@ -41,9 +43,10 @@ return {
     number_option(parser, "--sigmas", "Events lie this many deviations beyond the noise: 4, or 2.8 with --adapt.")
     number_option(parser, "--threshold", "Events lie beyond this flow, whatever the noise.")
     parser:option("--stuck", "A meter that stands still this long is stuck; or never. Learnt by default."):argname "T"
+    parser:option("--known", "Known leaks and faults, as kind, id and perhaps size, from and to."):argname "CSV"
     command.choice(parser, "--method", { "fast", "enumerate", "lp", "lasso" }, "How to estimate; fast by default.")
     number_option(parser, "--lambda", "The weight on the norm for lasso; 0.05 by default.")
-    command.choice(parser, "--rows", { "steps", "events", "nights" }, "What a .csv output lists; steps by default.")
+    command.choice(parser, "--rows", ROWS, "What a .csv output lists; steps by default.")
     command.choice(parser, "--chart", { "steps", "nights" }, "What a .svg output shows; nights with --adapt.")
     parser:option("--zone", "A zone to show in a .svg output. May be repeated."):argname("NAME"):count "*"
     readings.add(parser)
@@ -59,8 +62,10 @@ return {
     for key in ("adapt train_until residuals window sigmas threshold unit method lambda"):gmatch "%S+" do
       opts[key] = args[key]
     end
+    opts.known = args.known and dw.faults.read_known(args.known, zones, { encoding = args.encoding })
     local report = dw.faults.analyse(zones, series, opts)
     local write = { steps = report.write_csv, events = report.write_events, nights = report.write_nights }
+    function write.corrected(_, path) report:corrected():save(path) end
     local draw = { steps = report.chart, nights = report.night_chart }
     local shown = args.chart or args.adapt and "nights" or "steps"
     args.network = text.list(args.readings, "and", 3) -- what the summary names

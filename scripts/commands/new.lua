@@ -59,6 +59,7 @@ return {
     print(("Made %s, with study.lua, tutorial.lua, town.inp, prices.csv, zones.csv and readings.csv."):format(folder))
     print "In that folder, try:"
     print "  dowser place town.inp --costs prices.csv -o map.svg"
+    print "  dowser compare town.inp --budget 10 --known-sources --plan loggers.csv -o loggers.html"
     print "  dowser leaks zones.csv readings.csv --adapt -o nights.svg"
     print "  dowser notebook tutorial.lua -o tutorial.html"
     print "  dowser run study.lua --set logger=900"

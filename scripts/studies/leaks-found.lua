@@ -70,7 +70,7 @@ local function median(values)
     if value == value then known[#known + 1] = value end
   end
   table.sort(known)
-  return known[(#known + 1) // 2] or 0 / 0
+  return known[(#known + 1) // 2] or (0 / 0)
 end
 
 ---@param inflows number[]

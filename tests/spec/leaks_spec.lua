@@ -227,14 +227,27 @@ describe("dowser leaks", function()
 end)
 
 describe("the study of leaks and faults", function()
-  it("confirms the paper's comparison", function()
+  it("gives the paper's values, on a page that verifies", function()
     local folder <close> = shell.folder()
-    local result = folder:run("run", shell.capture "realpath scripts/studies/leaks-and-faults.lua")
+    local study = shell.capture "realpath scripts/studies/leaks-and-faults.lua"
+    local result = folder:run("run", study)
     assert.equal(0, result.status, result.err)
     fixtures.assert_contains(
       result.out:gsub(" +", " "),
+      "unknowns 7 7",
       "4 faults, detectable 21 21 21",
-      "5 faults, undetectable 21 21 21"
+      "sets of 4 faults, detectable 21 21",
+      "sets of 4 faults, undetectable 14 14",
+      "sets of 5 faults, undetectable 21 21",
+      "Theorem 1 holds all 127 of 127",
+      "QP-Lasso lies in the ranges all 56 of 56",
+      "least squares recovers all 21 of 21",
+      "in its range no no",
+      "fault known yes yes"
     )
+    folder:run("notebook", study, "-o", "page.html")
+    local verdict = folder:run("verify", "page.html").out
+    assert.matches("the same", verdict)
+    assert.not_matches("not repeatable", verdict)
   end)
 end)

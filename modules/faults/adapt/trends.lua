@@ -122,7 +122,7 @@ local function drifting_border(state, zones, creep)
     local change = change_of(zones[zone], creep.from, creep.to)
     return change and change - shared * zones[zone].usual[creep.to]
   end
-  local near = own_change(creep.zone)
+  local near = assert(own_change(creep.zone))
   for _, border in ipairs(state.all.list[creep.zone].meters) do
     local far = own_change(border.other)
     local opposite = far and math.abs(far + near) < math.abs(near) / 3

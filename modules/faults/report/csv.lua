@@ -16,7 +16,7 @@ function csv.write_steps(path, data)
     local written = data.residuals:format(time)
     for k, row in ipairs(rows) do
       local low, high, status = core.range(data.ranges, i, data.unknowns[k])
-      local known = low == low and (status == "estimated" or status == "propagated")
+      local known = low == low and status ~= "missing" and status ~= "unchecked"
       row.time, row.min, row.max, row.status = written, known and low or nil, known and high or nil, status
     end
     parts[i + 1] = tables.csv(rows, columns):sub(#parts[1] + 1)

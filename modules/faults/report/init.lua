@@ -24,7 +24,7 @@ function Estimates:series(fault)
   local series = { times = table.move(times, 1, #times, 1, {}), low = {}, high = {}, propagated = {} }
   for i = 1, #times do
     local low, high, standing = core.range(data.ranges, i, number)
-    local known = standing == "estimated" or standing == "propagated"
+    local known = standing ~= "missing" and standing ~= "unchecked"
     series.low[i], series.high[i] = known and low or 0 / 0, known and high or 0 / 0
     series.propagated[i] = standing == "propagated"
   end
@@ -49,6 +49,11 @@ local Report = options.merge(Estimates, {})
 ---The residuals from which the estimates were made, a value for each step.
 ---@return dowser.Readings
 function Report:residuals() return data_of[self].residuals end
+
+---The readings as sound meters would have given them: less the faults that were found or known, and with the
+---forecast and the leaks downstream in place of what is missing, stuck or set aside.
+---@return dowser.Readings
+function Report:corrected() return data_of[self].corrected() end
 
 ---Write a CSV file with a row for each event.
 ---@param path string
@@ -80,6 +85,8 @@ local REPORT = {
   __index = Report,
   __tostring = function(result) return summary.events(result, data_of[result]) end,
 }
+local FIT = { __name = "dowser.FaultFit", __tostring = summary.fit }
+local METER_PLAN = { __name = "dowser.MeterPlan", __tostring = summary.meter_plan }
 local DETECTABILITY = { __name = "dowser.Detectability", __tostring = summary.detectability }
 
 ---@param result table
@@ -101,5 +108,13 @@ end
 ---@param verdict table
 ---@return dowser.Detectability
 function report.detectability(verdict) return setmetatable(verdict, DETECTABILITY) end
+
+---@param fit table
+---@return dowser.FaultFit
+function report.fit(fit) return setmetatable(fit, FIT) end
+
+---@param plan table
+---@return dowser.MeterPlan
+function report.meter_plan(plan) return setmetatable(plan, METER_PLAN) end
 
 return report

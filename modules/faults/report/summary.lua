@@ -169,7 +169,7 @@ local function longest_in_alarm(report, residuals)
     local start = math.max(assert(residuals:time(event.start)), reached[zone] or -math.huge)
     reached[zone] = math.max(assert(residuals:time(event["end"])), start)
     seconds[zone] = (seconds[zone] or 0) + reached[zone] - start
-    if seconds[zone] >= (seconds[longest] or LONG_ALARM) then longest = zone end
+    if not event.drifting and seconds[zone] >= (seconds[longest] or LONG_ALARM) then longest = zone end
   end
   return longest, seconds[longest]
 end
@@ -241,7 +241,7 @@ function summary.events(report, data)
   add_outages(without_repeats(report.outages, #data.zones.meters), lines)
   local zone, seconds = longest_in_alarm(report, data.residuals)
   if zone and data.trained then
-    local advice = "%s was in alarm for %d days. If the season has changed since the training, try --adapt."
+    local advice = "Zone %s was in alarm for %d days. If the season has changed since the training, try --adapt."
     lines[#lines + 1] = "\n" .. text.wrap(advice:format(zone, seconds // DAY), "")
   end
   if not report.window and #report.events > 10 then
@@ -289,6 +289,39 @@ function summary.detectability(verdict)
   end
   local rest = #verdict.determined > 0 and (" Still detectable: %s."):format(listed(verdict.determined, "and")) or ""
   return text.wrap(("Not detectable: %s cannot be told apart.%s"):format(listed(verdict.cycle, "and"), rest), "  ")
+end
+
+---@param fit dowser.FaultFit
+---@return string
+function summary.fit(fit)
+  local rows, squares = { columns = { "what", "size", "standard error" } }, 0
+  for i, fault in ipairs(fit.faults) do
+    local size = fault.size == fault.size and rounded(fault.size) or "not determined"
+    local spread = fault.error == fault.error and ("%.2g"):format(fault.error) or "-"
+    rows[i] = { what = fault.kind .. " " .. fault.id, size = size, ["standard error"] = spread }
+  end
+  for _, misfit in ipairs(fit.misfits) do
+    squares = squares + misfit ^ 2 / #fit.misfits
+  end
+  local lines = {}
+  local heading = "least squares over %s, with a misfit of %s a step%s"
+  heading = heading:format(text.count(#fit.misfits, "step"), rounded(math.sqrt(squares)), rows[1] and ":" or "")
+  if not rows[1] then return heading end
+  add_table(heading, rows, lines)
+  return table.concat(lines, "\n"):sub(2)
+end
+
+---@param plan dowser.MeterPlan
+---@return string
+function summary.meter_plan(plan)
+  local function names(list) return text.list(list, "and", 20) end
+  local sentences = { not plan.add[1] and not plan.double[1] and "The meters can tell these apart." or nil }
+  sentences[#sentences + 1] = plan.add[1] and ("Put in %s."):format(names(plan.add))
+  sentences[#sentences + 1] = plan.double[1] and ("Put a second meter beside %s."):format(names(plan.double))
+  sentences[#sentences + 1] = plan.spare[1] and ("For these faults, %s can be spared."):format(names(plan.spare))
+    or "No meter can be spared."
+  sentences[#sentences + 1] = not plan.optimal and "The search was cut short, so there may be a better plan." or nil
+  return text.wrap(table.concat(sentences, " "), "  ")
 end
 
 return summary
