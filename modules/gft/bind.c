@@ -3,6 +3,7 @@
 #include "gft/choose.h"
 #include "gft/modes.h"
 #include "gft/recover.h"
+#include "gft/rescale.h"
 #include "graph/bind.h"
 
 #include <math.h>
@@ -120,29 +121,39 @@ static int amplification(lua_State *L) {
     return dw_lua_finish_matrices(L, &task, status, 1);
 }
 
-/* recover(the prior's five parts, sensors, readings, noise) -> values, errors, misfits */
+/* recover(the prior's five parts, sensors, readings, noise) -> values, errors, misfits, misses, claims */
 static int recover(lua_State *L) {
     const dw_matrix *readings = dw_lua_check_matrix(L, 7);
     double noise = luaL_checknumber(L, 8);
     dw_prior prior = check_prior(L);
     const int32_t *sensors = dw_lua_counted_indices(L, 6, prior.modes->rows, readings->columns);
     dw_matrix *values = dw_lua_empty_matrix(L), *errors = dw_lua_empty_matrix(L);
-    dw_matrix *misfits = dw_lua_empty_matrix(L);
+    dw_matrix *misfits = dw_lua_empty_matrix(L), *misses = dw_lua_empty_matrix(L);
+    dw_matrix *claims = dw_lua_empty_matrix(L);
     dw_recovery result = {0};
     dw_task task;
     dw_status status = dw_recover(dw_lua_task(L, &task), &prior, sensors, readings, noise, &result);
     *values = result.values, *errors = result.errors, *misfits = result.misfits;
-    return dw_lua_finish_matrices(L, &task, status, 3);
+    *misses = result.misses, *claims = result.claims;
+    return dw_lua_finish_matrices(L, &task, status, 5);
+}
+
+/* rescale(errors, misses, claims) changes the errors in place -> factor, power */
+static int rescale(lua_State *L) {
+    dw_matrix *errors = dw_lua_check_matrix(L, 1);
+    const dw_matrix *misses = dw_lua_check_matrix(L, 2), *claims = dw_lua_check_matrix(L, 3);
+    luaL_argcheck(L, misses->rows == claims->rows && misses->columns == claims->columns, 3, "wrong size");
+    dw_scaling scaling = dw_fit_scaling(misses, claims);
+    dw_apply_scaling(scaling, errors);
+    lua_pushnumber(L, scaling.factor);
+    lua_pushnumber(L, scaling.power);
+    return 2;
 }
 
 int dw_open_gft(lua_State *L) {
-    static const luaL_Reg functions[] = {{"laplacian", laplacian},
-                                         {"modes", modes},
-                                         {"fix_signs", fix_signs},
-                                         {"choose", choose},
-                                         {"recover", recover},
-                                         {"amplification", amplification},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"laplacian", laplacian}, {"modes", modes},     {"fix_signs", fix_signs},         {"choose", choose},
+        {"recover", recover},     {"rescale", rescale}, {"amplification", amplification}, {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }

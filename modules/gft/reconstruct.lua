@@ -15,6 +15,7 @@ local reconstruction = {}
 
 local MODES_PER_SENSOR, FEWEST_MODES = 4, 40
 local WEEK = 7 * 86400
+local MOST_MISSES = 50000 -- enough for their quantiles
 
 ---@param given dowser.Readings|string|table<string, number>
 ---@return dowser.Readings|string
@@ -122,6 +123,25 @@ local function with_known_heads(net, ids, readings, measured)
   return matrix.blocks({ { measured, heads } }):label { columns = options.joined(sensors, known) }, known
 end
 
+---Scale the uncertainty, in place, to how far the other sensors miss each one.
+---@param errors dowser.Matrix
+---@param misses dowser.Matrix a row per time, and a column per sensor
+---@param claims dowser.Matrix the standard deviations that were claimed for those
+---@return dowser.LeftOutErrors|nil
+local function validate(errors, misses, claims)
+  local factor, power = core.rescale(errors, misses, claims)
+  local times, sensors = misses:size()
+  local sizes = {}
+  for row = 1, times, math.ceil(times * sensors / MOST_MISSES) do
+    for _, miss in ipairs(misses:row(row)) do
+      if miss == miss then table.insert(sizes, math.abs(miss)) end
+    end
+  end
+  if not sizes[1] then return nil end
+  table.sort(sizes)
+  return { median = sizes[(#sizes + 1) // 2], tenth = sizes[math.ceil(0.9 * #sizes)], factor = factor, power = power }
+end
+
 ---@class dowser.ReconstructOptions: dowser.BasisChoice, dowser.HeadsOptions
 ---@field band_limited? boolean take it that the heads have nothing outside the basis's modes
 ---@field known_sources? boolean take the heads of reservoirs, and of PRV outlets that hold their setting, as modelled
@@ -149,11 +169,12 @@ function reconstruction.reconstruct(subject, readings, opts)
   local basis = make_basis(#laplacian.zones + math.max(MODES_PER_SENSOR * #rows, FEWEST_MODES))
   local prior = priors.of(basis)
   local rest = opts.band_limited and matrix.zeros(1, #ids):row(1) or prior.rest
-  local heads, errors, misfits =
+  local heads, errors, misfits, misses, claims =
     core.recover(prior.modes, basis.mean, rest, prior.zone, #laplacian.zones, rows, all, noise)
   local model = model_report.model(network.service(net), opts.known_sources)
   local result = conclude(basis, read, measured, model, heads, errors, misfits:column(1))
-  result.known = known
+  local sensors = { to = #result.sensors }
+  result.known, result.validation = known, validate(errors, misses:slice(nil, sensors), claims:slice(nil, sensors))
   return result
 end
 

@@ -183,8 +183,39 @@ static void free_run(run *r) {
     for (int32_t i = 0; i < DW_COUNT(matrices); i++) dw_matrix_free(matrices[i]);
 }
 
-/* Fill column t of the run from one time's readings, and give their misfit. */
-static double weigh(const problem *p, const estimator *e, int32_t time, run *r, int32_t t) {
+static double contrast_variance(const problem *p, const estimator *e, int32_t j, double size) {
+    return e->variances.at[j] > 0 ? size * e->variances.at[j] + p->noise : p->noise;
+}
+
+/* With P the inverse of the readings' covariance, the others miss reading s by (P r)(s) / P(s, s), and claim
+ * the variance 1 / P(s, s) for it. */
+static void leave_each_out(const problem *p, const estimator *e, const double *contrasts, double size,
+                           int32_t time, dw_recovery *result) {
+    for (int32_t s = 0; s < e->count; s++) {
+        double pull = 0, precision = 0;
+        for (int32_t j = 0; j < e->weights.columns; j++) {
+            double variance = contrast_variance(p, e, j, size), weight = DW_AT(&e->weights, s, j);
+            if (variance > 0)
+                pull += weight * contrasts[j] / variance, precision += weight * weight / variance;
+        }
+        if (e->in_zone[zone_of(p, e->columns[s])] < 2 || !(precision > 0)) continue;
+        DW_AT(&result->misses, time, e->columns[s]) = pull / precision;
+        DW_AT(&result->claims, time, e->columns[s]) = fmax(result->misfits.at[time], 1) / sqrt(precision);
+    }
+}
+
+static double find_misfit(const problem *p, const estimator *e, const double *contrasts) {
+    double sum = 0, used = 0;
+    for (int32_t j = 0; j < e->weights.columns; j++) {
+        double variance = contrast_variance(p, e, j, 1);
+        if (variance > 0) sum += contrasts[j] * contrasts[j] / variance, used++;
+    }
+    return used > 0 ? sqrt(sum / used) : NAN;
+}
+
+/* Fill column t of the run from one time's readings, and judge those. */
+static void weigh(const problem *p, const estimator *e, int32_t time, run *r, int32_t t,
+                  dw_recovery *result) {
     const double *mean = p->prior->mean;
     double *contrasts = dw_matrix_column(&r->contrasts, t), *levels = dw_matrix_column(&r->levels, t);
     for (int32_t s = 0; s < e->count && !mean; s++) {
@@ -197,13 +228,12 @@ static double weigh(const problem *p, const estimator *e, int32_t time, run *r, 
             DW_AT(p->readings, time, e->columns[s]) - (mean ? mean[node] : levels[p->prior->zone[node]]);
         for (int32_t j = 0; j < e->weights.columns; j++) contrasts[j] += DW_AT(&e->weights, s, j) * offset;
     }
-    double size = r->sizes.at[t] = mean ? 1 : fit_size(e, contrasts, p->noise), misfit = 0, used = 0;
-    for (int32_t j = 0; j < e->weights.columns; j++) {
-        double variance = e->variances.at[j] > 0 ? size * e->variances.at[j] + p->noise : p->noise;
-        if (variance > 0) misfit += contrasts[j] * contrasts[j] / variance, used++;
-        contrasts[j] *= DW_AT(&r->trusted, j, t) = e->variances.at[j] > 0 ? size / variance : 0;
-    }
-    return mean && used > 0 ? sqrt(misfit / used) : NAN;
+    double size = r->sizes.at[t] = mean ? 1 : fit_size(e, contrasts, p->noise);
+    result->misfits.at[time] = mean ? find_misfit(p, e, contrasts) : NAN;
+    leave_each_out(p, e, contrasts, size, time, result);
+    for (int32_t j = 0; j < e->weights.columns; j++)
+        contrasts[j] *= DW_AT(&r->trusted, j, t) =
+            e->variances.at[j] > 0 ? size / contrast_variance(p, e, j, size) : 0;
 }
 
 static dw_status recover_run(dw_task *task, const problem *p, const estimator *e, int32_t first,
@@ -214,7 +244,7 @@ static dw_status recover_run(dw_task *task, const problem *p, const estimator *e
     DW_TRY(dw_matrix_create(&r.sizes, 1, count));
     DW_TRY(dw_matrix_create(&r.contrasts, e->weights.columns, count));
     DW_TRY(dw_matrix_create(&r.trusted, e->weights.columns, count));
-    for (int32_t t = 0; t < count; t++) result->misfits.at[first + t] = weigh(p, e, first + t, &r, t);
+    for (int32_t t = 0; t < count; t++) weigh(p, e, first + t, &r, t, result);
     DW_TRY(dw_matrix_multiply(task, &e->shares, false, &r.contrasts, false, &r.values));
     DW_TRY(dw_matrix_multiply(task, &e->squares, false, &r.trusted, false, &r.explained));
     for (int32_t i = 0; i < prior->modes->rows; i++) {
@@ -248,6 +278,9 @@ dw_status dw_recover(dw_task *task, const dw_prior *prior, const int32_t *sensor
     DW_TRY(dw_matrix_create(&result->values, times, n));
     DW_TRY(dw_matrix_create(&result->errors, times, n));
     DW_TRY(dw_matrix_create(&result->misfits, times, 1));
+    DW_TRY(dw_matrix_create(&result->misses, times, readings->columns));
+    for (size_t k = 0; k < dw_matrix_count(&result->misses); k++) result->misses.at[k] = NAN;
+    DW_TRY(dw_matrix_copy(&result->misses, &result->claims));
     DW_TRY(find_covariances(task, &p));
     for (int32_t first = 0, end = 1; first < times; first = end++) {
         while (end < times && end - first < LONGEST_RUN && same_gaps(readings, first, end)) end++;

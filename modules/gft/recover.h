@@ -17,9 +17,12 @@ typedef struct {
 
 /* `values` and `errors` have a row per time and a column per node. Both are NaN in a zone that has no
  * reading at that time, and so is an error that the readings are too few to judge. `misfits` has, by time,
- * how many standard deviations the readings lie from a prior with a mean; errors grow with it above 1. */
+ * how many standard deviations the readings lie from a prior with a mean; errors grow with it above 1.
+ * The last two have a column per sensor: how far the others miss its reading, and the standard deviation that
+ * they claim for it. Those are NaN where they cannot tell. */
 typedef struct {
     dw_matrix values, errors, misfits;
+    dw_matrix misses, claims;
 } dw_recovery;
 
 /* `readings` has a row per time and a column for each of the nodes in `sensors`, with NaN for a gap.

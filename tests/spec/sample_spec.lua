@@ -286,6 +286,56 @@ describe("reconstruct", function()
     assert.are.equal(1, rebuilt.gaps[basis.ids[8]])
   end)
 
+  it("reports how far the others miss each sensor, as rebuilding without it shows", function()
+    local net = dw.network.town(60)
+    local basis, misses = dw.gft.learn(net, { vary = true, count = 6 }), {}
+    local truth = dw.hydraulics.scenarios(net):at(0):draw({ first = 3 }).leaking:column(1)
+    local function rebuild(skipped)
+      local readings = {}
+      for node = 5, 45, 5 do
+        readings[net:node(node).id] = node ~= skipped and truth[node] or nil
+      end
+      return dw.gft.reconstruct(basis, readings, { heads = true })
+    end
+    for node = 5, 45, 5 do
+      misses[node // 5] = math.abs(rebuild(node).heads:get(1, net:node(node).id) - truth[node])
+    end
+    table.sort(misses)
+    assert.is_near(misses[5], rebuild().validation.median, 1e-9)
+    assert.is_near(misses[9], rebuild().validation.tenth, 1e-9)
+  end)
+
+  it("keeps its uncertainty to the size of its errors where heads jump unknown to the model", function()
+    local net = dw.network.town(400)
+    local pipe = net:link(1)
+    for link in net:links() do
+      local inner = link.type == "pipe" and net:node(link.from).type == "junction"
+      pipe = inner and net:node_index(link.to) <= 200 and link or pipe
+    end
+    net:set_link(pipe.id, { length = 0.5 })
+    local heads, readings = dw.hydraulics.state(net, 0).heads, {}
+    for node = 10, 390, 13 do
+      readings[net:node(node).id] = heads[net:node(node).id]
+    end
+    local beyond = net:node(pipe.to).id
+    for node in net:nodes() do
+      heads[node.id] = heads[node.id] - (node.x >= net:node(beyond).x and node.id ~= pipe.from and 20 or 0)
+    end
+    readings[pipe.from], readings[beyond] = true, true
+    for id in pairs(readings) do
+      readings[id] = heads[id]
+    end
+    local rebuilt = dw.gft.reconstruct(net, readings, { heads = true })
+    local errors, stated, within, list = 0, 0, 0, junctions(net)
+    for _, id in ipairs(list) do
+      local error, deviation = math.abs(rebuilt.heads:get(1, id) - heads[id]), rebuilt.uncertainty:get(1, id)
+      errors, stated = errors + error ^ 2, stated + deviation ^ 2
+      within = within + (error <= 2 * deviation and 1 or 0)
+    end
+    assert.is_true(rebuilt.validation.power < 1)
+    assert.is_true(within >= 0.85 * #list and stated < 9 * errors)
+  end)
+
   it("has an honest uncertainty on signals that follow its own prior", function()
     local net = dw.network.town(150)
     local basis = dw.gft.basis(net, { count = 100 })

@@ -11,6 +11,13 @@ local report = {}
 ---@field nodes string[]
 ---@field times integer at how many of the times it had no reading
 
+---How far the other sensors miss each one that is left out, and how the uncertainty was scaled to that.
+---@class dowser.LeftOutErrors
+---@field median number m
+---@field tenth number m, passed one time in ten
+---@field factor number the basis's own standard deviation s became factor s^power
+---@field power number
+
 ---@class dowser.Reconstruction
 ---@field times number[] seconds, as in the readings
 ---@field heads dowser.Matrix m; a row per time and a column per node, with NaN for unknown
@@ -22,11 +29,12 @@ local report = {}
 ---@field unknown dowser.UnknownZone[] the zones with a junction that are unknown at some time
 ---@field basis "laplacian"|"data"
 ---@field modes integer
+---@field validation? dowser.LeftOutErrors unless no zone has two sensors
 ---@field misfit? number for a learnt basis: the readings' RMS distance from it in standard deviations, 1 at best
 local Reconstruction = {}
 local META = { __name = "dowser.Reconstruction", __index = Reconstruction }
 
-local DIGITS, POOR_FIT, CHARTED = 8, 2, 4
+local DIGITS, POOR_FIT, CHARTED, BENT = 8, 2, 4, 0.25
 local sources = setmetatable({}, { __mode = "k" })
 
 ---@param result table
@@ -84,6 +92,11 @@ function Reconstruction:notes()
   if tanks[1] then
     local note = "A tank's level is known only from its readings, and there are none for %s."
     table.insert(notes, note:format(text.list(tanks, "or", 8)))
+  end
+  if self.validation and self.validation.power <= BENT then
+    local note = "The errors do not grow with the distance from a logger, so heads may jump where the model has no cut: "
+      .. "at a throttled or shut valve, or at a logger with a wrong elevation. 'dowser estimate' looks for those."
+    table.insert(notes, note)
   end
   if left_out > 0 then
     notes[#notes + 1] = ("The basis leaves out %s that its signals lack."):format(text.count(left_out, "node"))
@@ -211,6 +224,10 @@ function META.__tostring(self)
         ids[1]
       )
     or "The readings are too few to judge their uncertainty."
+  if self.validation then
+    local line = "Left out in turn, a sensor is missed by %.2g m at the median, and by over %.2g m one time in ten."
+    table.insert(lines, 1, line:format(self.validation.median, self.validation.tenth))
+  end
   for i, note in ipairs(lines) do
     lines[i] = text.wrap(note, "  ")
   end
