@@ -94,7 +94,7 @@ function Reconstruction:notes()
     table.insert(notes, note:format(text.list(tanks, "or", 8)))
   end
   if self.validation and self.validation.power <= BENT then
-    local note = "The errors do not grow with the distance from a logger, so heads may jump where the model has no cut: "
+    local note = "The errors do not grow with the distance from a logger, so heads may jump inside a zone: "
       .. "at a throttled or shut valve, or at a logger with a wrong elevation. 'dowser estimate' looks for those."
     table.insert(notes, note)
   end
