@@ -1,6 +1,5 @@
 -- The command line: scripts, commands and the REPL. The module is a function of the arguments that
 -- returns the exit status.
-local context = require "dowser.base.context"
 local options = require "dowser.base.options"
 local outcome = require "dowser.host.outcome"
 local repeatable = require "dowser.host.repeatable"
@@ -112,7 +111,7 @@ local function run_file(argv, at)
     return
   end
   if path:find "^%-." then error(options.unknown("option", path, { "--help" }), 0) end
-  context.script = path
+  require "dowser.host.study_path"(path)
   local text = path == "-" and io.read "a" or require("dowser.core.base").read_text(path)
   run_chunk(argv, at, load(text:gsub("^#[^\n]*", ""), path == "-" and "=stdin" or "@" .. path, "t"))
 end

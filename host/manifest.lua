@@ -5,6 +5,7 @@ local context = require "dowser.base.context"
 local digests = require "dowser.core.notebook"
 local dw = require "dowser"
 local host = require "dowser.core.host"
+local ledger = require "dowser.host.sweep.ledger"
 local options = require "dowser.base.options"
 local outcome = require "dowser.host.outcome"
 local page = require "dowser.notebook.page"
@@ -28,6 +29,7 @@ local MOST_TEXT = 20000 -- bytes of printed output that are kept beside their di
 ---@field written dowser.FileRecord[]
 ---@field printed? { sha256: string, text?: string } a page's manifest has none
 ---@field status? integer a command's page has none
+---@field sweeps? dowser.SweepRecord[]
 ---@field repeatable boolean
 ---@field doubts string[] why it is not
 
@@ -68,6 +70,7 @@ local function so_far(arguments, status)
     read = read,
     written = written,
     status = status,
+    sweeps = ledger.sweeps[1] and ledger.sweeps,
     repeatable = #context.doubts == 0,
     doubts = context.doubts,
   }
@@ -173,6 +176,7 @@ local function wrong_key(record)
     written = all(record.written, is_file),
     script = record.script == nil or is_file(record.script),
     printed = record.printed == nil or type(record.printed) == "table" and is_text(record.printed.sha256),
+    sweeps = record.sweeps == nil or ledger.is_sound(record.sweeps),
     versions = type(record.versions) == "table",
     parameters = type(record.parameters) == "table",
     seed = type(record.seed) == "number",

@@ -1,7 +1,6 @@
 -- `dowser notebook`: runs a study, and writes its pages however it ends.
 local base = require "dowser.core.base"
 local cells = require "dowser.notebook.cells"
-local context = require "dowser.base.context"
 local manifest = require "dowser.host.manifest"
 local options = require "dowser.base.options"
 local outcome = require "dowser.host.outcome"
@@ -30,7 +29,7 @@ end
 local function run(args)
   recorder.start()
   repeatable.start(args.seed, repeatable.parse_settings(args.set))
-  context.script = args.script
+  require "dowser.host.study_path"(args.script)
   local study = cells.split(base.read_text(args.script), args.script)
   _G.arg =
     table.move(args.arguments, 1, #args.arguments, 1, { [0] = args.script, [-1] = "notebook", [-2] = outcome.argv[0] })

@@ -2,6 +2,7 @@
 local digests = require "dowser.core.notebook"
 local dw = require "dowser"
 local inspect = require "dowser.base.inspect"
+local ledger = require "dowser.host.sweep.ledger"
 local manifest = require "dowser.host.manifest"
 local options = require "dowser.base.options"
 local outcome = require "dowser.host.outcome"
@@ -14,7 +15,7 @@ local JSON_FORMAT, PAGE = 1, "(the page again).html"
 local BEFORE, EXCERPT = 30, 90 -- bytes
 
 ---@class dowser.Difference
----@field kind "script"|"read"|"written"|"printed"|"page"|"parameter"|"seed"|"status"
+---@field kind "script"|"read"|"written"|"printed"|"page"|"parameter"|"seed"|"status"|"job"
 ---@field name? string of the file or parameter
 ---@field message string
 
@@ -195,6 +196,7 @@ return function(path, opts)
   paths.change_folder(opts.folder or folder_for(path, old))
   assert(io.input "/dev/null")
   recorder.start(true)
+  ledger.checking = old
   return manifest.observe(function() return require "dowser.host.cli"(argv) end, function(new, printed)
     local _ <close> = setmetatable({}, { __close = recorder.discard })
     if new.status == outcome.INTERRUPTED then return new.status end
@@ -203,6 +205,7 @@ return function(path, opts)
       differences[#differences + 1] = { kind = kind, name = name, message = message }
     end
     compare_inputs(old, new, differ)
+    ledger.compare(old, differ)
     compare_results(old, new, differ)
     local again = body and recorder.place_of(PAGE) and page.parse(contents(recorder.place_of(PAGE)))
     if body and again ~= body then

@@ -52,6 +52,19 @@ end
 ---@return table<string, any> values
 function dw.parameters(declarations) return require("dowser.base.parameters").declare(declarations) end
 
+---@class dowser.SweepOptions
+---@field set? table<string, string|number|(number|string|boolean)[]> each parameter's values: a list, or as for --set
+---@field seeds? string|integer[] such as "1..10"
+---@field dir? string for a file: the folder for the jobs' results
+---@field jobs? integer for a file: how many run at once
+
+---Run a study for each combination of values, and give what it returns as a frame. A file runs as under
+---`dowser sweep`, in parallel and skipping finished jobs. A function is called here, with the values and the seed.
+---@param study string|fun(given: table<string, any>): table
+---@param opts? dowser.SweepOptions
+---@return dowser.Frame
+function dw.sweep(study, opts) return require "dowser.host.sweep.script"(study, opts) end
+
 ---The run's seed: that of `--seed`, or 1. It seeds math.random, and is the default of every `seed` option.
 ---@return integer
 function dw.seed() return context.seed end

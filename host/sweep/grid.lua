@@ -1,11 +1,12 @@
 -- The jobs of a sweep: one for each combination of the values of --set and --seed.
 local digests = require "dowser.core.notebook"
+local ranges = require "dowser.host.sweep.ranges"
 local repeatable = require "dowser.host.repeatable"
 local text = require "dowser.base.text"
 
 local grid = {}
 
-local MOST_JOBS = 1000000
+local MOST_JOBS, expand = ranges.MOST_JOBS, ranges.expand
 
 ---@class dowser.SweepJob
 ---@field script string
@@ -14,28 +15,6 @@ local MOST_JOBS = 1000000
 ---@field seed? integer
 ---@field label string such as "budget=3 seed=2"
 ---@field stem string the path of its result, without ".json"
-
----The words in a list such as "a,b" or "1..5,10". A backslash keeps a comma in a word.
----@param option string
----@param list string
----@return string[]
-local function expand(option, list)
-  local words = {}
-  for word in (list:gsub("\\,", "\0") .. ","):gmatch "([^,]*)," do
-    local first, last = word:match "^(%-?%d+)%.%.(%-?%d+)$"
-    first, last = math.tointeger(tonumber(first)), math.tointeger(tonumber(last))
-    if not (first and last) then
-      words[#words + 1] = word:gsub("\0", ",")
-    elseif first > last or last + 0.0 - first >= MOST_JOBS then
-      error(("%s: the range '%s' must rise, by less than %s"):format(option, word, text.grouped(MOST_JOBS)), 0)
-    else
-      for number = first, last do
-        words[#words + 1] = tostring(number)
-      end
-    end
-  end
-  return words
-end
 
 ---@param axis { [integer]: any, has: table<any, boolean> }
 ---@param value any

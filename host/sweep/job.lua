@@ -9,12 +9,16 @@ local inspect = require "dowser.base.inspect"
 local manifest = require "dowser.host.manifest"
 local options = require "dowser.base.options"
 local paths = require "dowser.core.paths"
+local recorder = require "dowser.host.recorder"
 local repeatable = require "dowser.host.repeatable"
 local text = require "dowser.base.text"
 
 local jobs = {}
 
 local FORMAT = 1
+
+---Set for the jobs of `verify`. They then change no file, and print their result after this word.
+jobs.CHECKING = "DOWSER_CHECKING_JOB"
 
 ---@class dowser.SweepResult
 ---@field format integer
@@ -34,8 +38,10 @@ end
 ---The rows and columns of what a study has returned, after the job's own values.
 ---@param job dowser.SweepJob
 ---@param returned any
+---@param parameters table<string, any> the values that the study has had
 ---@return dowser.SweepResult
-local function tabulate(job, returned)
+function jobs.tabulate(job, returned, parameters)
+  if options.type(returned) == "Frame" then returned = returned:records() end
   local function refuse(problem) error(("%s: %s"):format(job.script, problem), 0) end
   local wanted = "a study in a sweep must return a record or a list of records, as in 'return { cost = plan.cost }'"
   if type(returned) ~= "table" then refuse(wanted) end
@@ -43,7 +49,7 @@ local function tabulate(job, returned)
   local is_list = returned[1] ~= nil or next(returned) == nil or order and next(returned, next(returned)) == nil
   local own, columns, rows, keys = { seed = job.seed }, { table.unpack(job.names) }, {}, {}
   for _, name in ipairs(job.names) do
-    own[name] = storable(context.parameters[name])
+    own[name] = storable(parameters[name])
   end
   columns[#columns + 1] = job.seed and "seed"
   for i, record in ipairs(is_list and returned or { returned }) do
@@ -86,20 +92,29 @@ end
 ---@param job dowser.SweepJob
 ---@return integer status
 function jobs.run(job)
-  local result
+  local result, checking = nil, os.getenv(jobs.CHECKING) ~= nil
+  recorder.start(checking)
   local function work()
     repeatable.start(job.seed, job.settings)
-    context.script, _G.arg = job.script, { [0] = job.script }
+    require "dowser.host.study_path"(job.script)
+    _G.arg = { [0] = job.script }
     local chunk, problem = load(base.read_text(job.script):gsub("^#[^\n]*", ""), "@" .. job.script, "t")
     local _ <close> = capture(job_sink(job))
     local returned = (chunk or error(problem, 0))()
     repeatable.finish()
-    result = tabulate(job, returned)
+    result = jobs.tabulate(job, returned, context.parameters)
   end
   local function finish(record)
+    local _ <close> = setmetatable({}, { __close = recorder.discard })
     if record.status == 0 and result then
       record.arguments = { "run", job.script, table.unpack(grid.options(job)) }
-      dw.table.write_json(job.stem .. ".json", options.merge(result, { manifest = record }))
+      result.manifest = record
+      if checking then
+        local line = dw.table.json({ stem = job.stem, result = result }):gsub("\n", "")
+        io.stdout:write("\n", jobs.CHECKING, line, "\n")
+      else
+        dw.table.write_json(job.stem .. ".json", result)
+      end
       return 0
     end
     io.stderr:write(("The job for %s %s.\n"):format(job.label, record.status == 0 and "left by os.exit" or "failed"))

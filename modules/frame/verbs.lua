@@ -147,6 +147,25 @@ function Frame:drop_missing(...)
   return frame
 end
 
+---Round the fractions of every column to so many significant digits. No digit before the point is lost.
+---@param digits integer
+---@return dowser.Frame
+function Frame:rounded(digits)
+  options.expect("rounded", "digits", digits, "integer")
+  if digits < 1 or digits > 17 then options.fail("rounded: digits must be from 1 to 17, not %d", digits) end
+  local frame, format = self, ("%%.%dg"):format(digits)
+  for _, name in ipairs(self:columns()) do
+    local values = self:column(name)
+    for row, value in ipairs(values) do
+      if math.type(value) == "float" and math.abs(value) < math.huge then
+        values[row] = tonumber((math.abs(value) < 10 ^ digits and format or "%.0f"):format(value)) + 0.0
+      end
+    end
+    frame = frame:derive(name, values)
+  end
+  return frame
+end
+
 ---Put a value in place of the missing ones, as in `{ cost = 0 }`.
 ---@param values table<string, number|string|boolean> by column
 ---@return dowser.Frame

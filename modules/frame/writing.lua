@@ -19,7 +19,7 @@ local SHOWN_ROWS, EXACT_DECIMALS, MOST_DECIMALS = 40, 4, 6
 ---@return string
 function class.meta.__tostring(frame)
   local names = frame:columns()
-  local shown = inspect.records(frame:head(SHOWN_ROWS):records()) or table.concat(names, "  ")
+  local shown = inspect.records(frame:head(SHOWN_ROWS):rounded(6):records()) or table.concat(names, "  ")
   if #frame > 0 and #frame <= SHOWN_ROWS then return shown end
   return ("%s\n%s%s in all"):format(shown, #frame > 0 and "... " or "", text.count(#frame, "row"))
 end

@@ -79,7 +79,7 @@ end
 ---@return string|nil
 function html.tabular(value)
   if options.type(value) == "Frame" then
-    local rows = value:head(html.MOST_ROWS):records()
+    local rows = value:head(html.MOST_ROWS):rounded(6):records()
     return html.table(rows, rows.columns, { total = #value })
   end
   local columns = inspect.columns(value)

@@ -142,14 +142,16 @@ local function refuse_hidden_bars(series)
   end
 end
 
----Give bars and boxes their lanes side by side, and likewise points among categories.
+---Give bars and boxes their lanes side by side, and likewise points and error bars among categories.
 ---@param panel table its x values are numbers by now
 ---@param categorical boolean
 function data.arrange(panel, categorical)
   local blocks, points, tops, stacked_lane = { count = 0 }, { count = 0 }, { [true] = {}, [false] = {} }, nil
   for _, series in ipairs(panel.series) do
     local road = (series.kind == "bar" or series.kind == "box") and blocks
-      or categorical and series.kind == "points" and points
+      or categorical
+        and (series.kind == "points" or series.kind == "line" and series.low and not series.band)
+        and points
     if series.kind == "bar" then refuse_hidden_bars(series) end
     if series.kind == "box" then series.boxes = statistics.boxes(series, panel.y.scale == "log") end
     if series.stacked then stack(series, tops) end

@@ -19,7 +19,7 @@ local FILLED, WIDEST = 0.8, 64 -- the share of a slot that bars take, and the mo
 ---@return number width of the lane
 local function in_lane(series, area)
   local lanes = series.road and series.road.shared and series.road.count or 1
-  local width = math.min(FILLED * area.slot / lanes, series.kind == "points" and 14 or WIDEST)
+  local width = math.min(FILLED * area.slot / lanes, (series.kind == "bar" or series.boxes) and WIDEST or 10)
   if lanes == 1 then return area, width end
   local shift = (series.lane - (lanes + 1) / 2) * width
   local function moved(value)
@@ -98,7 +98,7 @@ end
 ---@param width number
 ---@return string
 local function draw_errors(series, area, width)
-  local steps, cap = {}, math.min(series.road and width / 4 or 3.5, 3.5)
+  local steps, cap = {}, math.min(series.road and width / 3 or 3.5, 3.5)
   for i = 1, #series.x do
     local x, top = area.x(series.x[i]), area.y(series.high[i])
     local bottom = area.y(series.low[i]) or axes.holds(series.low[i], false) and area.floor + 10

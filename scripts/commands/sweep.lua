@@ -14,11 +14,14 @@ return {
   description = "Run a study once for each combination of values, as jobs of GNU Parallel, and merge what they return "
     .. "into one table. Jobs that have finished are skipped. The status is 1 if some are still unfinished.",
   example = "dowser sweep study.lua --set logger=300,600,900 --seed 1..5 -o table.csv",
-  formats = { ".csv", ".json" },
+  formats = { ".csv", ".json", ".md", ".tex" },
   inputs = { "script" },
   define = function(parser)
     parser:argument("script", "A study that returns a record, or a list of records."):argname "STUDY.lua"
-    parser:option("--set", "A parameter's values, as a,b,c or 1..10. May be repeated."):argname("NAME=LIST"):count "*"
+    parser
+      :option("--set", "A parameter's values, as a,b,c, 1..10, 0..1:0.25, 1..64:x2 or 0.01..10:log7. May be repeated.")
+      :argname("NAME=LIST")
+      :count "*"
     parser:option("--seed", "The seeds, in the same form; 1 by default."):argname("LIST"):count "*"
     parser:option("--dir", "The folder for the jobs' results; STUDY-sweep by default."):argname "DIR"
     counting(parser:option("-j --jobs", "Run this many at once on a machine; one for each core by default."))

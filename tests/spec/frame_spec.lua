@@ -222,6 +222,7 @@ describe("a frame for a paper", function()
   it("rounds each column alike", function()
     local frame = dw.frame.new { n = { 1, 20 }, x = { 1 / 3, 12.3456 } }
     assert.are.equal("|   n |     x |\n| --: | ----: |\n|   1 |  0.33 |\n|  20 | 12.35 |\n", frame:markdown())
+    assert.are.equal("x\n0.33\n1235\n", dw.frame.new({ x = { 1 / 3, 1234.56 } }):rounded(2):csv())
     fixtures.assert_contains(frame:markdown { decimals = 1 }, "|  20 | 12.3 |")
     fixtures.assert_contains(frame:markdown { decimals = { x = 0 } }, "|  20 |  12 |")
   end)

@@ -34,6 +34,85 @@ describe("a sweep", function()
 
   local function table_of(run) return cjson.decode(run.out ~= "" and run.out or error(run.err)) end
 
+  it("takes fractional and logarithmic ranges", function()
+    local function expand(list) return table.concat(require("dowser.host.sweep.ranges").expand("x", list), " ") end
+    assert.are.equal("0.1 0.2 0.3 7", expand "0.1..0.3:0.1,7")
+    assert.are.equal("-0.3 -0.2 -0.1 0 0.1", expand "-0.3..0.15:0.1")
+    assert.are.equal("5 10 15 1 2 4 8", expand "5..19:5,1..8:x2")
+    assert.are.equal("0.001 0.01 0.1 1 10 100 1000", expand "1e-3..1e3:x10")
+    assert.are.equal("0.1 0.316228 1 3.16228 10", expand "0.1..10:log5")
+    assert.are.equal("../a.inp a..b 8:00", expand "../a.inp,a..b,8:00")
+    for _, wrong in ipairs { "0.1..0.5", "0..1:log3", "1..2:0", "1..8:x1", "1..2:y" } do
+      contains(select(2, pcall(expand, wrong)), "is no range")
+    end
+    contains(select(2, pcall(expand, "0..1:1e-9")), "must rise, by less than")
+  end)
+
+  it("gives a script the same frame from a file as from a function", function()
+    local body = "{ draw = given.scale * math.random(), far = math.huge, name = given.word .. dw.seed() }"
+    folder:shell "mkdir studies"
+    folder:write(
+      "studies/job.lua",
+      'local dw = require "dowser" local given = dw.parameters { scale = 1.0, word = "" } return ' .. body
+    )
+    folder:write(
+      "studies/s.lua",
+      ([[local dw = require "dowser"
+        local grid = { set = { scale = "0.5..1:0.5", word = { "a,b" } }, seeds = "2..3" }
+        local from_file, here = dw.sweep("job.lua", grid), dw.sweep(function(given) return %s end, grid)
+        assert(from_file:csv() == here:csv() and dw.seed() == 1)
+        io.write(here:select("scale", "seed", "name", "far"):csv())]]):format(body)
+    )
+    local run = folder:run("studies/s.lua", "--manifest", "m.json")
+    assert.are.equal("", run.err)
+    assert.are.equal(
+      'scale,seed,name,far\n0.5,2,"a,b2",inf\n0.5,3,"a,b3",inf\n1,2,"a,b2",inf\n1,3,"a,b3",inf\n',
+      run.out
+    )
+    assert.is_true(cjson.decode(folder:read "m.json").repeatable)
+    contains(folder:run("verify", "m.json").out, "the same")
+    contains(folder:run("-e", 'dw.sweep("s.lua", { set = { n = { 1, 13 } } })').err, "1 job did not finish: n=13")
+  end)
+
+  it("is verified by running every job again, which changes no file", function()
+    folder:write(
+      "s.lua",
+      [[local n = require("dowser").parameters({ n = 1 }).n
+        local shift = n == 3 and os.getenv "SHIFT" or 0
+        io.open("side" .. n, "w"):write(os.getenv "SIDE" or "first"):close()
+        local rows = {}
+        for i = 1, 15 do rows[i] = { value = n + shift } end -- so that the summary does not reach the last job
+        return rows]]
+    )
+    sweep("--set", "n=1..2")
+    for _, how in ipairs { "--jobs=2", "--merge" } do
+      assert.are.equal(0, sweep("--set", "n=1..3", how, "--manifest", "m.json").status)
+      local before = folder:shell("sha256sum side* s-sweep/*").out
+      assert.are.equal(0, folder:run("verify", "m.json").status)
+      local run = folder:shell 'SHIFT=1 "$DOWSER" verify m.json'
+      assert.are.equal(1, run.status)
+      contains(run.out, "1 difference", "1 job of s.lua came out differently: n=3.")
+      contains(folder:shell('SIDE=other "$DOWSER" verify m.json').out, "3 jobs of s.lua came out differently")
+      assert.are.equal(before, folder:shell("sha256sum side* s-sweep/*").out)
+    end
+  end)
+
+  it("finds a module beside the study from any folder, as run and notebook do, and records it", function()
+    folder:shell "mkdir -p studies/parts"
+    folder:write("helper.lua", "return -1")
+    folder:write("studies/helper.lua", "return 7")
+    folder:write("studies/parts/init.lua", "return 30")
+    folder:write("studies/s.lua", 'local sum = require "helper" + require "parts"; print(sum); return { sum = sum }')
+    for _, command in ipairs { "run", "notebook", "sweep" } do
+      local run = folder:run(command, "studies/s.lua", "--manifest", "m.json")
+      contains(command == "notebook" and folder:read "s.html" or run.out, "37")
+      contains(folder:read "m.json", '"studies/helper.lua"', '"studies/parts/init.lua"')
+    end
+    folder:write("studies/helper.lua", "return 8")
+    contains(folder:run("verify", "m.json").out, "The input studies/helper.lua has changed")
+    contains(folder:run("sweep", "studies/s.lua").out, "38")
+  end)
+
   it("runs the grid in order, and gives what single runs give", function()
     dw.network.town(30):save(folder:path "a.inp")
     dw.network.grid(3, 4):save(folder:path "b.graphml")
