@@ -139,7 +139,7 @@ function command.report(args, result, writers, written)
   end
   if pages[1] then require("dowser.host.command_page").save(pages, args.network, summary(args, result), writers) end
   if args.json then
-    io.write(dw.table.json(document))
+    dw.table.stream_json(document, function(piece) io.write(piece) end)
     return
   end
   print(summary(args, result))

@@ -55,6 +55,36 @@ static int write_file(lua_State *L) {
     return 0;
 }
 
+static void release_output(void *output) { dw_output_discard(output); }
+
+static int put_piece(lua_State *L) {
+    dw_output *output = lua_touserdata(L, lua_upvalueindex(1));
+    size_t length;
+    const char *bytes = luaL_checklstring(L, 1, &length);
+    if (!output->open) dw_lua_fail(L, "the file has been closed");
+    dw_task task;
+    dw_lua_finish(L, &task, dw_output_put(dw_lua_task(L, &task), output, bytes, length));
+    return 0;
+}
+
+/* write_pieces(path, produce): produce(put) calls put with each piece of text. If it fails, no file is made.
+ */
+static int write_pieces(lua_State *L) {
+    static const dw_lua_type type = {"dowser.output", sizeof(dw_output), release_output};
+    const char *path = dw_lua_text(L, 1, "a path");
+    luaL_checktype(L, 2, LUA_TFUNCTION);
+    dw_output *output = dw_lua_scratch(L, &type);
+    int owner = lua_gettop(L);
+    dw_task task;
+    dw_lua_finish(L, &task, dw_output_start(dw_lua_task(L, &task), dw_lua_file(L, path, true), output));
+    lua_pushvalue(L, 2);
+    lua_pushvalue(L, owner);
+    lua_pushcclosure(L, put_piece, 1);
+    lua_call(L, 1, 0);
+    dw_lua_finish(L, &task, dw_output_finish(dw_lua_task(L, &task), output));
+    return 0;
+}
+
 /* file_to_open(path) -> the path for io.open, by which a file that Lua reads gets into a manifest */
 static int file_to_open(lua_State *L) {
     lua_pushstring(L, dw_lua_file(L, dw_lua_text(L, 1, "a path"), false));
@@ -104,6 +134,7 @@ int dw_open_base(lua_State *L) {
                                          {"parse_time", parse_time},
                                          {"read_text", read_text},
                                          {"write_file", write_file},
+                                         {"write_pieces", write_pieces},
                                          {"same_file", same_file},
                                          {"file_to_open", file_to_open},
                                          {"set_file_hook", set_file_hook},

@@ -38,8 +38,8 @@ void dw_put_format(dw_buffer *buffer, const char *format, ...) {
 }
 
 void dw_put_number(dw_buffer *buffer, double value) {
-    char text[DW_NUMBER_SIZE];
-    dw_put(buffer, dw_format_number(value, text));
+    if (!dw_buffer_reserve(buffer, DW_NUMBER_SIZE)) return;
+    buffer->length += dw_write_number(value, buffer->bytes + buffer->length);
 }
 
 const char *dw_buffer_text(dw_buffer *buffer) {

@@ -50,34 +50,17 @@ dw_status dw_read_file(dw_task *task, const char *path, dw_buffer *out) {
     return status == DW_ENOMEM ? DW_FAIL_AT(task, path, 0, "not enough memory to read the file") : status;
 }
 
-static dw_status write_all(dw_task *task, const char *path, int file, const char *bytes, size_t length) {
-    for (size_t done = 0; done < length;) {
-        ssize_t put = write(file, bytes + done, length - done < CHUNK ? length - done : CHUNK);
-        if (put < 0 && errno != EINTR) return dw_file_error(task, path, "write");
-        if (put > 0) done += (size_t)put;
-        DW_TRY(dw_poll(task, "writing", (int64_t)done, (int64_t)length));
-    }
-    bool stored = fsync(file) == 0 || errno == EINVAL || errno == EROFS;
-    return stored ? DW_OK : dw_file_error(task, path, "write");
-}
-
-/* A new file in the target's folder. Where the file system allows, it has no name until it is whole, so
- * that a kill leaves nothing behind. */
-typedef struct {
-    int file;
-    bool named;
-    size_t folder_length;
-    dw_buffer name;
-} draft;
-
-static void discard(draft *part) {
-    if (part->file >= 0) close(part->file);
-    if (part->named) unlink(dw_buffer_text(&part->name));
-    dw_buffer_free(&part->name);
+void dw_output_discard(dw_output *output) {
+    if (output->open) close(output->file);
+    if (output->named) unlink(dw_buffer_text(&output->name));
+    dw_buffer_free(&output->path);
+    dw_buffer_free(&output->target);
+    dw_buffer_free(&output->name);
+    *output = (dw_output){0};
 }
 
 /* Link the open draft under a free name, or create it there. mkstemp would ignore the umask. */
-static bool give_name(draft *part) {
+static bool give_name(dw_output *part) {
     char link[40];
     snprintf(link, sizeof link, "/proc/self/fd/%d", part->file);
     errno = EEXIST;
@@ -96,7 +79,7 @@ static bool give_name(draft *part) {
     return part->named;
 }
 
-static bool start_draft(draft *part, const char *target) {
+static bool start_draft(dw_output *part, const char *target) {
     const char *slash = strrchr(target, '/');
     part->folder_length = slash ? (size_t)(slash + 1 - target) : 0;
     dw_put_bytes(&part->name, target, part->folder_length);
@@ -107,26 +90,56 @@ static bool start_draft(draft *part, const char *target) {
     return part->file >= 0 || give_name(part);
 }
 
-dw_status dw_write_file(dw_task *task, const char *path, const char *bytes, size_t length) {
+static dw_status write_error(dw_task *task, dw_output *output) {
+    return output->name.failed ? DW_ENOMEM : dw_file_error(task, dw_buffer_text(&output->path), "write");
+}
+
+dw_status dw_output_start(dw_task *task, const char *path, dw_output *output) {
+    dw_put(&output->path, path);
+    DW_TRY(dw_buffer_status(&output->path));
     struct stat about;
     bool exists = stat(path, &about) == 0;
-    DW_CLEANUP(discard) draft part = {.file = -1};
     if (exists && !S_ISREG(about.st_mode)) {
-        part.file = open(path, O_WRONLY | O_CLOEXEC);
-        return part.file < 0 ? dw_file_error(task, path, "write")
-                             : write_all(task, path, part.file, bytes, length);
+        output->file = open(path, O_WRONLY | O_CLOEXEC);
+        output->open = output->direct = output->file >= 0;
+        return output->open ? DW_OK : write_error(task, output);
     }
-    if (exists && access(path, W_OK) != 0) return dw_file_error(task, path, "write");
+    if (exists && access(path, W_OK) != 0) return write_error(task, output);
     DW_SCRATCH char *resolved = exists ? realpath(path, NULL) : NULL;
     if (exists && !resolved && errno == ENOMEM) return DW_ENOMEM;
-    const char *target = resolved ? resolved : path;
-    if (!start_draft(&part, target)) return part.name.failed ? DW_ENOMEM : dw_file_error(task, path, "write");
-    if (exists) fchmod(part.file, about.st_mode & 0777);
-    DW_TRY(write_all(task, path, part.file, bytes, length));
-    if (!give_name(&part) || rename(dw_buffer_text(&part.name), target) != 0)
-        return part.name.failed ? DW_ENOMEM : dw_file_error(task, path, "write");
-    part.named = false;
+    dw_put(&output->target, resolved ? resolved : path);
+    DW_TRY(dw_buffer_status(&output->target));
+    output->file = -1;
+    output->open = start_draft(output, dw_buffer_text(&output->target));
+    if (!output->open) return write_error(task, output);
+    if (exists) fchmod(output->file, about.st_mode & 0777);
     return DW_OK;
+}
+
+dw_status dw_output_put(dw_task *task, dw_output *output, const char *bytes, size_t length) {
+    for (size_t done = 0; done < length;) {
+        ssize_t put = write(output->file, bytes + done, length - done < CHUNK ? length - done : CHUNK);
+        if (put < 0 && errno != EINTR) return write_error(task, output);
+        if (put > 0) done += (size_t)put;
+        DW_TRY(dw_poll(task, "writing", (int64_t)done, (int64_t)length));
+    }
+    return DW_OK;
+}
+
+dw_status dw_output_finish(dw_task *task, dw_output *output) {
+    if (fsync(output->file) != 0 && errno != EINVAL && errno != EROFS) return write_error(task, output);
+    if (output->direct) return DW_OK;
+    if (!give_name(output) || rename(dw_buffer_text(&output->name), dw_buffer_text(&output->target)) != 0)
+        return write_error(task, output);
+    output->named = false;
+    return DW_OK;
+}
+
+dw_status dw_write_file(dw_task *task, const char *path, const char *bytes, size_t length) {
+    DW_CLEANUP(dw_output_discard) dw_output output = {0};
+    DW_TRY(dw_output_start(task, path, &output));
+    DW_TRY(dw_output_put(task, &output, bytes, length));
+    return dw_output_finish(task, &output);
 }
 
 bool dw_same_file(const char *path, const char *other) {

@@ -12,6 +12,22 @@ dw_status dw_read_file(dw_task *task, const char *path, dw_buffer *out);
  * directly. */
 dw_status dw_write_file(dw_task *task, const char *path, const char *bytes, size_t length);
 
+/* The same, piece by piece. A zeroed output is closed. Unless it is finished, discarding it leaves the old
+ * file. */
+typedef struct {
+    int file;
+    bool open;
+    bool direct; /* a device or a pipe */
+    bool named; /* where the file system allows, it has no name until it is whole, so a kill leaves nothing */
+    size_t folder_length;
+    dw_buffer path, target, name; /* as the user gave it, with links followed, and of the new file */
+} dw_output;
+
+dw_status dw_output_start(dw_task *task, const char *path, dw_output *output);
+dw_status dw_output_put(dw_task *task, dw_output *output, const char *bytes, size_t length);
+dw_status dw_output_finish(dw_task *task, dw_output *output);
+void dw_output_discard(dw_output *output);
+
 /* Whether both paths exist and lead to one file. */
 bool dw_same_file(const char *path, const char *other);
 

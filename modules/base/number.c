@@ -1,5 +1,7 @@
 #include "base/number.h"
 
+#include "base/digits.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -102,13 +104,22 @@ static void format_digits(double value, int digits, char *text) {
     *text = '\0';
 }
 
-const char *dw_format_number(double value, char text[DW_NUMBER_SIZE]) {
-    if (format_briefly(value, text)) return text;
+size_t dw_write_number(double value, char text[DW_NUMBER_SIZE]) {
+    bool tiny = fabs(value) < 1e-4; /* printf gives these an exponent, which a few decimals do without */
+    if (tiny && format_briefly(value, text)) return strlen(text);
+    size_t length = dw_shortest_digits(value, text);
+    if (length > 0) return length;
+    if (format_briefly(value, text)) return strlen(text);
     for (int digits = 15; digits <= 17; digits++) {
         double back;
         format_digits(value, digits, text);
         if (dw_parse_number(text, &back) && back == value) break;
     }
+    return strlen(text);
+}
+
+const char *dw_format_number(double value, char text[DW_NUMBER_SIZE]) {
+    dw_write_number(value, text);
     return text;
 }
 

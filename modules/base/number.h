@@ -12,6 +12,9 @@ bool dw_parse_number(const char *word, double *value);
 /* Write the shortest of up to 17 digits that reads back as `value`. Returns `text`. */
 const char *dw_format_number(double value, char text[DW_NUMBER_SIZE]);
 
+/* The same, but it returns the length. */
+size_t dw_write_number(double value, char text[DW_NUMBER_SIZE]);
+
 /* `value` rounded to `digits` significant decimal digits (1 to 17). */
 double dw_round_digits(double value, int digits);
 

@@ -2,6 +2,7 @@
 
 #include "faults/cover.h"
 #include "faults/events.h"
+#include "faults/steps_text.h"
 #include "faults/structures.h"
 #include "graph/bind.h"
 
@@ -126,16 +127,49 @@ static int estimate(lua_State *L) {
 
 /* range(estimates, step, unknown) -> low, high, standing, the step's norm */
 static int range(lua_State *L) {
-    static const char *const standings[] = {"estimated", "propagated", "missing", "unchecked", "known"};
     const dw_estimates *estimates = dw_lua_check(L, 1, &estimates_type);
     int32_t step = dw_lua_integer(L, 2, 1, estimates->steps, "the step") - 1;
     size_t place =
         dw_estimate_place(estimates, step, dw_lua_integer(L, 3, 1, estimates->unknowns, "the unknown") - 1);
     lua_pushnumber(L, estimates->ranges[place].low);
     lua_pushnumber(L, estimates->ranges[place].high);
-    lua_pushstring(L, standings[estimates->standings[place]]);
+    lua_pushstring(L, dw_standing_name(estimates->standings[place]));
     lua_pushnumber(L, estimates->norms[step]);
     return 4;
+}
+
+/* The strings of a list, which keeps them alive. */
+static dw_piece *read_pieces(lua_State *L, int index, int32_t count) {
+    luaL_checktype(L, index, LUA_TTABLE);
+    dw_piece *pieces = dw_lua_scratch_array(L, (size_t)count, sizeof *pieces);
+    for (int32_t i = 0; i < count; i++, lua_pop(L, 1)) {
+        if (lua_rawgeti(L, index, i + 1) != LUA_TSTRING) dw_lua_fail(L, "item %d must be a string", i + 1);
+        pieces[i].bytes = lua_tolstring(L, -1, &pieces[i].length);
+    }
+    return pieces;
+}
+
+/* steps_text(estimates, labels, order, first, last, two parts of each time, gap) -> JSON, or CSV without a
+ * gap */
+static int steps_text(lua_State *L) {
+    dw_step_layout layout = {.estimates = dw_lua_check(L, 1, &estimates_type)};
+    int32_t first = dw_lua_integer(L, 4, 1, layout.estimates->steps, "the first step") - 1;
+    int32_t count = dw_lua_integer(L, 5, first + 1, layout.estimates->steps, "the last step") - first;
+    const char *gap = luaL_optstring(L, 7, NULL);
+    lua_settop(L, 7);
+    layout.labels = read_pieces(L, 2, layout.estimates->unknowns);
+    layout.order = dw_lua_indices(L, 3, layout.estimates->unknowns, "an unknown", &layout.count);
+    bool *shown = dw_lua_scratch_array(L, (size_t)layout.estimates->unknowns, sizeof *shown);
+    for (int32_t i = 0; i < layout.count; i++) shown[layout.order[i]] = true;
+    layout.shown = shown;
+    const dw_piece *times = read_pieces(L, 6, 2 * count);
+    dw_buffer *out = dw_lua_scratch_buffer(L);
+    for (int32_t i = 0; i < count; i++, times += 2) {
+        if (gap && i > 0) dw_put(out, gap);
+        (gap ? dw_put_step_json : dw_put_step_csv)(out, &layout, first + i, times);
+    }
+    dw_lua_push_buffer(L, out);
+    return 1;
 }
 
 static void set_range(lua_State *L, const char *key, dw_range value) {
@@ -206,6 +240,7 @@ int dw_open_faults(lua_State *L) {
                                          {"count", count_structures},
                                          {"estimate", estimate},
                                          {"range", range},
+                                         {"steps_text", steps_text},
                                          {"events", events},
                                          {"cover", cover},
                                          {NULL, NULL}};

@@ -5,6 +5,7 @@ local numbering = require "dowser.faults.numbering"
 local options = require "dowser.base.options"
 local report = require "dowser.faults.report"
 local series = require "dowser.readings"
+local steps_text = require "dowser.faults.report.steps_text"
 local text = require "dowser.base.text"
 local zoning = require "dowser.faults.zones"
 
@@ -73,6 +74,7 @@ function ranges.steps(data)
   end
   return setmetatable(steps, {
     __jsonlist = true,
+    __jsonitems = steps_text.json(data),
     __len = function() return count end,
     __index = function(_, i)
       return math.type(i) and i % 1 == 0 and i >= 1 and i <= count and make_step(data, i) or nil

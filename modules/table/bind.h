@@ -3,7 +3,7 @@
 
 #include "base/bind.h"
 
-/* json(value) -> text */
+/* json(value) -> text; or json(value, sink), which calls the sink with piece after piece */
 int dw_lua_json(lua_State *L);
 
 #endif

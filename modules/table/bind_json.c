@@ -13,7 +13,7 @@ typedef struct {
     size_t length;
 } member;
 
-enum { FEW_MEMBERS = 8 };
+enum { FEW_MEMBERS = 8, PIECE = 1 << 16, SINK = 2 /* the argument that takes the pieces, if any does */ };
 
 static void put_value(lua_State *L, dw_buffer *out, int index, int depth);
 
@@ -30,13 +30,45 @@ static void put_gap(dw_buffer *out, bool first, int depth) {
         dw_put_char(out, ' ');
 }
 
+/* Hand the text so far to the sink. */
+static void flush(lua_State *L, dw_buffer *out) {
+    dw_lua_need(L, dw_buffer_status(out));
+    lua_pushvalue(L, SINK);
+    lua_pushlstring(L, out->bytes, out->length);
+    out->length = 0;
+    lua_call(L, 1, 0);
+}
+
+/* A list may write its own items, many at a time, where each takes one line: __jsonitems(first, gap) gives
+ * their text with `gap` between them, and the place of the last. Returns that place, or 0. */
+static lua_Integer put_own_items(lua_State *L, dw_buffer *out, int index, int depth, lua_Integer first) {
+    if (depth + 1 < LINE_BY_LINE || luaL_getmetafield(L, index, "__jsonitems") == LUA_TNIL) return 0;
+    lua_pushinteger(L, first);
+    lua_pushstring(L, depth < LINE_BY_LINE ? ",\n    " : ", ");
+    lua_call(L, 2, 2);
+    size_t length;
+    const char *text = lua_tolstring(L, -2, &length);
+    lua_Integer last = lua_tointeger(L, -1);
+    if (!text || last < first) dw_lua_fail(L, "__jsonitems must give text and the place of its last item");
+    dw_put_bytes(out, text, length);
+    lua_pop(L, 2);
+    return last;
+}
+
 static void put_list(lua_State *L, dw_buffer *out, int index, int depth, lua_Integer count) {
+    bool own = false;
     dw_put_char(out, '[');
-    for (lua_Integer i = 1; i <= count; i++) {
-        put_gap(out, i == 1, depth);
-        lua_geti(L, index, i);
-        put_value(L, out, lua_gettop(L), depth + 1);
-        lua_pop(L, 1);
+    for (lua_Integer done = 0; done < count;) {
+        put_gap(out, done == 0, depth);
+        lua_Integer last = done == 0 || own ? put_own_items(L, out, index, depth, done + 1) : 0;
+        own = last > 0;
+        if (!own) {
+            lua_geti(L, index, done + 1);
+            put_value(L, out, lua_gettop(L), depth + 1);
+            lua_pop(L, 1);
+        }
+        done = own ? last : done + 1;
+        if (out->length >= PIECE && !lua_isnil(L, SINK)) flush(L, out);
     }
     if (count > 0 && depth < LINE_BY_LINE) put_break(out, depth);
     dw_put_char(out, ']');
@@ -116,10 +148,13 @@ static void put_value(lua_State *L, dw_buffer *out, int index, int depth) {
 }
 
 int dw_lua_json(lua_State *L) {
-    lua_settop(L, 1);
+    lua_settop(L, SINK);
     dw_buffer *out = dw_lua_scratch_buffer(L);
     put_value(L, out, 1, 0);
     dw_put_char(out, '\n');
-    dw_lua_push_buffer(L, out);
-    return 1;
+    if (lua_isnil(L, SINK))
+        dw_lua_push_buffer(L, out);
+    else
+        flush(L, out);
+    return lua_isnil(L, SINK);
 }

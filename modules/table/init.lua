@@ -199,9 +199,19 @@ function tables.write_csv(path, rows, columns) base.write_file(path, tables.csv(
 ---@return string
 function tables.json(value) return core.json(value) end
 
+---Hand a value's JSON text to a function, piece by piece, so that it is never whole in memory.
+---@param value any
+---@param put fun(piece: string)
+function tables.stream_json(value, put)
+  options.expect("stream_json", "the second argument", put, "function")
+  core.json(value, put)
+end
+
 ---Write a JSON file, whole or not at all.
 ---@param path string
 ---@param value any
-function tables.write_json(path, value) base.write_file(path, core.json(value)) end
+function tables.write_json(path, value)
+  base.write_pieces(path, function(put) core.json(value, put) end)
+end
 
 return tables

@@ -24,6 +24,31 @@ local function estimate_time(kit, zones, residuals, method)
   return kit.time(function() dw.faults.estimate(zones, residuals, { method = method }) end, method and 2 or 9)
 end
 
+-- The least processor time of three runs, the system's included, and the peak memory in KiB.
+local function cost(folder, line)
+  local least, peak = math.huge, nil
+  for _ = 1, 3 do
+    local said = folder:shell('env time -f "%U %S %M" "$DOWSER" ' .. line .. " >/dev/null").err
+    local user, system, memory = said:match "(%S+) (%S+) (%d+)%s*$"
+    least, peak = math.min(least, user + system), tonumber(memory)
+  end
+  return least, peak
+end
+
+local function output(kit, folder)
+  local line = "leaks zones.csv readings.csv --train-until 2024-03-01"
+  local summary, summary_peak = cost(folder, line)
+  for _, flags in ipairs { "--json", "-o steps.json", "-o steps.csv" } do
+    local seconds, peak = cost(folder, line .. " " .. flags)
+    local detail = ("%.2f s and %.2f s"):format(seconds, summary)
+    kit.report(("time with %s over the summary's"):format(flags), seconds / summary, { at_most = 2 }, detail)
+    kit.report(("memory with %s over the summary's"):format(flags), peak / summary_peak, { at_most = 1.5 })
+  end
+  local adapting = cost(folder, "leaks zones.csv readings.csv --adapt")
+  local detail = ("%.2f s"):format(adapting)
+  kit.report("time with --adapt over a fixed forecast's", adapting / summary, { at_most = 2 }, detail)
+end
+
 local function memory(kit, random)
   local folder <close> = shell.folder()
   local function flow(i) return (2000 + math.floor(800 * math.sin(i * math.pi / 48)) + random(200)) / 100 end
@@ -37,6 +62,7 @@ local function memory(kit, random)
     local what = ("peak memory over the readings', %s"):format(flags:find "window" and "by day" or "by reading")
     kit.report(what, used / held, { at_most = 6 }, ("50 meters for a year: %.0f MiB"):format(used / 1024))
   end
+  output(kit, folder)
 end
 
 return function(kit)

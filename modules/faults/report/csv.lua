@@ -1,7 +1,7 @@
 -- Estimates and events as CSV files.
 local base = require "dowser.core.base"
-local core = require "dowser.core.faults"
 local options = require "dowser.base.options"
+local steps_text = require "dowser.faults.report.steps_text"
 local tables = require "dowser.table"
 
 local csv = {}
@@ -9,19 +9,7 @@ local csv = {}
 ---@param path string
 ---@param data dowser.Ranges
 function csv.write_steps(path, data)
-  local columns = { "time", "kind", "id", "min", "max", "status" }
-  ---@type table[], string[]
-  local rows, parts = data.zones:unknowns(), { tables.csv({}, columns) }
-  for i, time in ipairs(data.residuals.times) do
-    local written = data.residuals:format(time)
-    for k, row in ipairs(rows) do
-      local low, high, status = core.range(data.ranges, i, data.unknowns[k])
-      local known = low == low and status ~= "missing" and status ~= "unchecked"
-      row.time, row.min, row.max, row.status = written, known and low or nil, known and high or nil, status
-    end
-    parts[i + 1] = tables.csv(rows, columns):sub(#parts[1] + 1)
-  end
-  base.write_file(path, table.concat(parts))
+  base.write_pieces(path, function(put) steps_text.csv(data, put) end)
 end
 
 ---@param path string
