@@ -9,7 +9,7 @@
 
 dw_status dw_friction_start(dw_friction *f, dw_arena *arena, const dw_options *options, int32_t slots) {
     *f = (dw_friction){.formula = options->headloss, .viscosity = options->viscosity};
-    double **arrays[] = {&f->resistance, &f->quadratic, &f->reynolds, &f->roughness,
+    double **arrays[] = {&f->resistance, &f->quadratic, &f->reynolds, &f->roughness, &f->bore,
                          &f->carried,    &f->flow,      &f->loss,     &f->slope};
     for (int32_t i = 0; i < DW_COUNT(arrays); i++) DW_TAKE(arena, *arrays[i], slots);
     return DW_OK;
@@ -23,8 +23,9 @@ void dw_set_pipe(dw_friction *f, int32_t slot, const dw_link *pipe) {
     double feet = pipe->diameter / DW_FOOT, area = M_PI / 4 * pipe->diameter * pipe->diameter;
     f->quadratic[slot] = dw_minor_resistance(pipe->minor_loss, pipe->diameter);
     if (f->formula == DW_HAZEN_WILLIAMS) {
+        if (f->bore[slot] == 0) f->bore[slot] = pow(feet, 4.871);
         f->resistance[slot] =
-            4.727 * pipe->length / (pow(pipe->roughness * DW_CUBIC_FOOT, HAZEN_POWER) * pow(feet, 4.871));
+            4.727 * pipe->length / (pow(pipe->roughness * DW_CUBIC_FOOT, HAZEN_POWER) * f->bore[slot]);
     } else if (f->formula == DW_DARCY_WEISBACH) {
         f->resistance[slot] = pipe->length / (2 * DW_GRAVITY * pipe->diameter * area * area);
         f->reynolds[slot] = pipe->diameter / (area * f->viscosity);

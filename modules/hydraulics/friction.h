@@ -18,8 +18,9 @@ typedef struct {
     double viscosity;
     double *resistance, *quadratic; /* by slot: of the formula, and of what grows with the flow squared */
     double *reynolds, *roughness;   /* Darcy-Weisbach: Re for unit flow, and roughness over 3.7 diameters */
-    double *carried;                /* the demand beyond each slot */
-    double *flow, *loss, *slope;    /* by slot, from dw_pipe_losses */
+    double *bore;    /* Hazen-Williams: the diameter's part in the resistance, which never changes */
+    double *carried; /* the demand beyond each slot */
+    double *flow, *loss, *slope; /* by slot, from dw_pipe_losses */
 } dw_friction;
 
 dw_status dw_friction_start(dw_friction *f, dw_arena *arena, const dw_options *options, int32_t slots);

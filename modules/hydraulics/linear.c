@@ -22,6 +22,7 @@ dw_status dw_analyse(dw_linear *s, const dw_layout *layout, int32_t most_holds) 
     s->rows = layout->rows;
     s->kept = layout->kept;
     DW_TRY(dw_ldl_analyse(&s->factor, dw_layout_couplings(layout)));
+    DW_TRY(dw_ldl_expect_repeats(&s->factor));
     DW_TAKE(&s->arena, s->diagonal, s->kept);
     DW_TAKE(&s->arena, s->holds, most_holds);
     DW_TAKE(&s->arena, s->passed, most_holds);

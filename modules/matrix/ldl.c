@@ -116,7 +116,23 @@ dw_status dw_ldl_analyse(dw_ldl *f, dw_couplings couplings) {
     return DW_OK;
 }
 
+static dw_factor_pattern pattern_of(const dw_ldl *f) {
+    return (dw_factor_pattern){f->size, f->first, f->row, f->l_first, f->l_row};
+}
+
+/* LDL finds the rows of L as it factorises, so it is given the identity. */
+dw_status dw_ldl_expect_repeats(dw_ldl *f) {
+    if (!dw_is_worth_replaying(pattern_of(f))) return DW_OK;
+    dw_ldl_clear(f);
+    for (int32_t i = 0; i < f->size; i++) *dw_ldl_diagonal(f, i) = 1;
+    dw_ldl_factorise(f);
+    DW_TRY(dw_plan_replay(&f->replay, pattern_of(f)));
+    f->bytes += f->replay.bytes;
+    return DW_OK;
+}
+
 void dw_ldl_free(dw_ldl *f) {
+    dw_replay_free(&f->replay);
     dw_free(f->first);
     dw_free(f->l_row);
     dw_free(f->value);
@@ -126,17 +142,28 @@ void dw_ldl_free(dw_ldl *f) {
 void dw_ldl_clear(dw_ldl *f) { memset(f->value, 0, (size_t)f->first[f->size] * sizeof *f->value); }
 
 int32_t dw_ldl_factorise(dw_ldl *f) {
-    if (ldl_numeric(f->size, f->first, f->row, f->value, f->l_first, f->tree, f->l_count, f->l_row,
-                    f->l_value, f->pivot, f->work, f->pattern, f->flag, NULL, NULL) != f->size)
+    if (f->replay.updates)
+        dw_replay_factorise(&f->replay, pattern_of(f), f->value, f->l_value, f->pivot);
+    else if (ldl_numeric(f->size, f->first, f->row, f->value, f->l_first, f->tree, f->l_count, f->l_row,
+                         f->l_value, f->pivot, f->work, f->pattern, f->flag, NULL, NULL) != f->size)
         return -1;
     int32_t negative = 0, positive = 0;
     for (int32_t i = 0; i < f->size; i++) negative += f->pivot[i]<0, positive += f->pivot[i]> 0;
     return negative + positive == f->size ? negative : -1;
 }
 
-void dw_ldl_forward(const dw_ldl *f, double *x) { ldl_lsolve(f->size, x, f->l_first, f->l_row, f->l_value); }
+void dw_ldl_forward(const dw_ldl *f, double *x) {
+    if (f->replay.updates)
+        dw_replay_forward(&f->replay, pattern_of(f), f->l_value, x);
+    else
+        ldl_lsolve(f->size, x, f->l_first, f->l_row, f->l_value);
+}
 
 void dw_ldl_backward(const dw_ldl *f, double *x) {
+    if (f->replay.updates) {
+        dw_replay_backward(&f->replay, pattern_of(f), f->l_value, x);
+        return;
+    }
     ldl_dsolve(f->size, x, f->pivot);
     ldl_ltsolve(f->size, x, f->l_first, f->l_row, f->l_value);
 }

@@ -4,6 +4,7 @@
 #define DW_MATRIX_LDL_H
 
 #include "base/memory.h"
+#include "matrix/replay.h"
 
 /* Where a matrix of `size` rows has entries off its diagonal: pair k joins the rows from[k] and to[k].
  * Pairs may repeat. One that names a row past the last stands for nothing; any other joins two rows. */
@@ -24,6 +25,7 @@ typedef struct {
     int32_t *pattern, *flag; /* workspace */
     double *work;            /* a number for each row; all are zero after a factorisation */
     size_t bytes;
+    dw_replay replay;
 } dw_ldl;
 
 /* Fill `order` with the rows in an order of elimination that keeps L sparse. It goes level by level of the
@@ -32,6 +34,9 @@ dw_status dw_ldl_order(dw_couplings couplings, int32_t *order);
 
 /* The symbolic step, for an empty factor. Rows are eliminated as numbered, so renumber them first. */
 dw_status dw_ldl_analyse(dw_ldl *f, dw_couplings couplings);
+
+/* Make ready for many factorisations, each of which is then quicker. This spoils the values. */
+dw_status dw_ldl_expect_repeats(dw_ldl *f);
 void dw_ldl_free(dw_ldl *f);
 
 static inline double *dw_ldl_diagonal(const dw_ldl *f, int32_t row) {
