@@ -1,10 +1,10 @@
-// Times EPANET, from the npm package epanet-js, and prints the least seconds of some runs.
-// Usage: node hydraulics_epanet.cjs FILE ACCURACY period|leaks
+// Times EPANET, from the npm package epanet-js, and prints the least CPU seconds of some runs.
+// Usage: node hydraulics_epanet.cjs FILE ACCURACY
 // Reading the file is not timed, and no result is fetched or saved.
 const { Project, Workspace } = require("epanet-js");
 const fs = require("fs");
 
-const [TRIALS, ACCURACY, NODE_COUNT, JUNCTION, EMITTER] = [0, 1, 0, 0, 3];
+const [TRIALS, ACCURACY] = [0, 1];
 
 function period(project) {
   project.openH();
@@ -14,20 +14,7 @@ function period(project) {
   project.closeH();
 }
 
-// One solve for each junction, with a small leak there, starting from the flows of the last.
-function leaks(project) {
-  project.openH();
-  project.initH(0);
-  for (let node = 1; node <= project.getCount(NODE_COUNT); node++) {
-    if (project.getNodeType(node) !== JUNCTION) continue;
-    project.setNodeValue(node, EMITTER, 0.5);
-    project.runH();
-    project.setNodeValue(node, EMITTER, 0);
-  }
-  project.closeH();
-}
-
-async function main(file, accuracy, job) {
+async function main(file, accuracy) {
   const workspace = new Workspace();
   await workspace.loadModule();
   workspace.writeFile("model.inp", fs.readFileSync(file));
@@ -38,12 +25,12 @@ async function main(file, accuracy, job) {
   project.setOption(TRIALS, 500);
   project.setStatusReport(0);
   let least = Infinity;
-  for (let run = 0; run < 7; run++) {
-    const start = performance.now();
-    ({ period, leaks })[job](project);
-    least = Math.min(least, performance.now() - start);
+  for (let run = 0; run < 4; run++) {
+    const start = process.cpuUsage();
+    period(project);
+    least = Math.min(least, process.cpuUsage(start).user);
   }
-  console.log(least / 1000);
+  console.log(least / 1e6);
 }
 
 main(...process.argv.slice(2));

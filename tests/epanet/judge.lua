@@ -7,7 +7,8 @@ local judge = {}
 
 local PACKAGE = "epanet-js@0.9.0"
 
-local function modules_folder()
+-- Where Node.js finds epanet-js, which is installed there on first use.
+function judge.modules_folder()
   local folder = shell.dowser():gsub("[^/]*$", "epanet")
   if not shell.read(folder .. "/node_modules/epanet-js/package.json") then
     local install = "npm install --silent --no-audit --no-fund --ignore-scripts --prefix %s %s"
@@ -23,8 +24,9 @@ function judge.solve(sources, with_quality)
     folder:write(("%05d.inp"):format(i), source)
   end
   local script = shell.capture "realpath tests/epanet/solve.cjs"
+  local modules = judge.modules_folder()
   local line = "QUALITY=%s NODE_PATH=%s node %s *.inp"
-  local run = folder:shell(line:format(with_quality and 1 or "", shell.quote(modules_folder()), shell.quote(script)))
+  local run = folder:shell(line:format(with_quality and 1 or "", shell.quote(modules), shell.quote(script)))
   assert(run.status == 0, run.err)
   return cjson.decode(run.out)
 end
