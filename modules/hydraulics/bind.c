@@ -1,4 +1,5 @@
 #include "matrix/bind.h"
+#include "hydraulics/bind_batch.h"
 #include "hydraulics/bind_drive.h"
 #include "hydraulics/bind_scenarios.h"
 #include "hydraulics/hydraulics.h"
@@ -12,8 +13,6 @@ static void release(void *box) {
 }
 
 static const dw_lua_type solver_type = {"dowser.Hydraulics", sizeof(dw_hydraulics *), release};
-static const char *const results[] = {"heads",  "pressures", "demands",  "served",   "leaks", "flows",
-                                      "losses", "slopes",    "statuses", "settings", NULL};
 
 static dw_hydraulics *check_solver(lua_State *L) {
     dw_hydraulics *h = *(dw_hydraulics **)dw_lua_check(L, 1, &solver_type);
@@ -103,7 +102,7 @@ static void push_result(lua_State *L, const dw_hydraulics *h, dw_result what, in
 /* value(solver, result, position) -> value or nil */
 static int value(lua_State *L) {
     const dw_hydraulics *h = check_solved(L);
-    dw_result what = luaL_checkoption(L, 2, NULL, results);
+    dw_result what = luaL_checkoption(L, 2, NULL, dw_result_names);
     push_result(L, h, what, check_position(L, 3, h, what < DW_FLOWS));
     return 1;
 }
@@ -111,7 +110,7 @@ static int value(lua_State *L) {
 /* by_id(solver, result, the IDs in order) -> table */
 static int by_id(lua_State *L) {
     const dw_hydraulics *h = check_solved(L);
-    dw_result what = luaL_checkoption(L, 2, NULL, results);
+    dw_result what = luaL_checkoption(L, 2, NULL, dw_result_names);
     int32_t count = element_count(h, what < DW_FLOWS);
     luaL_checktype(L, 3, LUA_TTABLE);
     lua_createtable(L, 0, count);
@@ -126,7 +125,7 @@ static int by_id(lua_State *L) {
 /* record(solver, result, matrix, row) */
 static int record(lua_State *L) {
     const dw_hydraulics *h = check_solved(L);
-    dw_result what = luaL_checkoption(L, 2, NULL, results);
+    dw_result what = luaL_checkoption(L, 2, NULL, dw_result_names);
     dw_matrix *matrix = dw_lua_check_matrix(L, 3);
     luaL_argcheck(L, matrix->columns == element_count(h, what < DW_FLOWS), 3, "the wrong number of columns");
     int32_t row = dw_lua_integer(L, 4, 1, matrix->rows, "the row") - 1;
@@ -186,14 +185,7 @@ static int troubles(lua_State *L) {
         const dw_trouble *all = dw_hydraulics_troubles(h, kind, &count);
         for (int32_t i = 0; all && i < count; i++) {
             if (all[i].steps == 0) continue;
-            lua_createtable(L, 0, 6);
-            dw_lua_set_integer(L, "kind", kind + 1);
-            dw_lua_set_integer(L, "position", i + 1);
-            dw_lua_set_integer(L, "first", all[i].first);
-            dw_lua_set_integer(L, "last", all[i].last);
-            dw_lua_set_integer(L, "steps", all[i].steps);
-            lua_pushnumber(L, all[i].worst);
-            lua_setfield(L, -2, "worst");
+            dw_lua_push_trouble(L, &(dw_found_trouble){kind, i, all[i]});
             lua_rawseti(L, -2, ++found);
         }
     }
@@ -238,6 +230,7 @@ static int set_link(lua_State *L) {
 
 int dw_open_hydraulics(lua_State *L) {
     static const luaL_Reg functions[] = {{"create", create},
+                                         {"run_all", dw_lua_run_all},
                                          {"restart", restart},
                                          {"solve", solve},
                                          {"step", step},

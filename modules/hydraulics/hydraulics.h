@@ -42,8 +42,12 @@ typedef enum {
     DW_LOSSES,   /* the head at the start less that at the end */
     DW_SLOPES,   /* of loss against flow; NaN where a link is closed or regulates */
     DW_STATUSES,
-    DW_SETTINGS
+    DW_SETTINGS,
+    DW_RESULTS
 } dw_result;
+
+/* In that order, ending with NULL. */
+extern const char *const dw_result_names[];
 
 double dw_hydraulics_result(const dw_hydraulics *h, dw_result what, int32_t index);
 

@@ -1,5 +1,6 @@
 -- Flows and heads over time, and how leaks change them.
 local arguments = require "dowser.base.arguments"
+local cases = require "dowser.hydraulics.cases"
 local flows = require "dowser.hydraulics.flows"
 local options = require "dowser.base.options"
 local scenarios = require "dowser.hydraulics.scenarios"
@@ -7,6 +8,7 @@ local solvers = require "dowser.hydraulics.solver"
 
 local hydraulics = { from_flows = flows.from_flows, read_flows = flows.read_flows }
 
+hydraulics.simulate_cases = cases.simulate_cases
 hydraulics.scenarios = scenarios.scenarios
 hydraulics.scenario_options = scenarios.scenario_options
 

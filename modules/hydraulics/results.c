@@ -4,6 +4,9 @@
 /* m. A pressure must be this far under zero to be worth a warning. */
 #define PRESSURE_MARGIN 1e-3
 
+const char *const dw_result_names[] = {"heads",  "pressures", "demands",  "served",   "leaks", "flows",
+                                       "losses", "slopes",    "statuses", "settings", NULL};
+
 void dw_note_trouble(dw_hydraulics *h, dw_trouble_kind kind, int32_t index, double size) {
     dw_trouble *trouble = &h->troubles[kind][index];
     if (trouble->steps == 0) trouble->first = h->counts.time;

@@ -6,8 +6,8 @@ local core = require "dowser.core.hydraulics"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local report = require "dowser.hydraulics.report"
+local runs = require "dowser.hydraulics.runs"
 local tables = require "dowser.table"
-local text = require "dowser.base.text"
 
 ---@class dowser.Solver
 ---@field package core userdata
@@ -25,7 +25,6 @@ for i, kind in ipairs(QUANTITIES) do
   RECORDABLE[i], OF_NODES[kind.name] = kind.name, kind.of == "nodes"
 end
 
-local MOST_STEPS = 1e8
 local ORIFICE = 0.6 * math.sqrt(2 * 32.2 * 0.3048) -- as in EPANET's [LEAKAGE]
 
 ---@param self dowser.Solver
@@ -70,21 +69,6 @@ local function junction(self, where, id)
   return node
 end
 
----@param self dowser.Solver
----@param time integer
-local function check_steps(self, time)
-  local step, path = core.shortest_step(self.core), self.net:path()
-  if time / step <= MOST_STEPS then return end
-  local message = ("reaching %s takes %s steps of %s, more than the limit of %s"):format(
-    tables.format_time(time),
-    text.grouped(time // step),
-    tables.format_time(step),
-    text.grouped(MOST_STEPS)
-  )
-  if path then error(path .. ": " .. message, 0) end
-  options.fail("%s", message)
-end
-
 ---The time that the solver stands at, in seconds.
 ---@return integer
 function Solver:time() return (core.counts(self.core)) end
@@ -102,7 +86,7 @@ end
 function Solver:go_to(time)
   time = arguments.seconds("go_to", "the time", time)
   if self.running then options.fail "go_to: the solver is in the middle of a simulation" end
-  check_steps(self, time)
+  runs.check_steps(self, time)
   if time < self:time() then core.restart(self.core) end
   local _ <close> = base.hold_progress()
   local steps = 0
@@ -158,28 +142,9 @@ function Solver:values(what)
   return row:row(1)
 end
 
--- In the core's order, with the IDs that each is about.
-local TROUBLES = {
-  { name = "negative_pressure", ids = "node_ids" },
-  { name = "cut_off", ids = "node_ids" },
-  { name = "short_supply", ids = "node_ids" },
-  { name = "cannot_lift", ids = "link_ids" },
-  { name = "beyond_curve", ids = "link_ids" },
-  { name = "cannot_regulate", ids = "link_ids" },
-  { name = "accuracy" },
-}
-
 ---What has gone wrong in the network since time 0.
 ---@return dowser.HydraulicWarning[]
-function Solver:warnings()
-  local records = core.troubles(self:solve().core)
-  for _, record in ipairs(records) do
-    local trouble = TROUBLES[record.kind]
-    record.id = trouble.ids and self[trouble.ids][record.position]
-    record.kind, record.position = trouble.name, nil
-  end
-  return records
-end
+function Solver:warnings() return runs.warnings(core.troubles(self:solve().core), self) end
 
 ---Every result at the present time, by ID.
 ---@return dowser.HydraulicState
@@ -315,75 +280,16 @@ end
 
 local SIMULATE = { duration = "number|string", every = "number|string", record = "table", on_step = "function" }
 
----@param self dowser.Solver
----@param opts dowser.SimulateOptions
----@return integer duration
----@return integer every
-local function schedule(self, opts)
-  local own = self.net:options()
-  local usual = own.report_step > 0 and own.report_step or own.pattern_step > 0 and own.pattern_step or 3600
-  local every = arguments.seconds("simulate", "every", opts.every or usual)
-  if every == 0 then options.fail("simulate: every must be a second or more, not '%s'", opts.every) end
-  local duration = arguments.seconds("simulate", "duration", opts.duration or own.duration)
-  if duration / every > MOST_STEPS then
-    options.fail("simulate: %s times are too many to report; choose a longer 'every'", text.grouped(duration // every))
-  end
-  check_steps(self, duration)
-  return duration, every
-end
-
----@param self dowser.Solver
----@param duration integer
----@param every integer
----@param kept table<string, dowser.Matrix>
----@param on_step? function
----@return integer[] times
-local function run(self, duration, every, kept, on_step)
-  local _ <close> = setmetatable({}, { __close = function() self.running = nil end })
-  local _ <close> = not on_step and base.hold_progress() -- on_step may print
-  self.running = true
-  core.restart(self.core)
-  local times, due = {}, 0
-  for steps = 1, math.maxinteger do
-    local now = core.step(self.core, due)
-    local stop = on_step and on_step(self, now) == false
-    if now == due then
-      times[#times + 1], due = now, math.min(due + every, duration)
-      for what, values in pairs(kept) do
-        core.record(self.core, what, values, #times)
-      end
-    end
-    if stop or now == duration then return times end
-    if steps % 64 == 0 then base.progress("simulating", now, duration) end
-  end
-end
-
 ---Run from time 0, with the changes made so far. Results are kept at each multiple of `every`, and at the end.
 ---@param opts? dowser.SimulateOptions
 ---@return dowser.Simulation
 function Solver:simulate(opts)
   opts = options.check("simulate", opts, SIMULATE)
   if self.running then options.fail "simulate: the solver is in the middle of a simulation" end
-  local duration, every = schedule(self, opts)
-  local rows, kept, result, names = (duration + every - 1) // every + 1, {}, {}, {}
-  for _, what in ipairs(opts.record or { "heads", "flows" }) do
-    options.expect("simulate", "result", what, RECORDABLE)
-    kept[what] = matrix.zeros(rows, #ids_of(self, what))
-  end
-  result.times = run(self, duration, every, kept, opts.on_step)
-  for i, time in ipairs(next(kept) and result.times or {}) do
-    names[i] = tables.format_time(time)
-  end
-  for what, values in pairs(kept) do
-    values = #names < rows and values:slice { from = 1, to = #names } or values
-    result[what] = values:label { rows = names, columns = ids_of(self, what) }
-  end
-  result.warnings = self:warnings()
-  result.cut_off = {}
-  for _, warning in ipairs(result.warnings) do
-    if warning.kind == "cut_off" then table.insert(result.cut_off, warning.id) end
-  end
-  return report.attach_run(result, self.net)
+  local plan = runs.plan(self.net, opts)
+  runs.check_steps(self, plan.duration)
+  local times = runs.step_through(self, plan, opts.on_step)
+  return runs.finish(plan, self, times, self:warnings())
 end
 
 return { new = new, SIMULATE = SIMULATE }

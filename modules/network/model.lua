@@ -24,7 +24,13 @@ core.Network.__index = Network
 ---@field demands? { base: number, pattern?: string, category?: string }[]
 ---@field pattern? string of a junction's first demand, or of a reservoir's head
 ---@field emitter? number m³/s at one metre of pressure
----@field level? number m; a tank also has min_level, max_level, diameter, min_volume, curve and overflow
+---@field level? number m, of a tank, as are the next six
+---@field min_level? number m
+---@field max_level? number m
+---@field diameter? number m
+---@field min_volume? number m³
+---@field curve? string of volume by level
+---@field overflow? boolean
 ---@field tag? string
 ---@field comment? string
 ---@field attributes table<string, string|number|boolean> data that has no field
@@ -35,10 +41,19 @@ core.Network.__index = Network
 ---@field from string
 ---@field to string
 ---@field status "open"|"closed"|"active"
----@field length? number m; a pipe also has roughness, minor_loss, check_valve, leak_area and leak_expansion
+---@field length? number m, of a pipe, as are the next four
+---@field roughness? number Hazen-Williams C, Manning's n, or m under Darcy-Weisbach
+---@field check_valve? boolean
+---@field leak_area? number m² per m
+---@field leak_expansion? number m² per m, for each m of head
+---@field minor_loss? number of a pipe or valve
 ---@field diameter? number m, of a pipe or valve
----@field valve? "PRV"|"PSV"|"PBV"|"FCV"|"TCV"|"GPV"|"PCV" a valve also has setting, minor_loss and curve
----@field speed? number a pump also has curve, power (W) and pattern
+---@field valve? "PRV"|"PSV"|"PBV"|"FCV"|"TCV"|"GPV"|"PCV"
+---@field setting? number of a valve: m, m³/s, a loss coefficient, or per cent open
+---@field curve? string of a pump, GPV or PCV
+---@field speed? number of a pump, as are the next two
+---@field power? number W, where it has no curve
+---@field pattern? string of its speed
 ---@field vertices number[][] the bends, each { x, y }
 ---@field tag? string
 ---@field comment? string
