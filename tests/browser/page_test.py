@@ -16,6 +16,7 @@ from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.ui import Select, WebDriverWait
 
 DOWSER, FOLDER = (pathlib.Path(word).resolve() for word in sys.argv[1:3])
 SCRIPTS = pathlib.Path(__file__).resolve().parents[2] / "scripts"
@@ -43,6 +44,31 @@ local dw = require "dowser"
 local net = dw.network.town(12200)
 assert(select(2, net:size()) >= 15000)
 dw.show(dw.plot.map(net, { sensors = dw.placement.fewest(net).sensors }))
+"""
+
+# Three thousand nodes at 336 times. The head of node k at time t is known in closed form.
+TIMELINE = """
+local dw = require "dowser"
+local net, times, heads, spreads = dw.network.town(3000), {}, {}, {}
+for t = 1, 336 do times[t] = "step <" .. t .. ">" end
+for node in net:nodes() do
+  local k = tonumber(node.id:match "^J(%d+)")
+  if k then
+    heads[node.id], spreads[node.id] = {}, {}
+    for t = 1, 336 do
+      heads[node.id][t] = t ~= 200 and 40 + k / 100 + (3 + k % 7 / 10) * math.sin(t / 8 + k / 900)
+      spreads[node.id][t] = t / 1000
+    end
+  end
+end
+local layers = { { label = "Head", nodes = heads }, { label = "Spread", nodes = spreads, scale = "log" } }
+dw.show(dw.plot.map(net, { timeline = { times = times, at = 5, layers = layers } }))
+"""
+
+PART = """
+local dw = require "dowser"
+local pipe, near = { kind = "flow", id = "P40" }, { label = "Candidates", links = { "P40" } }
+dw.show(dw.plot.map(dw.network.example(), { focus = { pipe }, groups = { near }, left_out = { pipe } }))
 """
 
 # The lines, and the places of the marks.
@@ -223,6 +249,52 @@ class Pages(unittest.TestCase):
         self.assertEqual(whole, browser.execute_script(SHOWN))
         find(".tools input").send_keys("x", Keys.ENTER)
         self.assertIn("No node or link", find(".tools span").text)
+        self.assert_quiet()
+
+    def test_the_slider_shows_each_time_and_layer(self):
+        self.open("timeline", source=TIMELINE)
+        self.assertLess((FOLDER / "timeline.html").stat().st_size, 1.5e6)  # for two million values
+        slider = WebDriverWait(browser, 30).until(lambda _: find(".slider input"))
+        find(".tools input[type=search]").send_keys("J1500", Keys.ENTER)
+        settle()
+
+        def reading():
+            return dict(line.split(": ") for line in find(".tip").text.split("\n")[1:])
+
+        def colours():
+            return browser.execute_script("return document.querySelector('.timeline').innerHTML")
+
+        def assert_head(time):
+            self.assertEqual([f"step <{time}>"] * 2, [find(part).text for part in (".slider output", ".time")])
+            self.assertAlmostEqual(55 + 3.2 * math.sin(time / 8 + 1500 / 900), float(reading()["Head"]), delta=0.02)
+
+        assert_head(5)
+        before = colours()
+        slider.send_keys(Keys.ARROW_RIGHT * 20)
+        assert_head(25)
+        self.assertNotEqual(before, colours())
+        look("timeline")
+        slider.send_keys(Keys.END)
+        assert_head(336)
+        Select(find(".slider select")).select_by_visible_text("Spread")
+        self.assertAlmostEqual(0.336, float(reading()["Spread"]), delta=0.005)
+        self.assertIn("Spread (log scale)", find(".ramp[display=inline]").text)
+        Select(find(".slider select")).select_by_visible_text("Head")
+        browser.execute_script("arguments[0].value = 200; arguments[0].dispatchEvent(new Event('input'))", slider)
+        self.assertEqual({}, reading())
+        find(".slider button").click()
+        WebDriverWait(browser, 30).until(lambda _: int(slider.get_property("value")) > 202)
+        find(".slider button").click()
+        self.assertEqual("Play", find(".slider button").text)
+        self.assert_quiet()
+
+    def test_a_part_of_a_network_names_its_pipes(self):
+        self.open("part", source=PART)
+        find(".tools input").send_keys("P40", Keys.ENTER)
+        settle()
+        self.assertRegex(find(".tip").text, "^pipe P40\nfrom .*\nleft out\nCandidates$")
+        self.assert_near(centre(find(".group")), centre(find(".glow")))
+        look("part")
         self.assert_quiet()
 
     def test_a_failing_cell_marks_its_line(self):
