@@ -14,7 +14,8 @@ local ledger = { sweeps = {} }
 ---@param sweeps any
 ---@return boolean
 function ledger.is_sound(sweeps)
-  for _, sweep in pairs(type(sweeps) == "table" and sweeps or { false }) do
+  if type(sweeps) ~= "table" then return false end
+  for _, sweep in pairs(sweeps) do
     local whole = type(sweep) == "table" and type(sweep.jobs) == "table" and type(sweep.ran) == "number"
     if not (whole and math.tointeger(sweep.ran)) then return false end
   end

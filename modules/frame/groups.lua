@@ -68,7 +68,7 @@ local function summarised(grouping, where, name, statistic)
     return columns.like(column, core.summarise(grouping.groups, column.values, statistic))
   end
   local numbers, word = columns.numbers(column)
-  if not numbers then return options.fail("%s: the column '%s' holds text, such as '%s'", where, name, word) end
+  numbers = numbers or options.fail("%s: the column '%s' holds text, such as '%s'", where, name, word)
   local share = statistic == "median" and 0.5 or tonumber(statistic)
   local values = core.summarise(grouping.groups, numbers.values, share and "quantile" or statistic, share)
   return { values = values, whole = statistic == "sum" and numbers.whole }

@@ -209,8 +209,7 @@ function data.extent(panels, keys, log)
           local value = series[key][i]
           if type(value) == "string" then
             options.fail("chart: %s[%d] is the text '%s', not a number", key, i, value)
-          end
-          if axes.holds(value, log) then
+          elseif axes.holds(value, log) then
             low, high, whole = math.min(low, value), math.max(high, value), whole and value % 1 == 0
           end
         end

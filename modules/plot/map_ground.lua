@@ -13,7 +13,7 @@ local stroke, trace, traces = pen.stroke, pen.trace, pen.traces
 local function shade_unobserved(sheet)
   local states = sheet.net:states(sheet.opts.unobserved or {})
   stroke(sheet, "unobserved", traces(sheet, states), C.yellow, 15 * sheet.size)
-  sheet.counts.unobserved = #states > 0 and #states or nil
+  if states[1] then sheet.counts.unobserved = #states end
 end
 
 ---@param sheet dowser.Sheet
@@ -34,7 +34,7 @@ local function draw_left_out(sheet)
   stroke(sheet, "left_out", traces(sheet, links), symbols.PALE, 1.7 * size, dashes)
   stroke(sheet, "left_out", traces(sheet, nodes), symbols.PALE, 6.5 * sheet.size)
   stroke(sheet, "hollow", traces(sheet, nodes), "white", 3.5 * sheet.size)
-  sheet.counts.left_out = #links + #nodes > 0 and #links + #nodes or nil
+  if links[1] or nodes[1] then sheet.counts.left_out = #links + #nodes end
 end
 
 ---Pipes come in four widths, by diameter against the median.

@@ -150,12 +150,18 @@ describe("a figure 85 mm wide", function()
       local series = { kind = "bar", x = NAMES, y = VALUES, label = LONG }
       return dw.plot.chart(narrow { subtitle = LONG, x = { label = LONG }, y = { label = LONG }, series = { series } })
     end,
-    dates = function() return dw.plot.chart(narrow { x = { kind = "date" }, series = { { x = week, y = { 1, 2 } } } }) end,
+    dates = function()
+      local spec = narrow { x = { kind = "date" }, series = { { x = week, y = { 1, 2 } } } }
+      return dw.plot.chart(spec)
+    end,
     panels = function() return dw.plot.chart(narrow { columns = 2, height_mm = 60, panels = { side, side } }) end,
     heatmap = function()
       return dw.plot.heatmap(narrow { values = { VALUES }, rows = { LONG }, columns = NAMES, label = LONG })
     end,
-    diagram = function() return dw.plot.diagram(narrow { nodes = nodes, legend = { { label = LONG, fill = "sky" } } }) end,
+    diagram = function()
+      local spec = narrow { nodes = nodes, legend = { { label = LONG, fill = "sky" } } }
+      return dw.plot.diagram(spec)
+    end,
     map = function()
       return dw.plot.map(
         dw.network.example(),
