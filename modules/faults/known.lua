@@ -8,6 +8,9 @@ local known = {}
 local NAN = 0 / 0
 local KEYS = { kind = "string", id = "string|integer", size = "number", from = "string|number", to = "string|number" }
 
+-- The file and line from which each fault was read.
+local origins = setmetatable({}, { __mode = "k" })
+
 ---@class dowser.KnownFault: dowser.Fault
 ---@field size? number it is held at this, and 0 rules it out. Without it, a leak is sized, and a meter is set aside
 ---@field from? string|number from the first reading by default
@@ -29,14 +32,18 @@ local function checked(where, zones, readings, fault)
   local number = numbering.number(where, zones, fault)
   local given = type(fault) == "table" and options.check(where, fault, KEYS) or {}
   local named, size = numbering.fault(zones, number), given.size
+  local function refuse(problem)
+    if origins[fault] then error(("%s: %s %s"):format(origins[fault], named, problem), 0) end
+    options.fail("%s: %s %s", where, named, problem)
+  end
   local function time_of(word)
     local time, problem = readings:time(word)
-    return time or options.fail("%s: %s: %s", where, named, problem)
+    return time or refuse(("has a wrong time: %s"):format(problem))
   end
   local from, to = time_of(given.from or -math.huge), time_of(given.to or math.huge)
-  if from ~= from or to ~= to or to <= from then options.fail("%s: %s must end after it starts", where, named) end
+  if from ~= from or to ~= to or to <= from then refuse "must end after it starts" end
   if size and (size ~= size or math.abs(size) > 1e100 or named.kind == "leak" and size < 0) then
-    options.fail("%s: %s cannot have the size %s", where, named, size)
+    refuse(("cannot have the size %s"):format(size))
   end
   local aside = named.kind == "fault" and not size
   return { number = number, size = size, from = from, to = to, meter = aside and named.id or nil }
@@ -117,7 +124,8 @@ function known.read_known(path, zones, opts)
   local sheet, faults = tables.read_csv(path, { columns = { "kind", "id" }, encoding = opts.encoding }), {}
   local sizes = options.contains(sheet.columns, "size") and tables.numbers(sheet, "size") or {}
   for i, row in ipairs(sheet.rows) do
-    local function refuse(message) error(("%s:%d: %s"):format(path, sheet.lines[i], message), 0) end
+    local origin = ("%s:%d"):format(path, sheet.lines[i])
+    local function refuse(message) error(origin .. ": " .. message, 0) end
     local function filled(cell) return cell ~= "" and cell or nil end
     local kind = row.kind:lower()
     if not zones.index[kind] then refuse(options.unknown("kind", row.kind, { "leak", "fault" })) end
@@ -126,6 +134,7 @@ function known.read_known(path, zones, opts)
     end
     if filled(row.size) and not sizes[i] then refuse(("the size '%s' is not a number"):format(row.size)) end
     faults[i] = { kind = kind, id = row.id, size = sizes[i] or nil, from = filled(row.from), to = filled(row.to) }
+    origins[faults[i]] = origin
   end
   return faults
 end

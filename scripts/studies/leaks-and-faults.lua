@@ -16,6 +16,10 @@ local unknowns, LAMBDA = zones:unknowns(), 0.05
 local groups = { "4 faults, detectable", "4 faults, undetectable", "5 faults, undetectable" }
 
 local published = { columns = { "what", "paper", "here" } }
+
+---@param what string
+---@param paper string|number
+---@param here string|number
 local function compare(what, paper, here)
   published[#published + 1] = { what = what, paper = tostring(paper), here = tostring(here) }
 end
@@ -253,7 +257,11 @@ for i = 1, (28 + 484) * 24 do
   flows["2"][i] = flows["3"][i] + use()
   flows["1"][i] = flows["2"][i] + flows["4"][i] + use()
 end
+
+---@param number integer
+---@return number
 local function day(number) return START + number * DAY end
+
 local units = { ["1"] = "L/s", ["2"] = "L/s", ["3"] = "L/s", ["4"] = "L/s" }
 local usual = dw.readings.new { kind = "date", times = hours, values = flows, units = units }
 local truth = dw.faults.inject(zones, usual, {
@@ -277,6 +285,8 @@ dw.show(report:chart { title = "The field record (Figures 13 to 16)" })
 -- fault known, and the meter set aside, they hold it. Dowser finds a stuck meter by itself, as it did above.
 
 -- %%
+---@param known? dowser.KnownFault[]
+---@return string
 local function hybrid(known)
   local opts = { train_until = day(0), window = "24:00", stuck = false, known = known }
   local range = dw.faults.analyse(zones, record, opts).steps[336].leak["3"]
@@ -290,6 +300,10 @@ compare("the same, with meter 3's fault known", "yes", hybrid { { kind = "fault"
 -- The forecast and the estimated leaks give the most plausible flow through each meter.
 
 -- %%
+---@param readings dowser.Readings
+---@param meter string
+---@param label string
+---@return dowser.ChartSeries
 local function daily(readings, meter, label)
   local x, y = {}, {}
   for number = 1, 484 do

@@ -35,8 +35,9 @@ local function cost(folder, line)
   return least, peak
 end
 
+-- Residuals need no forecast, so the output weighs most with them.
 local function output(kit, folder)
-  local line = "leaks zones.csv readings.csv --train-until 2024-03-01"
+  local line = "leaks zones.csv readings.csv --residuals"
   local summary, summary_peak = cost(folder, line)
   for _, flags in ipairs { "--json", "-o steps.json", "-o steps.csv" } do
     local seconds, peak = cost(folder, line .. " " .. flags)
@@ -45,8 +46,9 @@ local function output(kit, folder)
     kit.report(("memory with %s over the summary's"):format(flags), peak / summary_peak, { at_most = 1.5 })
   end
   local adapting = cost(folder, "leaks zones.csv readings.csv --adapt")
-  local detail = ("%.2f s"):format(adapting)
-  kit.report("time with --adapt over a fixed forecast's", adapting / summary, { at_most = 2 }, detail)
+  local fixed = cost(folder, "leaks zones.csv readings.csv --train-until 2024-03-01 --window 24:00")
+  local detail = ("%.2f s and %.2f s"):format(adapting, fixed)
+  kit.report("time with --adapt over a fixed forecast's", adapting / fixed, { at_most = 2 }, detail)
 end
 
 local function memory(kit, random)

@@ -238,6 +238,36 @@ describe("adapting", function()
     assert.equal("leak B 30-40", headlines(adapt(dw.faults.inject(ZONES, flat, { leak("B", 1, 30, 40) }))))
   end)
 
+  it("gives events that make sense, whatever befalls the meters", function()
+    local spring = rows(year(3), function(i) return i <= 90 * 24 end)
+    for seed = 1, tonumber(os.getenv "ROUNDS") or 25 do
+      local random, events = fixtures.random(seed), {}
+      for k = 1, 14 do
+        local name, from = ZONES.names[random(4)], 90 * random()
+        local kind, to = ({ "leak", "bias", "gap", "gap", "stuck" })[random(5)], from + 30 * random() ^ 3 + 0.1
+        local size = (kind == "leak" or kind == "bias") and 12 * random() - 4 or nil
+        events[k] = kind == "leak" and leak(name, size, from, to) or on_meter(kind, name, size, from, to)
+      end
+      local report = adapt(dw.faults.inject(ZONES, spring, events))
+      for _, event in ipairs(report.events) do
+        assert.is_true(event.start < event.detected and event.start < event["end"], seed)
+        assert.is_true(event.size[1] <= event.size[2], seed)
+      end
+      assert.matches("76 days", tostring(report))
+    end
+  end)
+
+  it("follows the local clock when it changes", function()
+    local plain, times, offsets = with { leak("C", 2, 100, 110) }, {}, {}
+    for i, time in ipairs(plain.times) do
+      offsets[i] = i > 90 * 24 + 2 and 2 * HOUR or HOUR
+      times[i] = time - offsets[i]
+    end
+    local report = adapt(dw.readings.new { kind = "date", times = times, offsets = offsets, values = plain.values })
+    assert.same({ 1, "2024-04-10T00:00:00+02:00" }, { #report.events, report.events[1].start })
+    assert.matches("Leak", report:night_chart().svg)
+  end)
+
   it("refuses what it cannot honour", function()
     local function refuses(opts, message, readings)
       opts.adapt = true

@@ -11,6 +11,9 @@ local NORMAL_MEAN = 0.8 -- the mean size of a standard normal number
 -- The most days of readings that are averaged to judge a step.
 baseline.LONGEST = 5
 
+-- The days after its start at which a step has been judged for the last time.
+baseline.SETTLED = 6
+
 ---@class dowser.Baseline each list is by day, and holds what was known before that day
 ---@field district dowser.District
 ---@field shared table<integer, number> a level that makes only the moves which the other districts share

@@ -2,14 +2,15 @@
 local base = require "dowser.core.base"
 local baseline = require "dowser.faults.adapt.baseline"
 local districts = require "dowser.faults.adapt.districts"
+local holding = require "dowser.faults.adapt.holding"
+local shared_departures = require "dowser.faults.adapt.shared"
 
 local shifts = {}
 
 local LEAST_NOISE = 0.012 -- as a share of the usual flow: a district's demand makes steps of this order by itself
 local SURE_DAYS = 4 -- a step that has lasted fewer days must be larger in proportion
-local SETTLED = 6 -- days after its start at which a step has been judged for the last time
+local SETTLED = baseline.SETTLED
 local LEARNT = 13 -- days that teach the scatter before a step may start
-local HELD = 21 -- days for which the baseline is held under a shift that only just stands out
 local DECISIVE = 4 -- twice the logarithm of the odds that settle between a leak and a meter's fault
 
 ---@class dowser.Shift a stretch of days in which a district's level is away from its baseline
@@ -96,7 +97,7 @@ local function open_shift(state, watch, step, today)
     detected = today,
     rise = step.rise,
     noise = step.noise,
-    held = HELD * math.max(1, margin),
+    held = holding.DAYS * math.max(1, margin),
     level = watch.line.levels[step.first],
     sizes = {},
     doubts = {},
@@ -105,87 +106,6 @@ local function open_shift(state, watch, step, today)
   table.insert(state.shifts, shift)
   take_step(watch, step.first, today)
   return shift
-end
-
----The days of a shift get their sizes. Under a later shift, it keeps the size that it had then.
----@param watch dowser.Watch
----@param today integer
-local function size_shifts(watch, today)
-  local levels = watch.line.district.levels
-  for place, shift in ipairs(watch.open) do
-    local later = watch.open[place + 1]
-    for day = math.max(shift.first, today - SETTLED, watch.sized + 1), today do
-      local level = later and day >= later.first and later.level or levels[day]
-      shift.sizes[day] = levels[day] and level - shift.level
-    end
-  end
-end
-
----@param watch dowser.Watch
----@param shift dowser.Shift
----@param last integer
-local function close_shift(watch, shift, last)
-  for place = #watch.open, 1, -1 do
-    if watch.open[place] == shift then table.remove(watch.open, place) end
-  end
-  shift.last = last
-end
-
----The first of the latest days that are nearer to the held baseline than to the shift, and their number.
----@param watch dowser.Watch
----@param shift dowser.Shift
----@param today integer
----@return integer first
----@return integer count
-local function days_back(watch, shift, today)
-  local levels, first, count = watch.line.district.levels, today + 1, 0
-  for day = today, math.max(shift.first + 1, today - SETTLED), -1 do
-    if levels[day] and (levels[day] - shift.level) / shift.rise > 1 / 2 then break end
-    if levels[day] then
-      first, count = day, count + 1
-    end
-  end
-  return first, count
-end
-
----A shift ends when two days in a row are back. One that has a leader ends with it.
----@param watch dowser.Watch
----@param today integer
----@return boolean waiting today is back, but is the first that is
-local function end_shifts(watch, today)
-  while watch.open[1] do
-    local shift = watch.open[#watch.open]
-    local first, count = days_back(watch, shift, today)
-    local ended = shift.leader and (shift.leader.last or shift.leader.district.last)
-    if ended and ended >= today then return count > 0 end
-    if ended then
-      first = math.max(ended, watch.stepped) + 1
-    elseif count < 2 then
-      return count == 1
-    end
-    close_shift(watch, shift, first - 1)
-    watch.stepped = math.max(watch.stepped, first - 1)
-    baseline.resume(watch.line, first, today, shift.level)
-  end
-  return false
-end
-
----The season moves on under a held baseline, and after a time it may have moved as far as the shift itself. A
----fall is most often a repair, so it is soon the new baseline. A meter's fault is seen from two sides, and stays.
----@param watch dowser.Watch
----@param today integer
-local function let_go(watch, today)
-  for place = #watch.open, 1, -1 do
-    local shift = watch.open[place]
-    local held = shift.rise < 0 and HELD or shift.held
-    if not shift.meter and today - shift.first + 1 >= held then
-      for earlier = 1, place - 1 do
-        watch.open[earlier].level = watch.open[earlier].level + shift.sizes[today]
-      end
-      shift.outlasted, watch.sized = true, today
-      close_shift(watch, shift, today)
-    end
-  end
 end
 
 ---@param state dowser.Watching
@@ -260,45 +180,6 @@ local function blame_meter(state, shift, today)
   end
 end
 
----What a day leaves unexplained. A fall that is no meter's doing is taken as the new baseline at once.
----@param watch dowser.Watch
----@param today integer
----@return number
-local function residual(watch, today)
-  local line, sum = watch.line, nil
-  for _, shift in ipairs(watch.open) do
-    if shift.rise > 0 or shift.meter then sum = (sum or 0) + (shift.sizes[today] or 0) end
-  end
-  if sum or watch.open[1] and today == watch.open[#watch.open].detected then return sum or 0 end
-  local rise = line.district.levels[today] - line.levels[today]
-  return baseline.unshared(rise, line.shared[today] - line.shared_levels[today])
-end
-
----For each district, the median departure of the others; of two in the middle, the one nearer to zero. It takes two
----to share anything, so one leak cannot move it.
----@param state dowser.Watching
----@param today integer
----@return fun(district: dowser.District): number
-local function shared_departures(state, today)
-  local own, sorted = {}, {}
-  for zone = 1, state.all.zones do
-    local district = districts.at(state.all, zone, today)
-    if district and district.zones[1] == zone then
-      own[district] = baseline.departure(state.watches[district].line, today)
-      sorted[#sorted + 1] = own[district]
-    end
-  end
-  table.sort(sorted)
-  return function(district)
-    local value = own[district]
-    local count = #sorted - (value and 1 or 0)
-    local function at(place) return value and sorted[place] >= value and sorted[place + 1] or sorted[place] end
-    if count < 2 then return 0 end
-    local low, high = at((count + 1) // 2), at(count // 2 + 1)
-    return low > 0 and low or high < 0 and high or 0
-  end
-end
-
 ---@param state dowser.Watching
 ---@param today integer
 local function pass_day(state, today)
@@ -310,7 +191,7 @@ local function pass_day(state, today)
     end
   end
   for _, watch in ipairs(read) do
-    local waiting = end_shifts(watch, today)
+    local waiting = holding.end_shifts(watch, today)
     if not waiting then look_for_shift(state, watch, today) end
   end
   for _, watch in ipairs(read) do
@@ -320,10 +201,10 @@ local function pass_day(state, today)
     end
   end
   for _, watch in ipairs(read) do
-    size_shifts(watch, today)
-    watch.residuals[today] = residual(watch, today)
+    holding.size(watch, today)
+    watch.residuals[today] = holding.residual(watch, today)
     watch.thresholds[today] = threshold(state, watch, baseline.noise(watch.line, today), today)
-    let_go(watch, today)
+    holding.let_go(watch, today)
   end
 end
 

@@ -1,30 +1,20 @@
 -- Results in words: the events, what cannot be told apart, and the meters that were out.
+local add_nights = require "dowser.faults.report.night_summary"
 local inspect = require "dowser.base.inspect"
 local text = require "dowser.base.text"
+local words = require "dowser.faults.report.words"
 
 local summary = {}
 
-local LISTED = 30
+local LISTED, rounded, brief, add_table = words.LISTED, words.rounded, words.brief, words.add_table
 local DAY = 86400
 local LONG_ALARM = 14 * DAY -- a zone that is in alarm for this long may only have met another season
-
----@param value number
----@return string
-local function rounded(value) return math.abs(value) >= 100 and text.grouped(value) or ("%.3g"):format(value + 0.0) end
 
 ---@param range number[]
 ---@return string
 local function span(range)
   local low, high = rounded(range[1]), rounded(range[2])
   return low == high and low or low .. " to " .. high
-end
-
----@param time string
----@param daily boolean leave out midnight
----@return string
-local function brief(time, daily)
-  local day, clock, rest = time:match "^(.*)T(%d+:%d+):00(.*)$"
-  return not day and time or daily and clock == "00:00" and day or day .. " " .. clock .. rest
 end
 
 ---@param fault dowser.Fault
@@ -95,66 +85,6 @@ local function add_events(report, heading, events, lines)
       break
     end
   end
-end
-
----@param heading string
----@param rows table records with their `columns`
----@param lines string[]
-local function add_table(heading, rows, lines)
-  lines[#lines + 1] = "\n" .. heading
-  for _, line in ipairs(text.lines(assert(inspect.records(rows)))) do
-    lines[#lines + 1] = "  " .. line
-  end
-end
-
----@param report dowser.Report
----@param lines string[]
-local function add_trends(report, lines)
-  local rows = { columns = { "from", "until", "what", "where", "so far", "a week" } }
-  for i = math.max(1, #report.trends - LISTED + 1), #report.trends do
-    local trend = report.trends[i]
-    rows[#rows + 1] = {
-      from = brief(trend.start, true),
-      ["until"] = trend.ongoing and "the end" or brief(trend["end"], true),
-      what = trend.meter and "drifting meter" or "growing leak, or more demand",
-      where = trend.meter or trend.zone,
-      ["so far"] = rounded(trend.size),
-      ["a week"] = rounded(trend.rate),
-    }
-  end
-  local unit = report.unit and (" (%s)"):format(report.unit) or ""
-  local part = #rows < #report.trends and (", the last %d"):format(#rows) or ""
-  if #rows > 0 then add_table(("Slow changes, to keep an eye on%s%s:"):format(unit, part), rows, lines) end
-end
-
----The zones whose night flow has risen most come first.
----@param report dowser.Report
----@param lines string[]
-local function add_nights(report, lines)
-  local standings = table.move(report.districts, 1, #report.districts, 1, {})
-  local function rise(zone)
-    local now, before = zone.night_flow, zone.night_flow_before
-    return now and before and now - before
-  end
-  local function shown(value) return value and rounded(value) or "-" end
-  table.sort(standings, function(a, b)
-    local first, second = rise(a) or -math.huge, rise(b) or -math.huge
-    return first > second or first == second and a.zone < b.zone
-  end)
-  local rows = { columns = { "zone", "last week", "4 weeks before", "smallest leak", "slowest growth" } }
-  for i = 1, math.min(#standings, LISTED) do
-    local zone = standings[i]
-    rows[i] = {
-      zone = zone.zone,
-      ["last week"] = shown(zone.night_flow),
-      ["4 weeks before"] = shown(zone.night_flow_before),
-      ["smallest leak"] = shown(zone.smallest_leak),
-      ["slowest growth"] = zone.slowest_growth and ("%.2g a week"):format(zone.slowest_growth) or "-",
-    }
-  end
-  local unit = report.unit and (" (%s)"):format(report.unit) or ""
-  local part = #rows < #standings and ", where it rose most" or ""
-  add_table(("Minimum night flow%s%s, and the least that would be noticed:"):format(unit, part), rows, lines)
 end
 
 ---The zone that was in alarm longest, if that was for weeks.
@@ -234,10 +164,7 @@ function summary.events(report, data)
   }
   add_events(report, "Events", certain, lines)
   add_events(report, "Possible events, which some explanations do without", open, lines)
-  if report.districts then
-    add_trends(report, lines)
-    add_nights(report, lines)
-  end
+  if report.districts then add_nights(report, lines) end
   add_outages(without_repeats(report.outages, #data.zones.meters), lines)
   local zone, seconds = longest_in_alarm(report, data.residuals)
   if zone and data.trained then
@@ -273,11 +200,11 @@ end
 ---@param conjunction string
 ---@return string
 local function listed(faults, conjunction)
-  local words = {}
+  local names = {}
   for i, fault in ipairs(faults) do
-    words[i] = tostring(fault)
+    names[i] = tostring(fault)
   end
-  return text.list(words, conjunction, 20)
+  return text.list(names, conjunction, 20)
 end
 
 ---@param verdict dowser.Detectability
