@@ -1,4 +1,5 @@
 #include "matrix/bind.h"
+#include "estimate/bind_fit.h"
 #include "estimate/match.h"
 
 /* match(signatures, residuals) -> the best signature for each residual, and how far it reaches along it */
@@ -16,5 +17,6 @@ static int match(lua_State *L) {
 int dw_open_estimate(lua_State *L) {
     static const luaL_Reg functions[] = {{"match", match}, {NULL, NULL}};
     luaL_newlib(L, functions);
+    dw_lua_add_fit_functions(L);
     return 1;
 }

@@ -20,7 +20,7 @@ typedef enum {
 
 typedef struct dw_linearised dw_linearised;
 
-/* Make room to differentiate some distinct sites of a solver, which must outlive the result and get no new
+/* Make room to differentiate some sites of a solver, which must outlive the result and get no new
  * leak orifice or switched link meanwhile. The caller frees `*made`, also after a failure. */
 dw_status dw_linearised_create(dw_hydraulics *h, const int32_t *sites, int32_t count, dw_linearised **made);
 void dw_linearised_free(dw_linearised *lin);

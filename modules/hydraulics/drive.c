@@ -77,6 +77,11 @@ double dw_source_head(const dw_hydraulics *h, int32_t node) {
     return dw_source_at(h, h->core.layout.place_of[node])->head;
 }
 
+void dw_raise_source(dw_hydraulics *h, int32_t node, double rise) {
+    dw_source_at(h, h->core.layout.place_of[node])->head += rise;
+    h->solved = false;
+}
+
 void dw_heed_controls(dw_hydraulics *h) { dw_apply_controls(h); }
 
 /* Whether both ends of a link reach a source by other ways, whose flows are free. */

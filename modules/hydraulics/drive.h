@@ -20,6 +20,9 @@ void dw_forget_solution(dw_hydraulics *h);
 void dw_set_source_head(dw_hydraulics *h, int32_t node, double head);
 double dw_source_head(const dw_hydraulics *h, int32_t node);
 
+/* Move a source's head, but leave a tank as full or empty as it was. */
+void dw_raise_source(dw_hydraulics *h, int32_t node, double rise);
+
 /* Let the controls see tank levels that have been set. */
 void dw_heed_controls(dw_hydraulics *h);
 

@@ -11,4 +11,5 @@ return {
   flow_factors = require("dowser.readings.flows").flow_factors,
   bind = sensors.bind,
   heads = sensors.heads,
+  model_times = require("dowser.readings.model_times").model_times,
 }

@@ -1,0 +1,183 @@
+-- The sensors that disagree with all the others, and the links that behave as if shut or throttled.
+local numbers = require "dowser.estimate.numbers"
+
+local suspects = {}
+
+local CLEAR = 4 -- deviations
+local LEAST_OFFSET, LEAST_DRIFT, LEAST_SCATTER, LEAST_LOSS = 0.1, 0.1, 0.1, 0.05 -- m
+local LEAST_GAIN = 0.1
+local PERIODS, FEWEST_IN_PERIOD = 6, 3
+local SHUT_FLOW = 0.15 -- of what the model would pass
+local CERTAIN = 10 -- the strength of what needs no statistics
+
+---@class dowser.Suspect: dowser.Site
+---@field cause "offset"|"swapped"|"drift"|"erratic"|"stuck"|"no pressure"|"gain"|"shut"|"throttled"
+---@field strength number how many deviations it stands out by
+---@field evidence string in words
+---@field column? string a sensor's name in the readings
+---@field size? number m of offset, drift, scatter or head loss; a meter's excess as a share; or a count of readings
+---@field deviation? number of that size
+---@field other? string the node whose tag it seems to bear
+---@field since? string the first such reading
+---@field flow? number m³/s that a link passes by the readings
+---@field modelled_flow? number m³/s that it would pass by the model
+
+---@param sensor dowser.FitSensor
+---@param cause string
+---@param strength number
+---@param size number
+---@return dowser.Suspect
+local function of_sensor(sensor, cause, strength, size)
+  return { kind = sensor.kind, id = sensor.id, column = sensor.column, cause = cause, strength = strength, size = size }
+end
+
+---@param work dowser.FitWork
+---@return table<integer, dowser.Suspect> by sensor
+local function biased(work)
+  local found = {}
+  for s, sensor in ipairs(work.sensors) do
+    local is_flow = sensor.kind == "flow"
+    local bias = work.found[is_flow and "gain" or "offset"][s]
+    local usual = work.priors[is_flow and "gain" or "offset"] or 0
+    local strength = bias and math.abs(bias.value) / math.sqrt(bias.deviation ^ 2 + usual ^ 2) or 0
+    if bias and strength > CLEAR and math.abs(bias.value) > (is_flow and LEAST_GAIN or LEAST_OFFSET) then
+      found[s] = of_sensor(sensor, is_flow and "gain" or "offset", strength, bias.value)
+      found[s].deviation = bias.deviation
+    end
+  end
+  return found
+end
+
+---Two loggers are swapped if each reads the pressure that is modelled at the other.
+---@param work dowser.FitWork
+---@param fitted table
+---@param found table<integer, dowser.Suspect>
+local function pair_swaps(work, fitted, found)
+  local pressures, loggers = {}, {}
+  for s, sensor in ipairs(work.sensors) do
+    if found[s] and found[s].cause == "offset" then
+      pressures[s] = numbers.mean(fitted.modelled:column(s)) - sensor.elevation
+      table.insert(loggers, s)
+    end
+  end
+  for i, a in ipairs(loggers) do
+    for _, b in ipairs(table.move(loggers, i + 1, #loggers, 1, {})) do
+      local gap = pressures[b] - pressures[a]
+      local miss = math.max(math.abs(found[a].size - gap), math.abs(found[b].size + gap))
+      if miss < 0.2 * math.abs(gap) and not found[a].other and not found[b].other then
+        found[a].cause, found[a].other = "swapped", found[b].id
+        found[b].cause, found[b].other = "swapped", found[a].id
+      end
+    end
+  end
+end
+
+---How far a logger moves against the others from the first period to the last, and its scatter within periods.
+---@param surprises number[]
+---@return number change NaN with too few readings
+---@return number scatter
+local function wander(surprises)
+  local read, medians, scatter = {}, {}, {}
+  for _, value in ipairs(surprises) do
+    read[#read + 1] = value == value and value or nil
+  end
+  if #read < PERIODS * FEWEST_IN_PERIOD then return 0 / 0, 0 / 0 end
+  for period = 1, PERIODS do
+    local part = table.move(read, (period - 1) * #read // PERIODS + 1, period * #read // PERIODS, 1, {})
+    medians[period] = numbers.median(part)
+    scatter[period] = (numbers.quantile(part, 0.84) - numbers.quantile(part, 0.16)) / 2
+  end
+  return medians[PERIODS] - medians[1], numbers.median(scatter)
+end
+
+---@param work dowser.FitWork
+---@param fitted table
+---@param found table<integer, dowser.Suspect>
+local function add_unsteady(work, fitted, found)
+  local changes, scatters = {}, {}
+  for s, sensor in ipairs(work.sensors) do
+    if sensor.kind == "pressure" then
+      changes[s], scatters[s] = wander(fitted.surprise:column(s))
+    end
+  end
+  local usual_change, usual_scatter = numbers.median(numbers.sizes(changes)), numbers.median(scatters)
+  for s, change in ipairs(changes) do
+    local sensor = work.sensors[s]
+    local drift = math.abs(change) / math.sqrt((2 * usual_change) ^ 2 + scatters[s] ^ 2 / 2 + sensor.least ^ 2)
+    local noise = sensor.noise / math.max(work.priors.noise, usual_scatter) / 2
+    if drift > CLEAR and math.abs(change) > LEAST_DRIFT and not (found[s] and found[s].cause == "swapped") then
+      local offset = found[s] and math.abs(found[s].size) or 0
+      if offset < 2 * math.abs(change) then found[s] = of_sensor(sensor, "drift", drift, change) end
+    elseif not found[s] and noise > CLEAR and sensor.noise > LEAST_SCATTER then
+      found[s] = of_sensor(sensor, "erratic", noise, sensor.noise)
+    end
+  end
+end
+
+---The links that the fit has found at fault.
+---@param work dowser.FitWork
+---@return integer[]
+function suspects.links(work)
+  local links = {}
+  for link in ipairs(work.model.link_ids) do
+    local finding = work.found.friction[link] or work.found.throttle[link]
+    if finding and finding.evidence and finding.value > 0 then table.insert(links, link) end
+  end
+  return links
+end
+
+---The mean sizes of a link's flow and head loss.
+---@param work dowser.FitWork
+---@param link integer
+---@param column fun(state: integer): number[]
+---@return number flow
+---@return number loss
+local function passage(work, link, column)
+  local links, model = #work.model.link_ids, work.model
+  local losses = numbers.sizes(column(links + model.from[link]), column(links + model.to[link]))
+  return numbers.mean(numbers.sizes(column(link))), numbers.mean(losses)
+end
+
+---The states that `find` reads.
+---@param work dowser.FitWork
+---@return integer[]
+function suspects.states(work)
+  local states, links = {}, #work.model.link_ids
+  for _, link in ipairs(suspects.links(work)) do
+    table.move({ link, links + work.model.from[link], links + work.model.to[link] }, 1, 3, #states + 1, states)
+  end
+  return states
+end
+
+---@param work dowser.FitWork
+---@param fitted table what the core gave for some times
+---@param column fun(state: integer): number[] the values there, of suspects.states at least
+---@return dowser.Suspect[] the strongest first
+function suspects.find(work, fitted, column)
+  local by_sensor, list = biased(work), {}
+  pair_swaps(work, fitted, by_sensor)
+  add_unsteady(work, fitted, by_sensor)
+  for s, sensor in ipairs(work.sensors) do
+    local failure = sensor.failure
+    list[#list + 1] = by_sensor[s]
+    if failure and failure.count >= FEWEST_IN_PERIOD then
+      table.insert(list, of_sensor(sensor, failure.kind, CERTAIN, failure.count))
+      list[#list].since = work.series:format(work.series.times[failure.first])
+    end
+  end
+  for _, link in ipairs(suspects.links(work)) do
+    local finding = work.found.friction[link] or work.found.throttle[link]
+    local flow, loss = passage(work, link, column)
+    local suspect = { kind = "flow", id = work.model.link_ids[link], size = loss, flow = flow }
+    suspect.modelled_flow, suspect.strength = work.usual_flows[link], math.sqrt(2 * math.max(finding.evidence, 0))
+    suspect.cause = flow < SHUT_FLOW * suspect.modelled_flow and "shut" or "throttled"
+    if loss > LEAST_LOSS and suspect.strength > CLEAR then table.insert(list, suspect) end
+  end
+  table.sort(list, function(a, b)
+    if a.strength ~= b.strength then return a.strength > b.strength end
+    return a.id .. a.cause < b.id .. b.cause
+  end)
+  return list
+end
+
+return suspects
