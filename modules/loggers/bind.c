@@ -35,28 +35,6 @@ static int balance(lua_State *L) {
     return dw_lua_finish_choice(L, &task, status, &choice);
 }
 
-/* From the first three arguments: the set, the slot, and the sites to try. */
-static dw_trials check_trials(lua_State *L, int32_t sites) {
-    dw_trials trials = {0};
-    luaL_argcheck(L, sites > 0, 4, "there are no sites");
-    trials.set = dw_lua_indices(L, 1, sites, "a site", &trials.set_size);
-    trials.slot = dw_lua_integer(L, 2, 1, trials.set_size + 1, "the slot") - 1;
-    trials.tried = dw_lua_indices(L, 3, sites, "a site", &trials.tries);
-    return trials;
-}
-
-/* explained(set, slot, tried, covariance, loads) -> a variance for each try, and one for the set alone */
-static int explained(lua_State *L) {
-    const dw_matrix *covariance = dw_lua_check_matrix(L, 4), *loads = dw_lua_check_matrix(L, 5);
-    luaL_argcheck(L, covariance->rows == loads->rows && covariance->columns == loads->rows, 4, "wrong size");
-    dw_trials trials = check_trials(L, loads->rows);
-    double *found = dw_lua_scratch_array(L, (size_t)trials.tries + 1, sizeof *found);
-    dw_task task;
-    dw_lua_finish(L, &task, dw_explained_variance(dw_lua_task(L, &task), &trials, covariance, loads, found));
-    dw_lua_push_numbers(L, found, trials.tries + 1);
-    return 1;
-}
-
 /* A matrix in the table on top of the stack. A side of -1 may have any length above 0. */
 static const dw_matrix *matrix_field(lua_State *L, const char *key, int32_t rows, int32_t columns) {
     lua_pushstring(L, key);
@@ -68,41 +46,45 @@ static const dw_matrix *matrix_field(lua_State *L, const char *key, int32_t rows
     return m;
 }
 
-static dw_leak_cases check_cases(lua_State *L, int32_t sites, int32_t slots) {
+static dw_cases check_cases(lua_State *L, int32_t sites, int32_t slots, bool leaks) {
     luaL_checktype(L, -1, LUA_TTABLE);
-    dw_leak_cases cases = {.covariance = matrix_field(L, "covariance", sites, sites),
-                           .signatures = matrix_field(L, "signatures", sites, -1),
-                           .effects = matrix_field(L, "effects", sites, -1)};
-    cases.residuals = matrix_field(L, "residuals", sites, cases.effects->columns);
-    cases.draws = matrix_field(L, "draws", -1, cases.effects->columns);
-    cases.distances = matrix_field(L, "distances", cases.signatures->columns, cases.effects->columns);
+    dw_cases cases = {.draws = matrix_field(L, "draws", -1, -1)};
+    int32_t count = cases.draws->columns;
     luaL_argcheck(L, cases.draws->rows >= slots, 1, "the set is too large");
+    cases.prior = matrix_field(L, "prior", sites, sites);
+    cases.offsets = matrix_field(L, "offsets", sites, count);
+    cases.components = matrix_field(L, "components", -1, count);
+    cases.loads = matrix_field(L, "loads", sites, cases.components->rows);
+    if (!leaks) return cases;
+    cases.normal = matrix_field(L, "normal", sites, sites);
+    cases.signatures = matrix_field(L, "signatures", sites, -1);
+    cases.effects = matrix_field(L, "effects", sites, count);
+    cases.residuals = matrix_field(L, "residuals", sites, count);
+    cases.distances = matrix_field(L, "distances", cases.signatures->columns, count);
     return cases;
 }
 
-/* leak_scores(set, slot, tried, noise by site, cases by time, threshold) -> detected, distance; as explained
- */
-static int leak_scores(lua_State *L) {
+/* expected(set, slot, tried, noise by site, cases by time, threshold or nil for no leak scores) -> means */
+static int expected(lua_State *L) {
     luaL_checktype(L, 4, LUA_TTABLE);
     luaL_checktype(L, 5, LUA_TTABLE);
     int32_t sites = (int32_t)lua_rawlen(L, 4), count = (int32_t)lua_rawlen(L, 5);
-    double threshold = luaL_checknumber(L, 6);
-    dw_trials trials = check_trials(L, sites);
-    const double *noise = dw_lua_numbers(L, 4, sites);
-    dw_leak_cases *times = dw_lua_scratch_array(L, (size_t)count, sizeof *times);
+    bool leaks = !lua_isnoneornil(L, 6);
+    double threshold = luaL_optnumber(L, 6, 0);
+    dw_trials trials = {.noise = dw_lua_numbers(L, 4, sites)};
+    trials.set = dw_lua_indices(L, 1, sites, "a site", &trials.set_size);
+    trials.slot = dw_lua_integer(L, 2, 1, trials.set_size + 1, "the slot") - 1;
+    trials.tried = dw_lua_indices(L, 3, sites, "a site", &trials.tries);
+    int32_t slots = trials.set_size + (trials.tries > 0 || trials.slot < trials.set_size);
+    dw_cases *times = dw_lua_scratch_array(L, (size_t)count, sizeof *times);
     for (int32_t t = 0; t < count; t++, lua_pop(L, 1)) {
         lua_rawgeti(L, 5, t + 1);
-        times[t] = check_cases(L, sites, trials.set_size + (trials.tries > 0));
+        times[t] = check_cases(L, sites, slots, leaks);
     }
-    int32_t results = trials.tries + 1;
-    double *detected = dw_lua_scratch_array(L, 2 * (size_t)results, sizeof *detected);
+    dw_matrix *means = dw_lua_empty_matrix(L);
     dw_task task;
-    dw_status status = dw_expected_leak_scores(dw_lua_task(L, &task), &trials, times, count, noise, threshold,
-                                               detected, detected + results);
-    dw_lua_finish(L, &task, status);
-    dw_lua_push_numbers(L, detected, results);
-    dw_lua_push_numbers(L, detected + results, results);
-    return 2;
+    dw_status status = dw_expected_scores(dw_lua_task(L, &task), &trials, times, count, threshold, means);
+    return dw_lua_finish_matrices(L, &task, status, 1);
 }
 
 /* path_lengths(graph, lengths, sources) -> a row per node, and a column per source */
@@ -141,8 +123,7 @@ static int add_noise(lua_State *L) {
 int dw_open_loggers(lua_State *L) {
     static const luaL_Reg functions[] = {{"cover", cover},
                                          {"balance", balance},
-                                         {"explained", explained},
-                                         {"leak_scores", leak_scores},
+                                         {"expected", expected},
                                          {"path_lengths", path_lengths},
                                          {"pick", pick},
                                          {"add_noise", add_noise},

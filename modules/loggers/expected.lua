@@ -9,11 +9,11 @@ local training = require "dowser.loggers.training"
 
 local expected = {}
 
-local TIMES, ROUGH_TIMES, ROUGH_BLAMED = 8, { 3, 7 }, 250
+local TIMES, ROUGH_BLAMED = 8, 250
 local FEWEST_BLAMED, BLAMED_PER_SENSOR = 800, 10
 
 ---The scores of a set with each tried sensor put in at a slot, and last those of the set alone. Rough ones
----come from a quarter of the times, with fewer junctions to blame.
+---come from a quarter of the times, in turn, with fewer junctions to blame.
 ---@alias dowser.SetScorer fun(set: integer[], slot: integer, try: integer[], rough?: boolean): dowser.ExpectedScores[]
 
 ---@class dowser.Training
@@ -21,24 +21,6 @@ local FEWEST_BLAMED, BLAMED_PER_SENSOR = 800, 10
 ---@field count integer of scenarios
 ---@field uses table<string, any> the scores that are wanted
 ---@field impacts? dowser.ImpactTable
-
----@param model dowser.SensorModel
----@return fun(set: integer[], slot: integer, tried: integer[]): number[]
-local function head_scorer(model)
-  local heads = model.heads
-  local loads = model.modes * heads.modes:qr().r:transpose()
-  local total = heads.modes:norm() ^ 2
-  for _, variance in ipairs(heads.rest) do
-    total = total + variance
-  end
-  return function(set, slot, tried)
-    local errors = core.explained(set, slot, tried, model.covariance, loads)
-    for i, explained in ipairs(errors) do
-      errors[i] = math.sqrt(math.max(total - explained, 0) / #heads.nodes)
-    end
-    return errors
-  end
-end
 
 ---Some of the junctions, evenly spread, and others at each time.
 ---@param junctions integer[]
@@ -67,44 +49,50 @@ local function standard_noise(problem, slots, count, number)
   return draws
 end
 
----One time's scenarios, as the core takes them.
+---One time's scenarios, as the core takes them. `outside` is their mean squared error that no reading explains.
 ---@param problem dowser.LoggerProblem
 ---@param model dowser.SensorModel
----@param slots integer the most sensors in a set
----@param count integer of scenarios
+---@param plan dowser.Training
 ---@param number integer of the time
----@return table<string, dowser.Matrix>
-local function leak_cases(problem, model, slots, count, number)
+---@return table
+local function simulate(problem, model, plan, number)
   local times, states = problem.scenarios:times(TIMES), model.states
   local snapshot = problem.scenarios:at(times[math.min(number, #times)]) -- a steady model has only one
-  local most = math.max(FEWEST_BLAMED, BLAMED_PER_SENSOR * slots)
-  local blamed = thinned(snapshot.junctions, most, (number - 1) / TIMES)
-  local signatures = training.signatures(problem.net, snapshot, states, blamed)
-  local spread = training.normal_spread(snapshot, "choosing", number, states)
-  local drawn = snapshot:draw { use = "training", first = number * count, count = count, states = states }
-  return {
-    covariance = training.covariance(spread, training.squares(model.noise)),
-    signatures = signatures,
-    effects = (drawn.leaking - drawn.quiet):filled(0),
-    residuals = training.less(drawn.leaking, training.modelled(snapshot, states)),
-    draws = standard_noise(problem, slots, count, number),
-    distances = training.path_lengths(problem.net, blamed):slice(drawn.leaks):transpose(),
-  }
+  local slots, count = #problem.known + #problem.have + problem.offer.budget, math.ceil(plan.count / TIMES)
+  local cases = { prior = model.covariance, draws = standard_noise(problem, slots, count, number) }
+  local blamed = thinned(snapshot.junctions, math.max(FEWEST_BLAMED, BLAMED_PER_SENSOR * slots), (number - 1) / TIMES)
+  local uses_leaks = plan.uses.detected or plan.uses.distance
+  if uses_leaks then
+    cases.signatures = training.signatures(problem.net, snapshot, states, blamed)
+    local spread = training.normal_spread(snapshot, "choosing", number, states)
+    cases.normal = training.covariance(spread, training.squares(model.noise))
+  end
+  local recorded = training.with_all_heads(snapshot, states)
+  local drawn = snapshot:draw { use = "training", first = number * count, count = count, states = recorded }
+  local readings, heads = drawn.leaking:slice { to = #states }, drawn.leaking:slice { from = #states + 1 }
+  local outside
+  cases.offsets = training.less(readings, model.mean)
+  cases.components, outside, cases.loads = sensor_model.split_truth(model, snapshot, heads)
+  cases.outside = statistics.mean(outside:row(1))
+  if uses_leaks then
+    cases.effects = (readings - drawn.quiet:slice { to = #states }):filled(0)
+    cases.residuals = training.less(readings, training.modelled(snapshot, states))
+    cases.distances = training.path_lengths(problem.net, blamed):slice(drawn.leaks):transpose()
+  end
+  return cases
 end
 
----@param cases table<string, dowser.Matrix>
----@param shift number
----@return table<string, dowser.Matrix> cases with fewer junctions to blame
-local function roughened(cases, shift)
+---@param cases table
+---@return table cases with fewer junctions to blame
+local function roughened(cases)
+  if not cases.distances then return cases end
   local all = {}
   for place = 1, cases.distances:size() do
     all[place] = place
   end
-  local kept = thinned(all, ROUGH_BLAMED, shift)
-  return options.merge(
-    cases,
-    { signatures = cases.signatures:slice(nil, kept), distances = cases.distances:slice(kept) }
-  )
+  local kept = thinned(all, ROUGH_BLAMED, 0)
+  local fewer = { signatures = cases.signatures:slice(nil, kept), distances = cases.distances:slice(kept) }
+  return options.merge(cases, fewer)
 end
 
 ---About where the largest of some independent standard normal values gives the test's rate of false alarms.
@@ -117,22 +105,31 @@ local function alarm_threshold(count)
 end
 
 ---@param problem dowser.LoggerProblem
----@param model dowser.SensorModel
----@param count integer of scenarios
----@return fun(set: integer[], slot: integer, tried: integer[], rough?: boolean): number[], number[]
-local function leak_scorer(problem, model, count)
-  local sensors = #problem.have + problem.offer.budget
-  local cases = {}
+---@param plan dowser.Training
+---@param states integer[]
+---@return fun(set: integer[], slot: integer, tried: integer[], rough?: boolean): table<string, number[]> by score
+local function simulated_scorer(problem, plan, states)
+  local model, full, coarse, turn = sensor_model.new(problem, states), {}, {}, 0
   for number = 1, TIMES do
-    cases[number] = leak_cases(problem, model, #problem.known + sensors, math.ceil(count / TIMES), number)
+    full[number] = simulate(problem, model, plan, number)
+    coarse[number] = roughened(full[number])
   end
-  local threshold = alarm_threshold(sensors)
-  local some = {}
-  for i, number in ipairs(ROUGH_TIMES) do
-    some[i] = roughened(cases[number], (i - 1) / #ROUGH_TIMES)
+  local threshold = full[1].normal and alarm_threshold(#problem.have + problem.offer.budget)
+  local function score(set, slot, tried, times)
+    local means, outside = core.expected(set, slot, tried, model.noise, times, threshold), 0
+    for _, cases in ipairs(times) do
+      outside = outside + cases.outside / #times
+    end
+    local errors = means:column(1)
+    for i, square in ipairs(errors) do
+      errors[i] = math.sqrt(math.max(square + outside, 0) / #model.heads.nodes)
+    end
+    return { head_error = errors, detected = threshold and means:column(2), distance = threshold and means:column(3) }
   end
   return function(set, slot, tried, rough)
-    return core.leak_scores(set, slot, tried, model.noise, rough and some or cases, threshold)
+    if not rough then return score(set, slot, tried, full) end
+    turn = turn % (TIMES // 2) + 1
+    return score(set, slot, tried, { coarse[turn], coarse[turn + TIMES // 2] })
   end
 end
 
@@ -157,17 +154,11 @@ function expected.scorer(problem, plan)
   for row, state in ipairs(states) do
     row_of[state] = row
   end
-  local uses_leaks = plan.uses.detected or plan.uses.distance
-  local model = (uses_leaks or plan.uses.head_error) and sensor_model.new(problem, states)
-  local score_heads = model and head_scorer(model)
-  local score_leaks = model and uses_leaks and leak_scorer(problem, model, plan.count)
+  local simulates = plan.uses.head_error or plan.uses.detected or plan.uses.distance
+  local simulated = simulates and simulated_scorer(problem, plan, states)
   return function(set, slot, tried, rough)
-    local all, lists = options.joined(fixed, set), {}
-    local rows, tried_rows = rows_of(all, row_of), rows_of(tried, row_of)
-    if score_heads then lists.head_error = score_heads(rows, #fixed + slot, tried_rows) end
-    if score_leaks then
-      lists.detected, lists.distance = score_leaks(rows, #fixed + slot, tried_rows, rough)
-    end
+    local all = options.joined(fixed, set)
+    local lists = simulated and simulated(rows_of(all, row_of), #fixed + slot, rows_of(tried, row_of), rough) or {}
     if plan.impacts then lists.impact = impacts.means(plan.impacts, all, tried) end
     local found = {}
     for i = 1, #tried + 1 do

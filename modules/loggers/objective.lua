@@ -20,11 +20,15 @@ local objectives = {}
 ---@field uses table<string, any> by score: whether it counts
 ---@field name string for a person
 ---@field own? boolean whether it is the user's function
+---@field all_round? boolean whether it is the default, which must not lose to random sets on any score
 
 local KEYS = { "head_error", "detected", "distance", "impact" }
 local NAMES =
   { head_error = "head error", detected = "leaks detected", distance = "distance to the leak", impact = "impact" }
 local EVEN = { head_error = 1, detected = 1, distance = 1 }
+
+-- The share by which to beat a rival, so that the lead lasts on other scenarios; and the weight of falling short.
+local LEAD, STEEP = 0.1, 3
 
 -- Under these a score is as good as perfect, and halving it again is worth little.
 local ENOUGH = { head_error = 1e-6, detected = 0.01, distance = 1, impact = 1e-9 }
@@ -101,8 +105,26 @@ end
 function objectives.new(where, opts)
   local aim = interpret(where, opts.objective or opts.impacts and "impact" or EVEN, opts.encoding)
   if aim.uses.impact and not opts.impacts then options.fail("%s: the objective needs a table of impacts", where) end
+  aim.all_round = not (opts.objective or opts.impacts)
   if aim.own then aim.uses.impact = opts.impacts ~= nil end
   return aim
+end
+
+---A loss that rises steeply wherever a score is not clearly better than a rival's. A mix alone would give up one
+---score for a large enough gain in another.
+---@param aim dowser.Aim
+---@param rival table<string, number> all three scores
+---@return fun(scores: dowser.ExpectedScores): number
+function objectives.ahead_of(aim, rival)
+  local function excess(ratio) return math.max(math.log(ratio) + LEAD, 0) end
+  return function(scores)
+    local heads = excess((scores.head_error + ENOUGH.head_error) / (rival.head_error + ENOUGH.head_error))
+    local by_found = (rival.detected + ENOUGH.detected) / (scores.detected + ENOUGH.detected)
+    local by_missed = (1 + ENOUGH.detected - scores.detected) / (1 + ENOUGH.detected - rival.detected)
+    local missed = excess(math.min(by_found, by_missed))
+    local distance = excess((scores.distance + ENOUGH.distance) / (rival.distance + ENOUGH.distance))
+    return aim.loss(scores) + STEEP * (heads + missed + distance)
+  end
 end
 
 return objectives

@@ -13,7 +13,7 @@ local text = require "dowser.base.text"
 local optimising = {}
 
 local STARTS = { "balanced", "data", "cover" }
-local TRAINING = 4000
+local TRAINING, RIVALS = 4000, 20
 local FEWEST_SITES, SITES_PER_SENSOR, MOST_METERS = 800, 6, 200
 local FEWEST_PASSES, MOST_PASSES = 3, 30
 local EFFORT = 2e8 -- passes times sensors times sites times scenarios: a few seconds
@@ -91,6 +91,28 @@ local function rank_starts(search, starts)
   return sets
 end
 
+---The mean scores of random sets of loggers from the pool.
+---@param search dowser.Search
+---@return table<string, number>
+local function random_scores(search)
+  local problem, in_pool = search.problem, {}
+  for _, state in ipairs(search.pool) do
+    in_pool[state] = true
+  end
+  local means = { head_error = 0, detected = 0, distance = 0 }
+  for draw = 1, RIVALS do
+    local order = {}
+    for _, state in ipairs(methods.shuffled(problem, "pressure", -draw)) do
+      if in_pool[state] then table.insert(order, state) end
+    end
+    local set = problems.affordable(problem, order, problem.offer.budget)
+    for key, value in pairs(search.score(set, #set + 1, {})[1]) do
+      means[key] = means[key] + value / RIVALS
+    end
+  end
+  return means
+end
+
 ---@param problem dowser.LoggerProblem
 ---@param brief dowser.Brief
 ---@return integer[] added the new sensors, in order of importance
@@ -109,9 +131,10 @@ function optimising.choose(problem, brief)
     pool = pool,
     score = expected.scorer(problem, plan),
     loss = brief.aim.loss,
-    screens = brief.aim.uses.detected or brief.aim.uses.distance or false,
+    screens = simulates(brief.aim) or false,
     passes = math.min(math.max(passes, FEWEST_PASSES), MOST_PASSES),
   }
+  if brief.aim.all_round then search.loss = objectives.ahead_of(brief.aim, random_scores(search)) end
   local best, least = {}, math.huge
   for _, start in ipairs(rank_starts(search, starts)) do
     local set, loss = exchange.improve(search, start)
@@ -119,6 +142,7 @@ function optimising.choose(problem, brief)
       best, least = set, loss
     end
   end
+  search.loss = brief.aim.loss
   local order = exchange.ordered(search, best)
   return order, search.score(order, #order + 1, {})[1]
 end

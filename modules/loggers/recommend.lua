@@ -16,31 +16,22 @@ local WORTHWHILE = 0.02 -- the least gain of one more sensor, as a share of the 
 ---@field row dowser.PlanScores once it is scored
 ---@field influences dowser.Influences
 
----@param plan dowser.PlanScores
----@param random dowser.PlanScores
----@return boolean
-local function loses_to(plan, random)
-  return plan.head_error > random.head_error or plan.detected < random.detected or plan.distance > random.distance
-end
-
----The eligible plan with the least loss. Where all three scores are wanted, it must not lose to random sets on any,
----unless all do.
+---The eligible plan with the least loss. By default, that counts heavily any score which is not better than random.
 ---@param entries dowser.Entry[]
 ---@param aim dowser.Aim
 ---@return dowser.Entry|nil
 function recommend.best(entries, aim)
-  local wants_all = not aim.own and aim.uses.head_error and aim.uses.detected and aim.uses.distance
-  local random
+  local loss_of = aim.loss
   for _, entry in ipairs(entries) do
-    if wants_all and entry.final and entry.name == "random" then random = entry.row end
+    if aim.all_round and entry.final and entry.name == "random" then
+      loss_of = objectives.ahead_of(aim, entry.row --[[@as table]])
+    end
   end
-  local best, least, best_loses = nil, math.huge, true
+  local best, least = nil, math.huge
   for _, entry in ipairs(entries) do
-    if entry.eligible then
-      local loss, loses = aim.loss(entry.row --[[@as table]]), random ~= nil and loses_to(entry.row, random)
-      if best_loses and not loses or loses == best_loses and loss < least then
-        best, least, best_loses = entry, loss, loses
-      end
+    local loss = entry.eligible and loss_of(entry.row --[[@as table]]) or math.huge
+    if loss < least then
+      best, least = entry, loss
     end
   end
   return best

@@ -77,10 +77,7 @@ local function simulate(problem, model, number, first, last)
   local snapshot, sensors = problem.scenarios:at(scores.times(problem)[number]), { to = #model.states }
   local signatures = training.signatures(problem.net, snapshot, model.states, snapshot.junctions)
   local spread = training.normal_spread(snapshot, "calibration", number, model.states)
-  local states = table.move(model.states, 1, #model.states, 1, {})
-  for node = 1, #snapshot.heads do
-    table.insert(states, problem.links + node)
-  end
+  local states = training.with_all_heads(snapshot, model.states)
   local drawn = snapshot:draw { first = first, count = last - first + 1, states = states }
   local exact = drawn.leaking:slice(sensors)
   local readings = with_noise(problem, model, exact, 2 * number)
@@ -114,33 +111,6 @@ local function find_leaks(trial, batch, paths)
   table.move(core.pick(paths, blamed), 1, count, #trial.distances + 1, trial.distances)
 end
 
----@param terms dowser.Matrix
----@return dowser.Matrix sums a row with the sum of each column
-local function column_sums(terms) return (matrix.zeros(1, (terms:size())) + 1) * terms end
-
----The true heads about their mean, as orthonormal components in the span of the modes, and the rest.
----@param prior dowser.JunctionPrior
----@param batch dowser.Batch
----@return dowser.Matrix components
----@return dowser.Matrix outside the sum of squares that no reading can explain, by scenario
----@return dowser.Matrix loads how the modes' amounts make the components
-local function split_truth(prior, batch)
-  local rows, nodes, mean = {}, {}, {}
-  for row, node in ipairs(prior.nodes) do
-    local head = batch.snapshot.heads[node]
-    if head == head then
-      table.insert(rows, row)
-      nodes[#rows], mean[#rows] = node, prior.mean[row]
-    end
-  end
-  if not rows[1] then options.fail "no junction has water at a time of the scenarios" end
-  local truth = training.less(batch.heads:slice(nodes), mean)
-  local span = prior.modes:slice(rows):qr()
-  local components = span.q:transpose() * truth
-  local outside = truth - span.q * components
-  return components, column_sums(outside:times(outside)), span.r
-end
-
 ---A function that adds a batch's head errors to a trial. They are those of `reconstruct` with the learnt basis,
 ---found among the modes, without forming the heads. A zone without a sensor is scored by the basis's guess.
 ---@param model dowser.SensorModel
@@ -148,8 +118,8 @@ end
 ---@param is_junction boolean[] by row
 ---@return fun(trial: dowser.Trial)
 local function head_judge(model, batch, is_junction)
-  local components, outside, loads = split_truth(model.heads, batch)
-  local explains = loads * model.modes:transpose()
+  local components, outside, loads = sensor_model.split_truth(model, batch.snapshot, batch.heads)
+  local explains = loads:transpose()
   local shared = model.modes * model.modes:transpose()
   local offsets, exact = training.less(batch.readings, model.mean), training.less(batch.exact, model.mean)
   local modelled = training.modelled(batch.snapshot, model.states)
@@ -169,9 +139,9 @@ local function head_judge(model, batch, is_junction)
       -- At its own junction, a sensor also explains some of what the modes leave out.
       local missed = exact:slice(rows) - shared:slice(rows, rows) * weights
       local mended = matrix.diagonal(rests) * weights
-      sums = sums + column_sums(mended:times(mended - 2 * missed))
+      sums = sums + training.column_sums(mended:times(mended - 2 * missed))
     end
-    for _, sum in ipairs((sums + column_sums(errors:times(errors))):row(1)) do
+    for _, sum in ipairs((sums + training.column_sums(errors:times(errors))):row(1)) do
       table.insert(trial.squares, math.max(sum, 0) / #model.heads.nodes)
     end
   end

@@ -1,6 +1,7 @@
 -- How the readings of loggers and meters follow the modes of the learnt basis, and how noisy they are.
 local gft = require "dowser.gft"
 local matrix = require "dowser.matrix"
+local options = require "dowser.base.options"
 local training = require "dowser.loggers.training"
 
 local sensor_model = {}
@@ -121,6 +122,30 @@ function sensor_model.new(problem, states)
   model.modes = matrix.new(modes)
   model.covariance = training.covariance(model.modes, own)
   return model
+end
+
+---The true heads about their mean, as orthonormal components in the span of the modes, and the rest.
+---@param model dowser.SensorModel
+---@param snapshot dowser.Snapshot
+---@param heads dowser.Matrix a row per node, and a column per scenario
+---@return dowser.Matrix components
+---@return dowser.Matrix outside the sum of squares that no reading can explain, by scenario
+---@return dowser.Matrix loads the covariance of each reading with each component
+function sensor_model.split_truth(model, snapshot, heads)
+  local prior, rows, nodes, mean = model.heads, {}, {}, {}
+  for row, node in ipairs(prior.nodes) do
+    local head = snapshot.heads[node]
+    if head == head then
+      table.insert(rows, row)
+      nodes[#rows], mean[#rows] = node, prior.mean[row]
+    end
+  end
+  if not rows[1] then options.fail "no junction has water at a time of the scenarios" end
+  local truth = training.less(heads:slice(nodes), mean)
+  local span = prior.modes:slice(rows):qr()
+  local components = span.q:transpose() * truth
+  local outside = truth - span.q * components
+  return components, training.column_sums(outside:times(outside)), model.modes * span.r:transpose()
 end
 
 return sensor_model

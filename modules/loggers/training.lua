@@ -96,6 +96,22 @@ function training.covariance(factor, own)
   return covariance
 end
 
+---@param terms dowser.Matrix
+---@return dowser.Matrix sums a row with the sum of each column
+function training.column_sums(terms) return (matrix.zeros(1, (terms:size())) + 1) * terms end
+
+---Some states, and then those of every head.
+---@param snapshot dowser.Snapshot
+---@param states integer[]
+---@return integer[]
+function training.with_all_heads(snapshot, states)
+  local all = options.joined(states, {})
+  for node = 1, #snapshot.heads do
+    table.insert(all, #snapshot.flows + node)
+  end
+  return all
+end
+
 ---@param values number[]
 ---@return number[]
 function training.squares(values)

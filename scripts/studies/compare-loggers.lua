@@ -37,13 +37,19 @@ dw.show(basis:map(#basis.laplacian.zones + 2))
 -- Each scenario has its own demands, roughness, sensor noise and leak. None of them served to choose a plan.
 
 -- %%
-local result = dw.gft.compare(net, {
+local result = dw.loggers.compare(net, {
   budget = given.budget,
   scenarios = given.scenarios,
   plans = { ["Marked in the file"] = marked[1] and marked },
 })
 dw.show(result:table())
 dw.show(result:chart())
-for _, plan in ipairs(result.plans) do
-  if plan.plan == "balanced" then dw.show(dw.plot.map(net, { sensors = plan.sensors, title = "The balanced plan" })) end
-end
+
+-- %% [markdown]
+-- ## The recommended plan
+-- Each other plan's scores less its own, with standard errors that are paired by scenario.
+
+-- %%
+print(("%s. %s"):format(result.best, result.reason))
+dw.show(result:differences())
+dw.show(result:map { title = "The recommended plan" })

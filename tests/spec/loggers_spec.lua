@@ -125,6 +125,7 @@ end)
 
 describe("optimise", function()
   local LEAKS = { min_leak = 1e-3, max_leak = 1e-2 }
+  local MIX = { head_error = 1, detected = 1, distance = 1 }
   local function loss(scores) return math.log(scores.head_error * (1.01 - scores.detected) * (1 + scores.distance)) end
 
   for seed = 1, 2 do
@@ -138,7 +139,7 @@ describe("optimise", function()
         mix = loss,
       }
       for name in pairs(MERITS) do
-        local opts = options.merge(LEAKS, { budget = 2, objective = name ~= "mix" and name or nil })
+        local opts = options.merge(LEAKS, { budget = 2, objective = name ~= "mix" and name or MIX })
         plans[name] = dw.loggers.optimise(net, opts).sensors
       end
       local scored = dw.loggers.compare(net, options.merge(LEAKS, { budget = 2, methods = {}, plans = plans })).plans
@@ -153,6 +154,15 @@ describe("optimise", function()
     end)
   end
 
+  it("by default does not give up the distance for the other scores, as the plain mix would", function()
+    local net, opts = dw.network.town(11), options.merge(LEAKS, { budget = 2 })
+    local plans = { dw.loggers.optimise(net, opts).sensors }
+    plans[2] = dw.loggers.optimise(net, options.merge(opts, { objective = MIX })).sensors
+    local test = options.merge(opts, { methods = { "random" }, plans = plans })
+    local random, default, mix = table.unpack(dw.loggers.compare(net, test).plans)
+    assert.is_true(default.distance < random.distance and random.distance < mix.distance)
+  end)
+
   it("expects the scores that a test then gives, with meters in place too", function()
     local net = dw.network.town(40)
     local opts = options.merge(LEAKS, { budget = 4, have = { { kind = "flow", id = net:link(9).id } } })
@@ -160,9 +170,7 @@ describe("optimise", function()
     local test = { methods = {}, plans = { plan.sensors }, scenarios = 4000 }
     local tested = dw.loggers.compare(net, options.merge(opts, test))
     assert.are.same(opts.have, plan.have)
-    -- Every scenario of the test has a leak, but only half of those that the basis was learnt from.
-    local ratio = tested.plans[1].head_error / plan.expected.head_error
-    assert.is_true(ratio > 1 and ratio < math.sqrt(2))
+    assert.is_near(1, plan.expected.head_error / tested.plans[1].head_error, 0.15)
     assert.is_near(1, plan.expected.distance / tested.plans[1].distance, 0.1)
     assert.is_near(plan.expected.detected, tested.plans[1].detected, 0.1)
   end)

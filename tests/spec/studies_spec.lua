@@ -57,6 +57,14 @@ describe("the studies", function()
     end
   )
 
+  it("set the recommended loggers against random sets and the QR plan", function()
+    local folder <close> = shell.folder()
+    require("dowser").network.town(40):save(folder:path "small.inp")
+    local settings = { "--set", "budgets=4", "--set", "scenarios=300", "--set", "training=400" }
+    local out = run("loggers-against-random", folder:path "small.inp", table.unpack(settings))
+    fixtures.assert_contains(out, "\nsmall 4 ", "Under seed 1, of 3 scores the recommended plan loses 0 to the random")
+  end)
+
   it("compare plans of loggers, with those that the file marks", function()
     local folder <close> = shell.folder()
     local pipes = "[PIPES]\n1 r a 100 150 100\n2 a b 100 150 100\n3 b c 100 150 100\n4 a d 100 150 100\n"
