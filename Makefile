@@ -71,7 +71,7 @@ $(BUILD)/embedded.c: tools/embed.lua $(EMBEDDED) | build-packages
 	@lua5.4 tools/embed.lua $(EMBEDDED) > $@
 
 demo: $(BUILD)/dowser
-	$(BUILD)/dowser place scripts/data/town.inp -o $(BUILD)/town.svg -o $(BUILD)/town-sensors.csv
+	$(BUILD)/dowser place scripts/data/town.inp --known-sources -o $(BUILD)/town.svg -o $(BUILD)/town-sensors.csv
 
 test: $(BUILD)/dowser test-packages
 	@$(BUILD)/dowser run tests/run.lua $(SPECS)

@@ -182,7 +182,7 @@ static int service(lua_State *L) {
     uint8_t *found = dw_lua_scratch_array(L, (size_t)states, sizeof *found);
     bool *flags = dw_lua_scratch_array(L, (size_t)states, sizeof *flags);
     dw_lua_need(L, dw_find_service(net, found));
-    for (int wanted = DW_CAN_SHUT; wanted <= DW_CUT_OFF; wanted++) {
+    for (int wanted = DW_CAN_SHUT; wanted <= DW_UNSUPPLIED; wanted++) {
         for (int32_t state = 0; state < states; state++) flags[state] = found[state] == wanted;
         dw_lua_push_flagged(L, flags, states);
     }

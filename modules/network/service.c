@@ -29,7 +29,8 @@ static void note_operations(const dw_network *net, uint8_t *service) {
 }
 
 /* The sources are joined to one more node, first by the open links and then by the shut ones too. */
-static dw_status find_cut_off(const dw_network *net, uint8_t *service) {
+dw_status dw_mark_cut_off(const dw_network *net, uint8_t *service) {
+    if (!memchr(service, DW_SHUT, (size_t)net->links.count)) return DW_OK;
     const dw_link *links = net->links.at;
     int32_t supply = net->nodes.count;
     uint8_t *of_node = service + net->links.count;
@@ -40,18 +41,22 @@ static dw_status find_cut_off(const dw_network *net, uint8_t *service) {
     for (int32_t e = 0; e < net->links.count; e++)
         if (service[e] != DW_SHUT) dw_join_sets(sets, links[e].from, links[e].to);
     for (int32_t v = 0; v < supply; v++)
-        if (dw_set_leader(sets, v) != dw_set_leader(sets, supply)) of_node[v] = DW_CUT_OFF;
+        if (dw_set_leader(sets, v) != dw_set_leader(sets, supply)) of_node[v] = DW_UNSUPPLIED;
     for (int32_t e = 0; e < net->links.count; e++)
         if (service[e] == DW_SHUT) dw_join_sets(sets, links[e].from, links[e].to);
     for (int32_t v = 0; v < supply; v++)
         if (dw_set_leader(sets, v) != dw_set_leader(sets, supply)) of_node[v] = DW_IN_SERVICE;
     for (int32_t e = 0; e < net->links.count; e++)
-        if (service[e] != DW_SHUT && of_node[links[e].from] == DW_CUT_OFF) service[e] = DW_CUT_OFF;
+        if (service[e] != DW_SHUT && of_node[links[e].from] == DW_UNSUPPLIED) service[e] = DW_UNSUPPLIED;
     return DW_OK;
 }
 
-dw_status dw_find_service(const dw_network *net, uint8_t *service) {
+void dw_classify_links(const dw_network *net, uint8_t *service) {
     for (int32_t e = 0; e < net->links.count; e++) service[e] = (uint8_t)service_by_itself(&net->links.at[e]);
     note_operations(net, service);
-    return memchr(service, DW_SHUT, (size_t)net->links.count) ? find_cut_off(net, service) : DW_OK;
+}
+
+dw_status dw_find_service(const dw_network *net, uint8_t *service) {
+    dw_classify_links(net, service);
+    return dw_mark_cut_off(net, service);
 }

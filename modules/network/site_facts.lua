@@ -154,7 +154,7 @@ local function couplings(subject)
 end
 
 ---Every site, by state, with all that is known of it. A network's sites also have their element's other
----fields and its attributes, and the list has the network as `network`.
+---fields and its attributes, and the list has the network as `network`; or else the pattern as `pattern`.
 ---@param subject dowser.Network|dowser.Pattern
 ---@param opts? dowser.SitesOptions
 ---@return dowser.SiteFacts[]
@@ -183,7 +183,7 @@ function site_facts.site_facts(subject, opts)
   for _, path in ipairs(paths) do
     join(list, subject, path, opts.encoding)
   end
-  list.network = net
+  list[net and "network" or "pattern"] = subject
   return list
 end
 

@@ -162,6 +162,7 @@ end
 ---@param sites (dowser.Site|integer)[]
 function site_lists.write_sensors(path, sites)
   options.expect("write_sensors", "the sites", sites, "table")
+  ---@type table[]
   local rows = sites
   if type(sites[1]) == "number" then
     rows = {}

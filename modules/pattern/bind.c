@@ -2,6 +2,8 @@
 
 #include "graph/bind.h"
 #include "matrix/bind.h"
+#include "network/bind.h"
+#include "pattern/roles.h"
 
 static void release_pattern(void *object) { dw_pattern_free(object); }
 static void release_observer(void *object) { dw_observer_free(object); }
@@ -22,6 +24,14 @@ dw_observer *dw_lua_scratch_observer(lua_State *L, const dw_pattern *a, const dw
     return observer;
 }
 
+const uint8_t *dw_lua_roles(lua_State *L, int index, const dw_graph *graph) {
+    size_t length;
+    const char *given = luaL_checklstring(L, index, &length);
+    luaL_argcheck(L, length == (size_t)graph->edges + (size_t)graph->vertices, index,
+                  "not the graph's roles");
+    return (const uint8_t *)given;
+}
+
 /* Return the pattern on top of the stack, now that it is built. */
 static int built(lua_State *L, dw_status status) {
     const dw_pattern *pattern = lua_touserdata(L, -1);
@@ -35,9 +45,48 @@ static int of_matrix(lua_State *L) {
     return built(L, dw_pattern_of_matrix(dw_lua_new(L, &pattern_type), matrix));
 }
 
+/* of_network(graph, roles or nil) */
 static int of_network(lua_State *L) {
     const dw_graph *graph = dw_lua_check(L, 1, &dw_lua_graph);
-    return built(L, dw_pattern_of_network(dw_lua_new(L, &pattern_type), graph));
+    const uint8_t *roles = lua_isnoneornil(L, 2) ? NULL : dw_lua_roles(L, 2, graph);
+    return built(L, dw_pattern_of_network(dw_lua_new(L, &pattern_type), graph, roles));
+}
+
+/* Give the table on top of the stack the states that have this value, as the field `name`. */
+static void set_states_with(lua_State *L, const char *name, const uint8_t *values, int32_t count, int value) {
+    const uint8_t *end = values + count;
+    lua_newtable(L);
+    lua_Integer found = 0;
+    for (const uint8_t *at = values; (at = memchr(at, value, (size_t)(end - at))); at++) {
+        lua_pushinteger(L, at - values + 1);
+        lua_rawseti(L, -2, ++found);
+    }
+    lua_setfield(L, -2, name);
+}
+
+/* roles(network, as_drawn, known_sources, any_status) -> a byte per state, and lists of states by name */
+static int roles(lua_State *L) {
+    const dw_network *net = dw_lua_check(L, 1, &dw_lua_network);
+    dw_operation operation = {lua_toboolean(L, 2), lua_toboolean(L, 3), lua_toboolean(L, 4)};
+    int32_t states = net->links.count + net->nodes.count;
+    uint8_t *service = dw_lua_scratch_array(L, 2 * (size_t)states, sizeof *service),
+            *found = service + states;
+    dw_classify_links(net, service);
+    if (!operation.as_drawn) dw_lua_need(L, dw_mark_cut_off(net, service));
+    dw_assign_roles(net, service, operation, found);
+    lua_pushlstring(L, (const char *)found, (size_t)states);
+    lua_newtable(L);
+    set_states_with(L, "shut", service, states, DW_SHUT);
+    set_states_with(L, "can_shut", service, states, DW_CAN_SHUT);
+    set_states_with(L, "switched", found, states, DW_SWITCHED);
+    set_states_with(L, "measured", found, states, DW_MEASURED);
+    set_states_with(L, "inputs", found, states, DW_INPUT);
+    set_states_with(L, "left_out", found, states, DW_LEFT_OUT);
+    memset(found, 0, (size_t)net->links.count);
+    for (int32_t v = 0; v < net->nodes.count; v++)
+        found[net->links.count + v] = net->nodes.at[v].is.type != DW_JUNCTION;
+    set_states_with(L, "sources", found, states, true);
+    return 2;
 }
 
 static int transpose(lua_State *L) {
@@ -48,6 +97,17 @@ static int transpose(lua_State *L) {
 static int bar(lua_State *L) {
     const dw_pattern *from = dw_lua_square_pattern(L, 1);
     return built(L, dw_pattern_bar(dw_lua_new(L, &pattern_type), from));
+}
+
+static int product(lua_State *L) {
+    const dw_pattern *a = dw_lua_check(L, 1, &pattern_type), *b = dw_lua_check(L, 2, &pattern_type);
+    if (a->columns != b->rows)
+        dw_lua_fail(L, "cannot multiply a %d by %d pattern with a %d by %d one", a->rows, a->columns, b->rows,
+                    b->columns);
+    dw_pattern *made = dw_lua_new(L, &pattern_type);
+    dw_task task;
+    dw_lua_finish(L, &task, dw_pattern_product(dw_lua_task(L, &task), made, a, b));
+    return built(L, DW_OK);
 }
 
 /* blocks(patterns row by row, blocks in a row) */
@@ -174,8 +234,10 @@ static int colour(lua_State *L) {
 int dw_open_pattern(lua_State *L) {
     static const luaL_Reg functions[] = {{"of_matrix", of_matrix},
                                          {"of_network", of_network},
+                                         {"roles", roles},
                                          {"transpose", transpose},
                                          {"bar", bar},
+                                         {"product", product},
                                          {"blocks", blocks},
                                          {"graph", graph},
                                          {"size", size},

@@ -50,6 +50,11 @@ static inline dw_mark dw_observer_mark(const dw_observer *observer) {
     return (dw_mark){{observer->runs[0].count, observer->runs[1].count}};
 }
 
+/* The mark of an observer that sees everything. */
+static inline dw_mark dw_full_mark(const dw_observer *observer) {
+    return (dw_mark){{observer->states, observer->run_count == 2 ? observer->states : 0}};
+}
+
 /* Go back to a mark, in the time that it took to get on from there. */
 void dw_observer_undo(dw_observer *observer, dw_mark mark);
 

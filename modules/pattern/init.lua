@@ -1,12 +1,20 @@
 -- Matrices over {0, *, ?}, and the colour rule that proves what sensors can see.
 local core = require "dowser.core.pattern"
+local files = require "dowser.pattern.files"
+local operated = require "dowser.pattern.operated"
 local options = require "dowser.base.options"
 local regions = require "dowser.pattern.regions"
 local report = require "dowser.pattern.report"
+local state_graph = require "dowser.pattern.state_graph"
 
-local pattern = options.merge(require "dowser.pattern.matrix", {})
+local pattern = options.merge(require "dowser.pattern.matrix", {
+  colouring = state_graph.colouring,
+  load = files.load,
+  operated = operated.operated,
+  state_graph = state_graph.state_graph,
+})
 
----@class dowser.CheckOptions
+---@class dowser.CheckOptions: dowser.OperationOptions
 ---@field forces? boolean false leaves the order of forces out, which saves time in a loop
 
 ---@class dowser.Verdict
@@ -16,6 +24,9 @@ local pattern = options.merge(require "dowser.pattern.matrix", {})
 ---@field regions dowser.Region[] those states in groups, largest first; each needs a sensor of its own
 ---@field forces? dowser.Force[] on success, the order in which the states turn black under A
 ---@field forces_bar? dowser.Force[] the same under Ā; for a network, `forces` serves for both
+---@field model? dowser.NetworkModel for a network: what the verdict is about
+---@field idle? dowser.Site[] the sensors on sites that are left out or known, if there are any
+---@field when_shut? string[] with any_status: links which, shut together, leave all of `unobserved` dark
 
 ---@class dowser.Force
 ---@field state dowser.Site|integer the state that turns black
@@ -62,15 +73,55 @@ local function judge_pattern(a, c, states, opts, other)
   return verdict
 end
 
+---The links that may be shut, whose flow is known, and which would show a dark head if they were open.
+---@param system dowser.OperatedPattern
+---@param dark integer[] the unobserved states
+---@return integer[]
+local function links_to_blame(system, dark)
+  local is_dark, blamed = {}, {}
+  for _, state in ipairs(dark) do
+    is_dark[state] = true
+  end
+  local from, to = system.graph:ends()
+  for _, link in ipairs(system.switched) do
+    if not is_dark[link] and is_dark[#from + from[link]] ~= is_dark[#from + to[link]] then
+      blamed[#blamed + 1] = link
+    end
+  end
+  return blamed
+end
+
+---@param net dowser.Network
+---@param sensors integer[]
+---@param given integer[]
+---@return dowser.Site[]|nil
+local function idle_sensors(net, sensors, given)
+  local is_given, idle = {}, {}
+  for _, state in ipairs(given) do
+    is_given[state] = true
+  end
+  for _, state in ipairs(given[1] and sensors or {}) do
+    if is_given[state] then idle[#idle + 1] = state end
+  end
+  return idle[1] and net:sites(idle)
+end
+
 ---@param net dowser.Network
 ---@param sites dowser.Site[]
 ---@param opts dowser.CheckOptions
 ---@return dowser.Verdict
 local function judge_network(net, sites, opts)
-  local a = pattern.new(net)
-  local holds, first, second = core.colour(a, nil, net:states(sites), opts.forces ~= false)
-  local verdict = { observable = holds, states = (a:size()), unobserved = holds and {} or net:sites(first) }
+  local system, sensors = operated.operated(net, options.pick(opts, operated.OPTIONS)), net:states(sites)
+  local holds, first, second = core.colour(system.a, nil, options.joined(sensors, system.given), opts.forces ~= false)
+  local verdict = { observable = holds, states = system.states, unobserved = holds and {} or net:sites(first) }
   verdict.regions = holds and {} or regions.locate(regions.group(first, second), net)
+  verdict.model, verdict.idle = system.model, idle_sensors(net, sensors, system.given)
+  if opts.any_status and not holds then
+    verdict.when_shut = {}
+    for i, site in ipairs(net:sites(links_to_blame(system, first))) do
+      verdict.when_shut[i] = site.id
+    end
+  end
   if holds and first then
     local forced, forcing = net:sites(first.states), net:sites(first.rows)
     verdict.forces = {}
@@ -81,14 +132,24 @@ local function judge_network(net, sites, opts)
   return verdict
 end
 
+---@param where string
+---@param system any
+---@param opts? dowser.CheckOptions
+---@return dowser.CheckOptions
+local function check_options(where, system, opts)
+  opts = options.check(where, opts, options.merge(operated.OPTIONS, { forces = "boolean" }))
+  if options.type(system) ~= "Network" then operated.refuse_for_pattern(where, opts) end
+  return opts
+end
+
 ---Decide whether the sensors observe the whole system, whatever its parameters are. This is strong
----structural observability, by the colour rule, in linear time.
+---structural observability, by the colour rule, in linear time. A network is judged as it is operated.
 ---@param system dowser.Network|dowser.Pattern|string[] a network, or A in x' = Ax
 ---@param sensors dowser.Site[]|dowser.Pattern|string[]|integer[] sites for a network; else C, or the measured states
 ---@param opts? dowser.CheckOptions
 ---@return dowser.Verdict
 function pattern.check(system, sensors, opts)
-  opts = options.check("check", opts, { forces = "boolean" })
+  opts = check_options("check", system, opts)
   if options.type(system) == "Network" then
     options.expect("check", "the sensors", sensors, "table")
     return report.attach(judge_network(system, sensors, opts))
@@ -103,14 +164,20 @@ end
 ---check, with `controllable` and `uncontrolled`, and its forces name columns.
 ---@param system dowser.Pattern|string[]|dowser.Network A
 ---@param inputs dowser.Pattern|string[]|integer[] B, or the driven states
----@param opts? dowser.CheckOptions
+---@param opts? { forces?: boolean, as_drawn?: boolean } as for check
 ---@return table
 function pattern.controllable(system, inputs, opts)
-  opts = options.check("controllable", opts, { forces = "boolean" })
-  local a = pattern.new(system)
+  opts = options.check("controllable", opts, { forces = "boolean", as_drawn = "boolean" })
+  check_options("controllable", system, opts)
+  local in_service = options.type(system) == "Network" and operated.operated(system, { as_drawn = opts.as_drawn })
+  local a = in_service and in_service.a or pattern.new(system)
   local b, states = split_sensors(a, inputs)
+  states = options.joined(states, in_service and in_service.given or {})
   if b and b:size() ~= a:size() then options.fail("B has %d rows, but there are %d states", (b:size()), (a:size())) end
   local verdict = judge_pattern(a:transpose(), b and b:transpose(), states, opts, "B")
+  if in_service then
+    verdict.states, verdict.model = in_service.states, in_service.model
+  end
   verdict.controllable, verdict.uncontrolled = verdict.observable, verdict.unobserved
   verdict.observable, verdict.unobserved = nil, nil
   return report.attach(verdict)

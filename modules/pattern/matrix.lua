@@ -9,6 +9,10 @@ require "dowser.graph" -- gives the graphs their methods
 local pattern = {}
 
 ---@class dowser.Pattern
+---@operator add(dowser.Pattern): dowser.Pattern
+---@operator sub(dowser.Pattern): dowser.Pattern
+---@operator mul(dowser.Pattern): dowser.Pattern
+---@operator unm: dowser.Pattern
 local Pattern = {}
 core.Pattern.__index = Pattern
 core.Pattern.__eq = core.equal
@@ -51,7 +55,7 @@ local function from_rows(rows)
 end
 
 ---Make a pattern from a list of rows such as { "0*", "*?" }, a string with rows between line breaks
----or semicolons, a numeric matrix (NaN gives ?), or a network (its flows, then its heads).
+---or semicolons, a numeric matrix (NaN gives ?), or a network as it is drawn (its flows, then its heads).
 ---@param source string|(string|(string|number)[])[]|dowser.Sparse|dowser.Matrix|dowser.Network|dowser.Pattern
 ---@return dowser.Pattern
 function pattern.new(source)
@@ -144,6 +148,32 @@ function Pattern:get(row, column) return core.get(self, row, column) end
 ---The transpose.
 ---@return dowser.Pattern
 function Pattern:transpose() return core.transpose(self) end
+
+---The pattern of every product of such matrices, as `a * b` gives it too. An entry is * only if exactly one of its
+---terms is not 0, and that term is * times *.
+---@param other dowser.Pattern|string|string[]
+---@return dowser.Pattern
+function Pattern:times(other) return core.product(self, pattern.new(other)) end
+
+---The pattern of every sum of such matrices, as `a + b` gives it too. Two entries that are not 0 may cancel, so
+---they give ?.
+---@param other dowser.Pattern|string|string[]
+---@return dowser.Pattern
+function Pattern:plus(other)
+  other = pattern.new(other)
+  local rows, columns = core.size(self)
+  local other_rows, other_columns = other:size()
+  if rows ~= other_rows or columns ~= other_columns then
+    options.fail("cannot add a %d by %d pattern to a %d by %d one", other_rows, other_columns, rows, columns)
+  end
+  local identity = pattern.diagonal(columns)
+  return core.product(core.blocks({ self, other }, 2), core.blocks({ identity, identity }, 1))
+end
+
+core.Pattern.__mul = function(a, b) return pattern.new(a):times(b) end
+core.Pattern.__add = function(a, b) return pattern.new(a):plus(b) end
+core.Pattern.__sub = core.Pattern.__add
+core.Pattern.__unm = function(a) return a end
 
 ---Ā: this square pattern with * on the diagonal where it has 0, and ? on the rest of the diagonal.
 ---@return dowser.Pattern

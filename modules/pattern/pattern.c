@@ -1,5 +1,7 @@
 #include "pattern/pattern.h"
 
+#include "pattern/roles.h"
+
 #include <math.h>
 
 static dw_status start(dw_pattern *pattern, int64_t rows, int64_t columns, int64_t count) {
@@ -43,25 +45,29 @@ dw_status dw_pattern_of_matrix(dw_pattern *pattern, const dw_sparse *matrix) {
     return DW_OK;
 }
 
+static bool are_present(const uint8_t *roles, int32_t flow, int32_t head) {
+    return !roles || !(dw_is_absent(roles[flow]) || dw_is_absent(roles[head]));
+}
+
 /* What a self-loop takes from its node it gives back, so it is coupled to nothing. */
-dw_status dw_pattern_of_network(dw_pattern *pattern, const dw_graph *graph) {
+dw_status dw_pattern_of_network(dw_pattern *pattern, const dw_graph *graph, const uint8_t *roles) {
     int32_t links = graph->edges, count = 0;
     int64_t states = (int64_t)links + graph->vertices;
     DW_TRY(start(pattern, states, states, states + 4 * (int64_t)links));
     for (int32_t e = 0; e < links; e++) {
         dw_edge ends = graph->ends[e];
+        if (ends.from > ends.to) ends = (dw_edge){ends.to, ends.from};
+        bool maybe = roles && roles[e] == DW_SWITCHED;
         pattern->entries[count++] = dw_make_entry(e, false);
-        if (ends.from != ends.to) {
-            pattern->entries[count++] =
-                dw_make_entry(links + (ends.from < ends.to ? ends.from : ends.to), false);
-            pattern->entries[count++] =
-                dw_make_entry(links + (ends.from < ends.to ? ends.to : ends.from), false);
-        }
+        if (ends.from != ends.to && are_present(roles, e, links + ends.from))
+            pattern->entries[count++] = dw_make_entry(links + ends.from, maybe);
+        if (ends.from != ends.to && are_present(roles, e, links + ends.to))
+            pattern->entries[count++] = dw_make_entry(links + ends.to, maybe);
         pattern->first[e + 1] = count;
     }
     for (int32_t v = 0; v < graph->vertices; v++) {
         for (int32_t at = graph->first[v]; at < graph->first[v + 1]; at++)
-            if (graph->arcs[at].to != v)
+            if (graph->arcs[at].to != v && are_present(roles, graph->arcs[at].edge, links + v))
                 pattern->entries[count++] = dw_make_entry(graph->arcs[at].edge, false);
         pattern->entries[count++] = dw_make_entry(links + v, true);
         pattern->first[links + v + 1] = count;
@@ -92,6 +98,46 @@ dw_status dw_pattern_bar(dw_pattern *pattern, const dw_pattern *from) {
         pattern->first[i + 1] = count;
     }
     return DW_OK;
+}
+
+/* Append row i of the product to `made`, in any order. `places` holds, for each column, 1 more than the place
+ * of its latest entry. */
+static dw_status multiply_row(const dw_pattern *a, const dw_pattern *b, int32_t i, int32_t *places,
+                              dw_ints *made) {
+    int32_t first = made->count;
+    for (int32_t k = a->first[i]; k < a->first[i + 1]; k++) {
+        int32_t middle = dw_entry_column(a->entries[k]);
+        for (int32_t at = b->first[middle]; at < b->first[middle + 1]; at++) {
+            int32_t column = dw_entry_column(b->entries[at]);
+            bool maybe = dw_entry_maybe(a->entries[k]) || dw_entry_maybe(b->entries[at]);
+            if (places[column] > first) {
+                made->at[places[column] - 1] = (int32_t)dw_make_entry(column, true); /* terms may cancel */
+            } else {
+                DW_TRY(DW_PUSH(*made, (int32_t)dw_make_entry(column, maybe)));
+                places[column] = made->count;
+            }
+        }
+    }
+    return DW_OK;
+}
+
+static void free_ints(dw_ints *list) { dw_free(list->at); }
+
+/* Transposing twice puts each row in order. */
+dw_status dw_pattern_product(dw_task *task, dw_pattern *pattern, const dw_pattern *a, const dw_pattern *b) {
+    DW_SCRATCH int32_t *places = dw_alloc((size_t)b->columns, sizeof *places);
+    DW_SCRATCH int32_t *first = dw_alloc((size_t)a->rows + 1, sizeof *first);
+    DW_CLEANUP(free_ints) dw_ints made = {0};
+    DW_CLEANUP(dw_pattern_free) dw_pattern transposed = {0};
+    if (!places || !first) return DW_ENOMEM;
+    DW_TRY(DW_RESERVE(made, 1));
+    for (int32_t i = 0; i < a->rows; i++) {
+        if (i % 256 == 0) DW_TRY(dw_poll(task, "multiplying", i, a->rows));
+        DW_TRY(multiply_row(a, b, i, places, &made));
+        first[i + 1] = made.count;
+    }
+    DW_TRY(dw_pattern_transpose(&transposed, &(dw_pattern){a->rows, b->columns, first, (dw_entry *)made.at}));
+    return dw_pattern_transpose(pattern, &transposed);
 }
 
 dw_status dw_pattern_blocks(dw_pattern *pattern, const dw_pattern *const *blocks, int32_t down,

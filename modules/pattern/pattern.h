@@ -36,13 +36,19 @@ char dw_pattern_get(const dw_pattern *pattern, int32_t row, int32_t column);
 dw_status dw_pattern_of_matrix(dw_pattern *pattern, const dw_sparse *matrix);
 
 /* The pattern of a water network with this graph. Its states are the flows, then the heads. A flow
- * and the heads at its ends are coupled by `*`; the diagonal is `*` for flows and `?` for heads. */
-dw_status dw_pattern_of_network(dw_pattern *pattern, const dw_graph *graph);
+ * and the heads at its ends are coupled by `*`; the diagonal is `*` for flows and `?` for heads.
+ * `roles` is NULL, or has a dw_role per state: then an absent state keeps only its diagonal entry, and the
+ * row of a switched link has `?` for its ends. */
+dw_status dw_pattern_of_network(dw_pattern *pattern, const dw_graph *graph, const uint8_t *roles);
 
 dw_status dw_pattern_transpose(dw_pattern *pattern, const dw_pattern *from);
 
 /* Ā: the square pattern `from`, with `*` on the diagonal where it has 0, and `?` elsewhere on it. */
 dw_status dw_pattern_bar(dw_pattern *pattern, const dw_pattern *from);
+
+/* The pattern of every product of such matrices: `*` where exactly one term is not 0 and both its factors are
+ * `*`. The sizes must fit. Time O(sides + terms). */
+dw_status dw_pattern_product(dw_task *task, dw_pattern *pattern, const dw_pattern *a, const dw_pattern *b);
 
 /* Join `down` by `across` blocks, listed row by row, whose sizes must fit. */
 dw_status dw_pattern_blocks(dw_pattern *pattern, const dw_pattern *const *blocks, int32_t down,

@@ -74,7 +74,8 @@ function dark.locate(regions, net)
     region.nodes, region.links = {}, {}
     for _, state in ipairs(region.states) do
       local is_flow = state <= #link_ids
-      table.insert(is_flow and region.links or region.nodes, link_ids[state] or node_ids[state - #link_ids])
+      local ids = is_flow and region.links or region.nodes
+      ids[#ids + 1] = link_ids[state] or node_ids[state - #link_ids]
       nodes[#nodes + 1] = is_flow and starts[state] or state - #link_ids
     end
     local middle = middle_node(nodes, xs, ys)

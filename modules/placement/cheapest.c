@@ -1,12 +1,16 @@
 #include "placement/cheapest.h"
 
 #include "graph/sets.h"
+#include "placement/cutting.h"
 #include "placement/fewest.h"
 #include "placement/greedy.h"
+#include "placement/mains.h"
 #include "placement/prune.h"
 #include "placement/solve.h"
 
 #include <math.h>
+
+enum { FIRST_ANNEAL = 500 /* turned states per state */ };
 
 /* Each unobserved region needs a sensor of its own. */
 static dw_status bound_by_regions(dw_search *search) {
@@ -25,22 +29,47 @@ static dw_status bound_by_regions(dw_search *search) {
     return DW_OK;
 }
 
+/* Each component needs a pressure sensor. Having it spares one of the sensors that the cycles need, at most.
+ */
+static dw_status price_first_heads(const dw_search *search, const dw_mains *mains, const bool *needed,
+                                   double *sum) {
+    const dw_graph *graph = &mains->graph;
+    DW_SCRATCH int32_t *sets = dw_new_sets(graph->vertices);
+    DW_SCRATCH double *least = dw_alloc(2 * (size_t)graph->vertices, sizeof *least);
+    if (!sets || !least) return DW_ENOMEM;
+    double *spared = least + graph->vertices;
+    for (int32_t e = 0; e < graph->edges; e++) dw_join_sets(sets, graph->ends[e].from, graph->ends[e].to);
+    for (int32_t v = 0; v < graph->vertices; v++) least[v] = INFINITY;
+    for (int32_t i = 0; i < graph->edges + graph->vertices; i++) {
+        int32_t component = dw_set_leader(sets, i < graph->edges ? graph->ends[i].from : i - graph->edges);
+        double cost = search->problem.costs[mains->states[i]];
+        if (i >= graph->edges) least[component] = fmin(least[component], cost);
+        if (needed[i]) spared[component] = fmax(spared[component], cost);
+    }
+    for (int32_t v = 0; v < graph->vertices; v++)
+        if (sets[v] < 0) *sum += fmax(0, least[v] - spared[v]);
+    return DW_OK;
+}
+
 /* Join each leaf block to one virtual node, by a link that costs as much as its cheapest pressure sensor.
  * Every circulation in that graph is a mode of one eigenvalue, so the sensors must meet every cycle,
  * and the cheapest such set is what a dearest spanning tree leaves out. */
 static dw_status bound_by_cycles(dw_search *search) {
-    const dw_graph *graph = search->problem.network;
-    const double *costs = search->problem.costs;
+    DW_CLEANUP(dw_mains_free) dw_mains mains = {0};
+    DW_TRY(dw_find_mains(search->problem.network, search->problem.roles, &mains));
+    const dw_graph *graph = &mains.graph;
+    int32_t places = graph->edges + graph->vertices;
     DW_SCRATCH int32_t *blocks = dw_alloc((size_t)graph->vertices, sizeof *blocks);
     DW_SCRATCH int32_t *sets = dw_new_sets(graph->vertices + 1);
-    DW_SCRATCH dw_keyed *order = dw_alloc((size_t)search->states, sizeof *order);
+    DW_SCRATCH dw_keyed *order = dw_alloc((size_t)places, sizeof *order);
     DW_SCRATCH bool *seen = dw_alloc((size_t)graph->vertices, sizeof *seen);
-    if (!blocks || !sets || !order || !seen) return DW_ENOMEM;
+    DW_SCRATCH bool *needed = dw_alloc((size_t)places, sizeof *needed);
+    if (!blocks || !sets || !order || !seen || !needed) return DW_ENOMEM;
     DW_TRY(dw_find_leaf_blocks(graph, blocks));
-    for (int32_t state = 0; state < search->states; state++) order[state] = (dw_keyed){costs[state], state};
-    dw_sort_keyed(order, search->states);
+    for (int32_t i = 0; i < places; i++) order[i] = (dw_keyed){search->problem.costs[mains.states[i]], i};
+    dw_sort_keyed(order, places);
     int32_t count = 0;
-    for (int32_t i = 0; i < search->states; i++) {
+    for (int32_t i = 0; i < places; i++) {
         int32_t node = order[i].item - graph->edges;
         if (node >= 0 && (blocks[node] == DW_NONE || seen[blocks[node] / 2])) continue;
         if (node >= 0) seen[blocks[node] / 2] = true;
@@ -50,8 +79,10 @@ static dw_status bound_by_cycles(dw_search *search) {
     for (int32_t i = count - 1; i >= 0; i--) {
         int32_t node = order[i].item - graph->edges;
         dw_edge ends = node < 0 ? graph->ends[order[i].item] : (dw_edge){node, graph->vertices};
-        if ((node >= 0 && blocks[node] % 2) || !dw_join_sets(sets, ends.from, ends.to)) sum += order[i].key;
+        needed[order[i].item] = (node >= 0 && blocks[node] % 2) || !dw_join_sets(sets, ends.from, ends.to);
+        if (needed[order[i].item]) sum += order[i].key;
     }
+    DW_TRY(price_first_heads(search, &mains, needed, &sum));
     dw_raise_bound(search, sum);
     return DW_OK;
 }
@@ -71,26 +102,36 @@ static dw_status start_from_fewest(dw_search *search, dw_ints *plan) {
     for (int32_t node = 0; node < graph->vertices; node++)
         forbidden[node] = isinf(search->problem.costs[graph->edges + node]);
     int32_t bound;
-    DW_TRY(dw_place_fewest(&(dw_task){0}, graph, forbidden, flags, &bound));
+    DW_TRY(dw_place_fewest(&(dw_task){0}, graph, search->problem.roles, forbidden, flags, &bound));
     for (int32_t state = 0; state < search->states; state++) leaning[state] = flags[state];
     return dw_greedy_plan(search, leaning, plan);
 }
 
-dw_status dw_place_cheapest(dw_search *search) {
+dw_status dw_place_quickly(dw_search *search, int64_t work) {
     DW_CLEANUP(dw_ints_free) dw_ints plan = {0};
     DW_TRY(DW_RESERVE(plan, search->states + 1));
     DW_TRY(dw_quick_bound(search));
     if (search->problem.network) DW_TRY(start_from_fewest(search, &plan));
     if (!dw_is_proved(search)) DW_TRY(dw_greedy_plan(search, NULL, &plan));
-    int64_t work = 500 * (int64_t)search->states;
-    DW_TRY(dw_anneal_best(search, &plan, work));
+    DW_TRY(dw_anneal_best(search, &plan, FIRST_ANNEAL * (int64_t)search->states));
+    return search->problem.network ? dw_solve_uncut(search, work) : DW_OK;
+}
+
+dw_status dw_place_cheapest(dw_search *search) {
+    DW_CLEANUP(dw_ints_free) dw_ints plan = {0};
+    DW_TRY(DW_RESERVE(plan, search->states + 1));
+    DW_TRY(dw_place_quickly(search, (int64_t)fmin(1e8 * search->problem.seconds, 1e10)));
+    if (search->problem.network) DW_TRY(dw_solve_cut(search, 4, 0));
     /* The first linear program takes about states² / 8e6 seconds. Where that would eat most of the time,
-     * annealing makes better use of it. */
+     * other methods make better use of it. */
     bool affordable = pow(search->states, 2) / 8e6 < search->problem.seconds / 2;
     if (affordable && !dw_is_proved(search) && !dw_must_stop(search)) DW_TRY(dw_solve(search));
-    while (!dw_is_proved(search) && !dw_must_stop(search)) {
+    if (search->problem.network) DW_TRY(dw_solve_cut(search, 5, 0));
+    for (int64_t work = FIRST_ANNEAL * (int64_t)search->states;
+         !dw_is_proved(search) && !dw_must_stop(search);) {
         work = (int64_t)fmin(2 * (double)work, 1e10);
         DW_TRY(dw_anneal_best(search, &plan, work));
+        if (search->problem.network) DW_TRY(dw_solve_cut(search, 5, 0.2));
     }
     /* The program takes every free site, needed or not. */
     dw_prune(&search->observer, search->best.at, &search->best.count, search->observer.work + 20000000);

@@ -11,7 +11,7 @@ local failures = {}
 ---@field dark integer how many of the observed states are lost with it
 ---@field unobserved (dowser.Site|integer)[] the first `limit` of them, as the rule would reach them from it
 
----@class dowser.FailureOptions
+---@class dowser.FailureOptions: dowser.OperationOptions
 ---@field limit? number the most states to list for one sensor, 100 by default; math.huge lists all
 
 ---For each sensor, the states that go dark if it alone fails. The worst come first.
@@ -21,12 +21,13 @@ local failures = {}
 ---@return dowser.Failure[]
 function failures.failures(subject, sensors, opts)
   options.expect("failures", "the sensors", sensors, "table|string")
-  opts = options.check("failures", opts, { limit = "number" })
-  local system = systems.new(subject)
+  opts = options.check("failures", opts, options.merge(systems.OPTIONS, { limit = "number" }))
+  local system = systems.new("failures", subject, opts)
   local states = systems.states(system, "the sensors", sensors)
   local sites, losses, places = systems.sites(system, states), {}, {}
   local every = system.net and system.net:sites() -- shared, as a site goes dark with many sensors
-  for i, found in ipairs(core.failures(system.a, states, math.min(opts.limit or 100, system.size))) do
+  local limit = math.min(opts.limit or 100, system.size)
+  for i, found in ipairs(core.failures(system.a, states, limit, system.given)) do
     losses[i] = { sensor = sites[i], dark = found.dark, unobserved = found }
     found.dark = nil
     for k, state in ipairs(every and found or {}) do

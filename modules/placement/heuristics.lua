@@ -1,4 +1,4 @@
--- Pieces to build cost functions from, and three heuristics that are built from them.
+-- Pieces to build cost functions from, and two heuristics that are built from them.
 local graph = require "dowser.graph"
 local options = require "dowser.base.options"
 
@@ -73,20 +73,6 @@ function heuristics.weighted(terms)
     end
     return sum
   end
-end
-
----The colorability paper's cost: the mean of in-degree, out-degree, inverse PageRank and industrial cost,
----each scaled to run from 0 to 1.
----@param industrial? dowser.Measure by default 1 for a flow meter and 0 for any other sensor
----@return dowser.CostFunction
-function heuristics.by_centrality(industrial)
-  local normalize = heuristics.normalize
-  return heuristics.weighted {
-    { 1 / 4, normalize "in_degree" },
-    { 1 / 4, normalize "out_degree" },
-    { 1 / 4, normalize(function(site) return 1 / site.pagerank end) },
-    { 1 / 4, normalize(industrial or function(site) return site.kind == "flow" and 1 or 0 end) },
-  }
 end
 
 ---@class dowser.DiameterPrices

@@ -1,185 +1,66 @@
 -- The methods that take costs.
-local context = require "dowser.base.context"
+local centrality = require "dowser.placement.centrality"
 local core = require "dowser.core.placement"
-local graph = require "dowser.graph"
-local heuristics = require "dowser.placement.heuristics"
-local network = require "dowser.network"
+local infeasible = require "dowser.placement.infeasible"
+local jobs = require "dowser.placement.jobs"
 local options = require "dowser.base.options"
-local pattern = require "dowser.pattern"
 local plans = require "dowser.placement.plan"
 local report = require "dowser.placement.report"
+local survive = require "dowser.placement.survive"
 local systems = require "dowser.placement.system"
-local text = require "dowser.base.text"
 
 local priced = {}
-
----@class dowser.SearchOptions: dowser.CostOptions
----@field time_limit? number seconds, 30 by default; after it, or Ctrl-C, the best plan so far is returned
-
----@class dowser.Job: dowser.System
----@field method string
----@field prices number[] by state
----@field have integer[]
----@field seconds number
-
----@param method string
----@param subject dowser.Network|dowser.Pattern|string[]
----@param opts dowser.SearchOptions checked
----@return dowser.Job
-local function prepare(method, subject, opts)
-  for _, key in ipairs { "time_limit", "max_cost" } do
-    local value = opts[key]
-    if value and (value < 0 or value ~= value) then
-      options.fail("%s: %s must be 0 or more, not %s", method, key, value)
-    end
-  end
-  local job = systems.new(subject)
-  job.method, job.seconds = method, opts.time_limit or 30
-  job.prices, job.have = network.prices(job.net or job.a, options.pick(opts, network.price_options()))
-  return job
-end
-
----@param job dowser.Job
----@param search function from the core
----@param seconds number
----@param ... any its own arguments
----@return table
-local function run(job, search, seconds, ...)
-  local found = search(job.a, job.net and job.net:graph(), job.prices, job.have, seconds, ...)
-  if found.stopped then
-    context.doubt("a search was stopped by " .. (found.stopped == "interrupt" and "Ctrl-C" or "its time limit"))
-  end
-  return found
-end
-
----@param job dowser.Job
----@param states integer[] the new sensors
----@return integer[] sensors with those in place, in order
----@return number cost
-local function with_have(job, states)
-  local all, cost = table.move(job.have, 1, #job.have, 1, {}), 0
-  table.sort(states)
-  for _, state in ipairs(states) do
-    all[#all + 1], cost = state, cost + job.prices[state]
-  end
-  table.sort(all)
-  return all, cost
-end
-
----@param job dowser.Job
----@param states integer[]
----@return dowser.Verdict
-local function judge(job, states)
-  return pattern.check(job.net or job.a, systems.sites(job, states), { forces = false })
-end
-
----A loop of the network in which every link is forbidden, if there is one.
----@param job dowser.Job
----@return string[]|nil
-local function forbidden_loop(job)
-  local from, to = job.net:graph():ends()
-  local ids, ends, names = job.net:link_values "id", {}, {}
-  for link, id in ipairs(ids) do
-    if job.prices[link] == math.huge then
-      ends[#ends + 1], names[#names + 1] = { from[link], to[link] }, id
-    end
-  end
-  local shortest
-  for _, cycle in ipairs(graph.cycles(graph.new(job.net:size(), ends))) do
-    if not shortest or #cycle.links < #shortest then shortest = cycle.links end
-  end
-  for i, link in ipairs(shortest or {}) do
-    shortest[i] = names[link]
-  end
-  return shortest
-end
-
----The plan that says why there is no placement, or nil if there is one.
----@param job dowser.Job
----@return dowser.Plan|nil
-local function infeasible(job)
-  local allowed = {}
-  for state, price in ipairs(job.prices) do
-    allowed[#allowed + 1] = price < math.huge and state or nil
-  end
-  local verdict = judge(job, allowed)
-  if verdict.observable then return nil end
-  local loop = job.net and forbidden_loop(job)
-  local reason = loop
-      and "a loop needs a flow meter, and every link of this one is forbidden: " .. text.list(loop, "and", 50)
-    or ("some states cannot be inferred from the others, and all of them are forbidden: %s"):format(
-      report.list(verdict.unobserved, 20)
-    )
-  local have = systems.sites(job, (with_have(job, {})))
-  return report.plan {
-    method = job.method,
-    sensors = have,
-    have = have,
-    observable = false,
-    cost = 0,
-    lower_bound = math.huge,
-    optimal = false,
-    reason = reason,
-    unobserved = verdict.unobserved,
-    regions = verdict.regions,
-  }
-end
-
----@param job dowser.Job
----@param found table from the core
----@param plan table the method's own keys
----@return dowser.Plan
-local function full_plan(job, found, plan)
-  local states, cost = with_have(job, found.states)
-  plan.method, plan.stopped, plan.have = job.method, found.stopped, systems.sites(job, (with_have(job, {})))
-  plan.cost, plan.lower_bound = cost, (found.proved or found.bound >= cost * (1 - 1e-12)) and cost or found.bound
-  return plans.verified(job, states, plan)
-end
 
 ---The cheapest full plan if it can be paid for, and else the plan that determines the most.
 ---@param job dowser.Job
 ---@param money number
 ---@return dowser.Plan
 local function within_budget(job, money)
-  local none = infeasible(job)
+  local none = infeasible.to_observe(job)
   local full = none and { states = {}, bound = math.huge, seconds_left = job.seconds / 2 }
-    or run(job, core.cheapest, job.seconds / 2)
+    or jobs.run(job, core.cheapest, job.seconds / 2)
   local left = full.stopped == "interrupt" and 0
     or job.seconds == math.huge and job.seconds
     or job.seconds / 2 + full.seconds_left
-  local found = run(job, core.spend, left, money, full.states)
-  local states, cost = with_have(job, found.states)
-  local verdict, whole = judge(job, states), not none and full_plan(job, full, {})
-  local plan = { max_cost = money, curve = found.curve, states = job.size, determined = job.size - #verdict.unobserved }
+  local found = jobs.run(job, core.spend, left, money, full.states)
+  local states, cost = jobs.with_have(job, found.states)
+  local verdict, whole = systems.judge(job, states), not none and jobs.full_plan(job, full, {})
+  for _, point in ipairs(found.curve) do
+    point.determined = point.determined - (job.size - job.states)
+  end
+  local plan = { max_cost = money, curve = found.curve, states = job.states }
+  plan.determined = job.states - #verdict.unobserved
   if verdict.observable then
-    return full_plan(
+    return jobs.full_plan(
       job,
       cost < whole.cost and { states = found.states, bound = full.bound, stopped = full.stopped } or full,
       plan
     )
   end
-  plan.method, plan.stopped, plan.reason = job.method, found.stopped or full.stopped, none and none.reason
-  plan.sensors, plan.have = systems.sites(job, states), (none or whole).have
+  plan.stopped, plan.reason = found.stopped or full.stopped, none and none.reason
+  plan.sensors = systems.sites(job, states)
   plan.observable, plan.unobserved, plan.regions = false, verdict.unobserved, verdict.regions
   plan.cost, plan.lower_bound, plan.optimal = cost, (none or whole).lower_bound, found.proved
-  return report.plan(plan)
+  return report.plan(jobs.describe(job, plan))
 end
 
 ---@class dowser.CheapestOptions: dowser.SearchOptions
 ---@field max_cost? number if this does not buy full observability, determine as many states as can be found
+---@field survive? integer 1 for a plan that stays observable after the loss of any one sensor
 
-local SEARCH = options.merge(network.price_options(), { time_limit = "number" })
-
----Place sensors at the least total cost, by branch and cut. Where no placement exists, the plan is not
+---Place sensors at the least total cost. Where no placement exists, the plan is not
 ---`observable` and has a `reason`.
 ---@param subject dowser.Network|dowser.Pattern|string[]
 ---@param opts? dowser.CheapestOptions
 ---@return dowser.Plan
 function priced.cheapest(subject, opts)
-  opts = options.check("cheapest", opts, options.merge(SEARCH, { max_cost = "number" }))
-  local job = prepare("cheapest", subject, opts)
+  opts = options.check("cheapest", opts, options.merge(jobs.OPTIONS, { max_cost = "number", survive = "integer" }))
+  local survives = survive.is_wanted("cheapest", opts.survive)
+  if survives and opts.max_cost then options.fail "cheapest: survive and max_cost cannot be had together" end
+  local job = jobs.new("cheapest", systems.new("cheapest", subject, opts), opts)
+  if survives then return survive.plan(job) end
   if opts.max_cost then return within_budget(job, opts.max_cost) end
-  return infeasible(job) or full_plan(job, run(job, core.cheapest, job.seconds), {})
+  return infeasible.to_observe(job) or jobs.full_plan(job, jobs.run(job, core.cheapest, job.seconds), {})
 end
 
 ---Sets of one size, by cost and then by their states.
@@ -203,22 +84,23 @@ end
 ---@param opts? dowser.GroupedOptions
 ---@return dowser.Plan
 function priced.grouped(subject, opts)
-  opts = options.check("grouped", opts, options.merge(SEARCH, { max_sets = "integer" }))
-  local job = prepare("grouped", subject, options.merge({ cost = heuristics.by_centrality() }, opts))
-  local none = infeasible(job)
+  opts = options.check("grouped", opts, options.merge(jobs.OPTIONS, { max_sets = "integer" }))
+  local system = systems.new("grouped", subject, opts)
+  local job = jobs.new("grouped", system, options.merge({ cost = centrality.by_centrality() }, opts))
+  local none = infeasible.to_observe(job)
   if none then return none end
-  local found, ranked = run(job, core.grouped, job.seconds, opts.max_sets or 100), {}
+  local found, ranked = jobs.run(job, core.grouped, job.seconds, opts.max_sets or 100), {}
   for i = 1, found.count do
     local states = table.move(found.states, (i - 1) * found.size + 1, i * found.size, 1, {})
-    ranked[i] = { states = states, cost = select(2, with_have(job, states)) }
+    ranked[i] = { states = states, cost = select(2, jobs.with_have(job, states)) }
   end
   table.sort(ranked, cheaper)
   local plan = { sets = {}, threshold = found.threshold, smallest = found.smallest, complete = found.complete }
   for i, set in ipairs(ranked) do
-    plan.sets[i] = plans.verified(job, with_have(job, set.states), { method = "grouped" }).sensors
+    plan.sets[i] = plans.verified(job, jobs.with_have(job, set.states), { method = "grouped" }).sensors
   end
   found.states = ranked[1].states
-  return full_plan(job, found, plan)
+  return jobs.full_plan(job, found, plan)
 end
 
 return priced

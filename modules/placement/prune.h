@@ -16,4 +16,8 @@ typedef dw_status dw_absence_fn(void *user, int32_t place);
 dw_status dw_each_without(dw_observer *observer, const int32_t *states, int32_t count, dw_absence_fn *visit,
                           void *user);
 
+/* The same, but only for the places whose absence is felt: where the observer falls short of `goal`. */
+dw_status dw_each_missed(dw_observer *observer, const int32_t *states, int32_t count, dw_mark goal,
+                         dw_absence_fn *visit, void *user);
+
 #endif

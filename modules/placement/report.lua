@@ -34,12 +34,32 @@ end
 ---@param sites (dowser.Site|integer)[]
 ---@param most integer of each kind
 ---@return string
-function report.list(sites, most)
+local function list_sites(sites, most)
   local parts = {}
   for i, group in ipairs(by_kind(sites)) do
     parts[i] = group.kind .. " " .. text.list(group.ids, "and", most)
   end
   return table.concat(parts, "; ")
+end
+
+---Why no placement exists.
+---@param dark (dowser.Site|integer)[] with a sensor on every allowed site
+---@param loop? string[] links that are all forbidden
+---@return string
+function report.why_unobservable(dark, loop)
+  if loop then
+    return "a loop needs a flow meter, and every link of this one is forbidden: " .. text.list(loop, "and", 50)
+  end
+  return "some states cannot be inferred from the others, and all of them are forbidden: " .. list_sites(dark, 20)
+end
+
+---Why no placement survives the loss of a sensor.
+---@param sensor dowser.Site|integer
+---@param dark (dowser.Site|integer)[] without it, but with a sensor on every other allowed site
+---@return string
+function report.why_fragile(sensor, dark)
+  local reason = "if the sensor on %s fails, no other site that is allowed can show %s"
+  return reason:format(list_sites({ sensor }, 1), #dark == 1 and "that state" or list_sites(dark, 20))
 end
 
 ---@param amount number
@@ -65,6 +85,11 @@ end
 ---@return string
 local function full_claim(plan)
   local claim = "Every state is observable by the colour rule. "
+  if plan.survive then
+    claim = "Every state is observable by the colour rule, and stays so after the loss of any one sensor. "
+    if plan.minimal and not plan.optimal then claim = claim .. "No new sensor can be spared. " end
+  end
+  local rival = plan.survive and "No such placement" or "No placement"
   if plan.sets then
     local least = plan.smallest and "smallest set" or "set"
     return claim
@@ -76,12 +101,13 @@ local function full_claim(plan)
       )
   end
   if plan.optimal then
-    return claim .. (plan.have and "No placement costs less." or "No placement has fewer sensors.")
+    return claim .. rival .. (plan.have and " costs less." or " has fewer sensors.")
   end
   if not plan.have then return claim .. ("At least %s are needed."):format(text.grouped(plan.lower_bound)) end
   local gap = 100 * (plan.cost - plan.lower_bound) / plan.cost
   return claim
-    .. ("No placement costs under %s, so at most %.1f%% could be saved."):format(
+    .. ("%s costs under %s, so at most %.1f%% could be saved."):format(
+      rival,
       money(plan.lower_bound),
       math.ceil(10 * gap) / 10
     )
@@ -102,13 +128,26 @@ local function partial_claim(plan)
   )
 end
 
+---@param plan dowser.Plan
+---@return string|nil
+local function advice_on_sources(plan)
+  local new = by_kind(plan.at_sources or {}, plan.have)[1]
+  if not new then return nil end
+  local advice = "The plan spends %s on reservoirs or tanks (%s). If their levels are known already, "
+    .. "--known-sources puts none there."
+  return text.wrap(advice:format(text.count(#new.ids, "sensor"), text.list(new.ids, "and", 6)), "")
+end
+
 local Plan = { __name = "dowser.Plan" }
 
 ---@param plan dowser.Plan
 ---@return string
 function Plan.__tostring(plan)
   if plan.reason and not plan.max_cost then
-    return "no placement exists.\n" .. text.wrap((plan.reason:gsub("^%l", string.upper)) .. ".", "")
+    local lines = { plan.survive and "no placement survives the loss of any one sensor." or "no placement exists." }
+    lines[2] = text.wrap((plan.reason:gsub("^%l", string.upper)) .. ".", "")
+    lines[3] = plan.model and tostring(plan.model)
+    return table.concat(lines, "\n")
   end
   local lines = { headline(plan), text.wrap((plan.observable and full_claim or partial_claim)(plan), "") }
   if plan.stopped then
@@ -121,6 +160,12 @@ function Plan.__tostring(plan)
       text.count(#plan.sensors - #plan.added, "sensor"),
       text.grouped(#plan.added)
     )
+  end
+  lines[#lines + 1] = plan.model and tostring(plan.model)
+  lines[#lines + 1] = advice_on_sources(plan)
+  if plan.idle then
+    local sensors = text.count(#plan.idle, "sensor")
+    lines[#lines + 1] = ("Not counted: %s in place on sites that are left out or known."):format(sensors)
   end
   for _, group in ipairs(by_kind(plan.sensors, plan.have)) do
     local place = plan.have and #plan.have > 0 and "New " .. PLACES[group.kind]:lower() or PLACES[group.kind]
@@ -139,8 +184,8 @@ function Failures.__tostring(failures)
     spare = spare + (failure.dark == 0 and 1 or 0)
     if i <= SHOWN_FAILURES and failure.dark > 0 then
       local nearest = table.move(failure.unobserved, 1, 6, 1, {})
-      local what = report.list(nearest, 6) .. (#nearest < failure.dark and "; ..." or "")
-      lines[i + 1] = ("  %-20s %7s  %s"):format(report.list({ failure.sensor }, 1), text.grouped(failure.dark), what)
+      local what = list_sites(nearest, 6) .. (#nearest < failure.dark and "; ..." or "")
+      lines[i + 1] = ("  %-20s %7s  %s"):format(list_sites({ failure.sensor }, 1), text.grouped(failure.dark), what)
     end
   end
   if #failures - spare > SHOWN_FAILURES then

@@ -9,6 +9,7 @@
 typedef struct {
     const dw_pattern *a;
     const dw_graph *network; /* if `a` is this network's pattern; else NULL */
+    const uint8_t *roles;    /* of that network's states; `have` lists those that are given */
     const double *costs;     /* by state, not negative; infinity forbids */
     const int32_t *have;     /* sensors that are in place; they cost 0, and plans leave them out */
     int32_t have_count;

@@ -22,8 +22,8 @@ static void flag_leaves(const dw_graph *graph, const dw_forest *deep, bool *leav
     }
 }
 
-dw_status dw_place_on_leaves(dw_task *task, const dw_pattern *a, int32_t root, bool *leaves, bool *added,
-                             int32_t *missed) {
+dw_status dw_place_on_leaves(dw_task *task, const dw_pattern *a, int32_t root, const dw_ints *given,
+                             bool *leaves, bool *added, int32_t *missed) {
     DW_CLEANUP(dw_graph_free) dw_graph graph = {0};
     DW_CLEANUP(dw_forest_free) dw_forest deep = {0};
     DW_CLEANUP(dw_observer_free) dw_observer observer = {0};
@@ -34,6 +34,8 @@ dw_status dw_place_on_leaves(dw_task *task, const dw_pattern *a, int32_t root, b
     flag_leaves(&graph, &deep, leaves);
 
     DW_TRY(dw_observer_start(&observer, a, NULL));
+    dw_observe(&observer, given->at, given->count);
+    for (int32_t i = 0; i < given->count; i++) leaves[given->at[i]] = false;
     for (int32_t state = 0; state < a->rows; state++)
         if (leaves[state]) dw_observe(&observer, &state, 1);
     *missed = 0;

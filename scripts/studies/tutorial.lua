@@ -26,11 +26,13 @@ print(net:info())
 -- ## The fewest sensors
 -- A network is *observable* if its sensors determine every flow and head, whatever the pipes' lengths and
 -- roughness. That takes a flow meter in each loop, and pressure sensors at most dead ends. The colour rule checks it.
+-- A utility knows the levels of its reservoirs and tanks already, and `known_sources` says so.
 
 -- %%
-local fewest = dw.placement.fewest(net)
+local known = { known_sources = true }
+local fewest = dw.placement.fewest(net, known)
 print(fewest)
-assert(dw.pattern.check(net, fewest.sensors).observable)
+assert(dw.pattern.check(net, fewest.sensors, known).observable)
 dw.show(dw.plot.map(net, { title = "The fewest sensors", sensors = fewest.sensors }))
 
 -- %% [markdown]
@@ -48,7 +50,7 @@ local function price(site)
   return net:node(node).tag == "lower" and 1.5 * device or device
 end
 
-local cheapest = dw.placement.cheapest(net, { cost = price })
+local cheapest = dw.placement.cheapest(net, { cost = price, known_sources = true })
 
 local prices, usual = dw.placement.costs(net, { cost = price }), 0
 for _, state in ipairs(net:states(fewest.sensors)) do -- what the plan above would cost

@@ -14,7 +14,7 @@ describe("the studies", function()
     local out = run("tutorial", "--set", "leak=3")
     fixtures.assert_contains(
       out,
-      "101 sensors, verified",
+      "100 sensors, verified",
       "cheapest:\ttrue",
       "4 sensors chosen",
       "1 leak and 1 meter fault"
