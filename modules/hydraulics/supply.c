@@ -35,8 +35,11 @@ static int32_t group_at(const dw_core *core, int32_t place) {
     return dw_set_leader(core->group_of, core->zone_of[place]);
 }
 
-/* What flowed round the loops of a group before it fell dry would take long to die away. */
+/* What flowed round the loops of a group before it fell dry would take long to die away. Its heads are
+ * levelled too, since a narrow pipe without flow would answer a difference of head with a flood. */
 static void still_dry_chains(dw_core *core) {
+    for (int32_t p = 0; p < core->layout.rows; p++)
+        if (dw_is_dry(core, p)) core->head[p] = core->head[core->layout.rows];
     for (int32_t c = 0; c < core->layout.chains; c++)
         if (dw_is_dry(core, core->layout.tail[c])) core->flow[c] = 0;
 }

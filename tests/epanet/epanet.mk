@@ -1,7 +1,7 @@
-# make test-epanet   rules, saved edits and changes of units, against EPANET 2.3.5 from the npm package epanet-js
+# make test-epanet   rules, saved edits and the models in NETWORKS, against EPANET 2.3.5 (the npm package epanet-js)
 
 .PHONY: test-epanet
 
 test-epanet: $(BUILD)/dowser test-packages
 	@tools/need-packages $(if $(shell command -v npm),,nodejs npm)
-	@$(BUILD)/dowser run tests/run.lua tests/epanet
+	@NETWORKS="$(NETWORKS)" $(BUILD)/dowser run tests/run.lua tests/epanet

@@ -31,23 +31,30 @@ function judge.solve(sources, with_quality)
   return cjson.decode(run.out)
 end
 
--- Where the network's own run differs from EPANET's answer, by over 2 cm or 0.2% of the largest flow; or nil.
-function judge.difference(net, answer)
-  if answer.error then return answer.error end
-  local ours = dw.hydraulics.simulate(net, { every = 3600 }):to_table()
-  local largest = 0
-  for _, flows in pairs(answer.flows) do
-    for _, flow in ipairs(flows) do
-      largest = math.max(largest, math.abs(flow))
+-- The greatest size in some lists by ID.
+function judge.largest(lists)
+  local size = 0
+  for _, values in pairs(lists) do
+    for _, value in ipairs(values) do
+      size = math.max(size, math.abs(value))
     end
   end
-  for what, tolerance in pairs { heads = 0.02, flows = math.max(0.002 * largest, 1e-5) } do
+  return size
+end
+
+-- Where the network's own run differs from EPANET's answer, or nil. A head that is cut off is not compared.
+-- By default heads may differ by 2 cm or 0.03% of their own size, and flows by 0.2% of the largest.
+function judge.difference(net, answer, allowed)
+  if answer.error then return answer.error end
+  local ours = dw.hydraulics.simulate(net, { every = 3600 }):to_table()
+  local relative = allowed and 0 or 3e-4
+  allowed = allowed or { heads = 0.02, flows = math.max(1e-5, 0.002 * judge.largest(answer.flows)) }
+  for what, tolerance in pairs(allowed) do
     for id, values in pairs(ours[what]) do
       for hour, value in ipairs(values) do
         local theirs = assert(answer[what][id], id)[hour]
-        local allowed = math.max(tolerance, 3e-4 * math.abs(value))
-        if math.abs(value - theirs) > allowed then
-          return ("%s of '%s' at %d:00: %g, and %g in EPANET"):format(what, id, hour - 1, value, theirs)
+        if not theirs or math.abs(value - theirs) > math.max(tolerance, relative * math.abs(value)) then
+          return ("%s of '%s' at %d:00: %g, and %s in EPANET"):format(what, id, hour - 1, value, theirs)
         end
       end
     end

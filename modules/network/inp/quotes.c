@@ -1,4 +1,4 @@
-/* Guessing that a faulty line holds an ID with a space and no quotes. */
+/* Guessing that a faulty line holds an ID with a space and no quotes, or a space that is none. */
 #include "network/inp/reader.h"
 
 #include <ctype.h>
@@ -55,6 +55,12 @@ static const char *likely_id(dw_inp *in) {
 }
 
 void dw_inp_hint_at_quotes(dw_inp *in) {
+    for (int32_t i = 0; i < in->words.count; i++) {
+        if (!strstr(in->words.at[i], "\xc2\xa0")) continue;
+        dw_set_message(in->task, "%s (a no-break space inside '%s' parts no words)", in->task->message,
+                       in->words.at[i]);
+        return;
+    }
     const char *id = likely_id(in);
     if (id && *id)
         dw_set_message(in->task, "%s (an ID with a space needs quotes: \"%s\")", in->task->message, id);
