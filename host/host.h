@@ -10,6 +10,8 @@ typedef struct {
     const char *chunk; /* DW_OWN_CHUNK and the file's path */
     const unsigned char *text;
     size_t length;
+    const unsigned char *code; /* compiled; empty for data */
+    size_t code_length;
 } dw_embedded_file;
 
 extern const dw_embedded_file dw_embedded_files[];

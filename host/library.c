@@ -3,11 +3,11 @@
 
 static int load_embedded(lua_State *L) {
     const dw_embedded_file *file = lua_touserdata(L, lua_upvalueindex(1));
-    if (strcmp(strrchr(file->chunk, '.'), ".lua") != 0) { /* data comes as a string */
+    if (file->code_length == 0) { /* data comes as a string */
         lua_pushlstring(L, (const char *)file->text, file->length);
         return 1;
     }
-    if (luaL_loadbufferx(L, (const char *)file->text, file->length, file->chunk, "t") != LUA_OK)
+    if (luaL_loadbufferx(L, (const char *)file->code, file->code_length, file->chunk, "b") != LUA_OK)
         return lua_error(L);
     lua_pushstring(L, file->name);
     lua_call(L, 1, 1);

@@ -23,15 +23,31 @@ for _, path in ipairs(arg) do
   table.insert(core and cores or files, core or { name = module_name(path), label = path, path = path })
 end
 
+local OCTAL = {}
+for byte = 0, 255 do
+  OCTAL[string.char(byte)] = ("\\%03o"):format(byte)
+end
+OCTAL["\n"] = '\\n"\n"'
+
+---@param name string
+---@param bytes string
+local function define(name, bytes)
+  print(('static const unsigned char %s[] = "%s";\n'):format(name, bytes:gsub('[%c"?\\\x80-\xff]', OCTAL)))
+end
+
+-- Lua files come compiled as well, with their debug information, since parsing them would slow every start.
 print '#include "host.h"\n'
 for i, file in ipairs(files) do
   local handle <close> = assert(io.open(file.path, "rb"))
-  local bytes = handle:read("a"):gsub(".", function(byte) return byte:byte() .. (byte == "\n" and ",\n" or ",") end)
-  print(("static const unsigned char file%d[] = {\n%s0};\n"):format(i, bytes))
+  local text = handle:read "a"
+  local is_lua = file.label:find "%.lua$"
+  define("file" .. i, text)
+  define("code" .. i, is_lua and string.dump(assert(load(text, "@dowser:" .. file.label, "t"))) or "")
 end
 print "const dw_embedded_file dw_embedded_files[] = {"
 for i, file in ipairs(files) do
-  print(('    {"%s", DW_OWN_CHUNK "%s", file%d, sizeof file%d - 1},'):format(file.name, file.label, i, i))
+  local parts = ("file%d, sizeof file%d - 1, code%d, sizeof code%d - 1"):format(i, i, i, i)
+  print(('    {"%s", DW_OWN_CHUNK "%s", %s},'):format(file.name, file.label, parts))
 end
 print "    {0}};"
 for _, core in ipairs(cores) do

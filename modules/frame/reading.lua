@@ -25,14 +25,15 @@ local function header_among(rows)
   return header and 2 * split > #rows and header or nil
 end
 
+---Whether a row is a title that a spreadsheet has padded, or its "sep=" line.
 ---@param row string[]
----@return integer
-local function filled(row)
+---@return boolean
+local function is_preamble(row)
   local count = 0
   for _, cell in ipairs(row) do
     count = count + (cell == "" and 0 or 1)
   end
-  return count
+  return count == 1 and (#row > 2 or row[1]:lower() == "sep=")
 end
 
 ---@param source string
@@ -46,7 +47,7 @@ local function find_header(source, path)
     local ok, rows, lines = options.attempt(tables.split, source, separator, path, FIRST_ROWS)
     local place = ok and header_among(rows)
     if place and (separator ~= "," or place == 1 or not tables.is_number(rows[place][1])) then
-      while rows[place + 1] and filled(rows[place]) == 1 and #rows[place] > 2 do -- a title, padded by a spreadsheet
+      while rows[place + 1] and is_preamble(rows[place]) do
         place = place + 1
       end
       return separator, place, rows[place], lines[place]

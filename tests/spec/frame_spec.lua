@@ -178,6 +178,7 @@ describe("a CSV file as a frame", function()
   it("is read as spreadsheets and pandas save it", function()
     for _, content in ipairs {
       "a,b\nx,1.5\ny,2000\n",
+      "sep=;\na;b\nx;1,5\ny;2000\n",
       "\u{feff}a;b\r\nx;1,5\r\ny;2.000,0\r\n",
       "Results\n\na\tb\nx\t1.5\n\ny\t2000",
       'Results,,\na,b,\n"x",1.5,\ny,"2,000.0",\n',

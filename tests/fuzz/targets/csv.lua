@@ -20,6 +20,7 @@ local READERS = {
   function(path) return dw.placement.sites(net, { join = path }) end,
   function(path) return dw.faults.read_zones(path) end,
   function(path) return dw.hydraulics.read_flows(path, net) end,
+  function(path) return tostring(dw.frame.read(path):describe()) end,
   function(path) return dw.matrix.read_csv(path) end,
 }
 
