@@ -23,6 +23,14 @@ describe("the studies", function()
     assert.near(3, tonumber(out:match "2024%-05%-01 2024%-05%-04 %S+ meter reads high Lower (%S+)"), 0.15)
   end)
 
+  it("run an observer, whose error dies out with an observable plan and not with one sensor fewer", function()
+    local out = run "observers"
+    assert.is_true(tonumber(out:match "logger at A: observable, and the error ends at (%S+) m") < 1e-3)
+    assert.is_true(tonumber(out:match "alone: not observable, and the error ends at (%S+) m") > 0.4)
+    local best, worst = out:match "\nB %S+ %S+ (%S+)\nJ %S+ %S+ (%S+)"
+    assert.is_true(tonumber(worst) > 5 * tonumber(best))
+  end)
+
   it("rebuild Table I for the files named", function()
     local folder <close> = shell.folder()
     local path = folder:path "counter.graphml"
