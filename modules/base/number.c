@@ -179,8 +179,9 @@ static char plain_character(const char **at) {
         return (char)(byte[2] - 0x60);
     }
     for (int32_t i = 0; byte[0] >= 0x80 && i < DW_COUNT(twins); i++) {
-        if (strncmp(*at, twins[i] + 1, strlen(twins[i] + 1)) != 0) continue;
-        *at += strlen(twins[i] + 1);
+        const char *twin = twins[i] + 1;
+        if (strncmp(*at, twin, strlen(twin)) != 0) continue;
+        *at += strlen(twin);
         return twins[i][0];
     }
     return *(*at)++;

@@ -308,11 +308,12 @@ describe("dowser leaks", function()
     assert.matches("2%.8 +0%.00 +0%.0%% +%d+%% +%d+%% +100%%.*40 +0%.00 +0%.0%% +0%% +0%% +0%%", run.out)
   end)
 
-  it("reports days without rows as an outage", function()
+  it("joins several files, and reports the days between them as an outage", function()
     local readings = with { leak("C", 2, 60, 70) }
-    local folder <close> = folder_with(rows(readings, function(i) return i <= 40 * 24 or i > 43 * 24 and i < 1920 end))
+    local folder <close> = folder_with(rows(readings, function(i) return i <= 40 * 24 end))
+    rows(readings, function(i) return i > 43 * 24 and i <= 80 * 24 end):save(folder:path "later.csv")
     for _, flags in ipairs { "--adapt", "--train-until 2024-02-01 --window 24:00" } do
-      local run = folder:shell('"$DOWSER" leaks zones.csv readings.csv ' .. flags)
+      local run = folder:shell('"$DOWSER" leaks zones.csv later.csv readings.csv ' .. flags)
       assert.matches("every meter missing from 2024%-02%-10 00:00 until 2024%-02%-13 00:00\n", run.out)
     end
   end)
