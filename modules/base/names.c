@@ -65,7 +65,17 @@ dw_status dw_names_add(dw_names *names, const char *name, int32_t *index) {
     return DW_OK;
 }
 
+static dw_status copy_whole(dw_names *to, const dw_names *from) {
+    dw_put_bytes(&to->text, from->text.bytes, from->text.length);
+    to->slots = dw_alloc(from->slot_count, sizeof *to->slots);
+    if (!to->slots || to->text.failed) return DW_ENOMEM;
+    to->slot_count = from->slot_count;
+    memcpy(to->slots, from->slots, from->slot_count * sizeof *to->slots);
+    return DW_COPY(to->starts, from->starts);
+}
+
 dw_status dw_names_copy(dw_names *to, const dw_names *from, const bool *dropped) {
+    if (!dropped && !to->slots && dw_names_count(from) > 0) return copy_whole(to, from);
     DW_TRY(dw_names_reserve(to, dw_names_count(from)));
     for (int32_t i = 0, index; i < dw_names_count(from); i++)
         if (!dropped || !dropped[i]) DW_TRY(dw_names_add(to, dw_name(from, i), &index));
