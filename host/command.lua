@@ -2,6 +2,7 @@
 local argparse = require "dowser.host.argparse"
 local base = require "dowser.core.base"
 local dw = require "dowser"
+local figures = require "dowser.host.options.figures"
 local geojson = require "dowser.host.options.geojson"
 local options = require "dowser.base.options"
 local repeatable = require "dowser.host.repeatable"
@@ -20,7 +21,6 @@ local text = require "dowser.base.text"
 local command = {}
 
 local JSON_FORMAT = 1
-local PICTURES = { ".png", ".pdf" } -- the writer of .svg saves these too
 
 ---Add the NET argument and the options for reading it.
 ---@param parser table
@@ -133,8 +133,10 @@ function command.report(args, result, writers, written)
       dw.table.write_json(path, document)
     elseif format == ".html" and not writers.html then
       pages[#pages + 1] = path -- they come last, to list the other files
+    elseif options.contains(figures.FORMATS, format) then
+      figures.write(path, writers.svg, args)
     else
-      writers[options.contains(PICTURES, format) and "svg" or format:sub(2)](path)
+      writers[format:sub(2)](path)
     end
   end
   if pages[1] then require("dowser.host.command_page").save(pages, args.network, summary(args, result), writers) end
@@ -171,7 +173,7 @@ end
 ---@param spec dowser.Command
 ---@return string[]
 local function formats_of(spec)
-  local formats = options.joined(spec.formats, options.contains(spec.formats, ".svg") and PICTURES or {})
+  local formats = options.joined(spec.formats, options.contains(spec.formats, ".svg") and { ".png", ".pdf" } or {})
   return options.joined(formats, options.contains(formats, ".html") and {} or { ".html" })
 end
 
@@ -208,6 +210,7 @@ function command.parser(name, spec)
   parser:flag("--json", "Print the result as JSON.")
   local formats = text.list(formats_of(spec), "or")
   parser:option("-o --output", "Write a " .. formats .. " file. May be repeated."):argname("FILE"):count "*"
+  if options.contains(spec.formats, ".svg") then figures.add(parser) end
   if options.contains(spec.formats, ".geojson") then geojson.add(parser) end
   command.run_options(parser)
   return tidy_help(parser)
@@ -244,6 +247,7 @@ end
 ---@param args table
 local function check_outputs(spec, args)
   if not writes(args, ".geojson") then geojson.warn_if_idle(args) end
+  figures.check(args)
   base.guard_inputs() -- also those that a cost file reads, and against outputs besides -o
   for _, path in ipairs(args.output) do
     if not options.contains(formats_of(spec), text.extension(path)) then

@@ -3,7 +3,7 @@
 local base = require "dowser.core.base"
 local capture = require "dowser.notebook.capture"
 local cells = require "dowser.notebook.cells"
-local context = require "dowser.base.context"
+local figures = require "dowser.host.options.figures"
 local html = require "dowser.notebook.html"
 local manifest = require "dowser.host.manifest"
 local page = require "dowser.notebook.page"
@@ -26,17 +26,6 @@ local function written_by(write, extension)
   local _ <close> = setmetatable({}, { __close = function() os.remove(path) end })
   write(path)
   return (base.read_text(path))
-end
-
----The figure itself is wanted, and not its file, which lacks what hovering needs.
----@param write fun(path: string)
----@return dowser.Figure
-local function figure_of(write)
-  local figure
-  context.on_save = function(saved) figure = saved end
-  local _ <close> = setmetatable({}, { __close = function() context.on_save = nil end })
-  local svg = written_by(write, ".svg")
-  return figure or { svg = svg }
 end
 
 ---Only a long fraction is rounded, so that a name such as 1.10 stays as it is.
@@ -93,7 +82,7 @@ end
 ---@param parts string[]
 ---@param writers table<string, function>
 local function add_outputs(parts, writers)
-  parts[#parts + 1] = writers.svg and page.output { figure = figure_of(writers.svg) }
+  parts[#parts + 1] = writers.svg and page.output { figure = figures.caught(writers.svg) }
   local rows = writers.csv and table_of(written_by(writers.csv, ".csv")) or ""
   if rows ~= "" then parts[#parts + 1] = (running.rows and "<h2>" .. running.rows .. "</h2>\n" or "") .. rows end
 end

@@ -6,6 +6,7 @@ local digests = require "dowser.core.notebook"
 local dw = require "dowser"
 local grid = require "dowser.host.sweep.grid"
 local inspect = require "dowser.base.inspect"
+local ledger = require "dowser.host.sweep.ledger"
 local manifest = require "dowser.host.manifest"
 local options = require "dowser.base.options"
 local paths = require "dowser.core.paths"
@@ -94,6 +95,7 @@ end
 function jobs.run(job)
   local result, checking = nil, os.getenv(jobs.CHECKING) ~= nil
   recorder.start(checking)
+  if checking then ledger.checking = { sweeps = {} } end -- for the sweeps of the job itself
   local function work()
     repeatable.start(job.seed, job.settings)
     require "dowser.host.study_path"(job.script)

@@ -8,7 +8,7 @@ local text = require "dowser.base.text"
 
 ---@class dowser.SweepLedger
 ---@field sweeps dowser.SweepRecord[] of this run
----@field checking dowser.Manifest|nil the record that `verify` is checking; every job then runs again
+---@field checking { sweeps?: dowser.SweepRecord[], printed?: table }|nil under `verify`, the old manifest
 local ledger = { sweeps = {} }
 
 ---@param sweeps any

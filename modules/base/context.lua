@@ -7,7 +7,7 @@
 ---@field doubts string[] why the run may not repeat
 ---@field sink dowser.Sink|nil takes what is printed and shown
 ---@field script string|nil the path of the script that runs
----@field on_save fun(figure: dowser.Figure)|nil hears of each figure that is saved
+---@field on_save fun(figure: dowser.Figure)|nil takes each figure that would be saved, in place of its file
 local context = { seed = 1, settings = {}, doubts = {} }
 
 ---Note why the run may not give the same result again.

@@ -5,13 +5,13 @@ local options = require "dowser.base.options"
 
 local class = {}
 
----A table of results with named columns. No method changes it; `#frame` is its number of rows.
+---A table of results with named columns. No method changes it; `#frame` is its number of rows, and `frame[i]` a row.
 ---@class dowser.Frame
 ---@operator len: integer
 local Frame = {}
 
 class.Frame = Frame
-class.meta = { __name = "dowser.Frame", __index = Frame }
+class.meta = { __name = "dowser.Frame", __jsonlist = true }
 
 ---@class dowser.FrameParts
 ---@field names string[]
@@ -90,6 +90,16 @@ end
 ---@param frame dowser.Frame
 ---@return integer
 function class.meta.__len(frame) return class.parts(frame).rows end
+
+---A method, or a row as a record, so that a frame also serves where a list of records is wanted.
+---@param frame dowser.Frame
+---@param key any
+---@return any
+function class.meta.__index(frame, key)
+  if type(key) ~= "number" then return Frame[key] end
+  if key % 1 ~= 0 or key < 1 or key > #frame then return nil end
+  return class.take(frame, columns.rows { key }):records()[1]
+end
 
 ---The names of the columns, in order.
 ---@return string[]

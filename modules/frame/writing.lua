@@ -134,10 +134,20 @@ for mark in ("#$%&_{}"):gmatch "." do
   LATEX_MARKS[mark] = "\\" .. mark
 end
 
+-- pdfLaTeX stops at these signs and at Greek letters, unless they come as formulas.
+local LATEX_SIGNS =
+  { ["−"] = "$-$", ["≤"] = "$\\le$", ["≥"] = "$\\ge$", ["≈"] = "$\\approx$", ["∞"] = "$\\infty$" }
+local GREEK =
+  "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho \z
+  σsigma τtau υupsilon φphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega"
+for letter, name in GREEK:gmatch "([\x80-\xff]+)(%w+)" do
+  LATEX_SIGNS[letter] = "$\\" .. name .. "$"
+end
+
 ---@type dowser.TableSyntax
 local LATEX = {
   text = function(words)
-    local escaped = words:gsub("%c", " "):gsub("%p", LATEX_MARKS)
+    local escaped = words:gsub("%c", " "):gsub("%p", LATEX_MARKS):gsub(utf8.charpattern, LATEX_SIGNS)
     return (
       escaped:gsub("([-,])()", function(mark, after) return escaped:sub(after, after) == mark and mark .. "{}" end)
     )

@@ -27,6 +27,7 @@ figures.SIZE = { width = "integer", width_mm = "number" }
 ---@field width integer in the SVG's own pixels
 ---@field height integer
 ---@field width_mm? number if it was sized for print
+---@field redraw? fun(width_mm: number): dowser.Figure draws it again from the same arguments, for print
 ---@field targets? fun(): table for a map on a page: where its elements are, and their names
 local Figure = {}
 
@@ -66,19 +67,25 @@ local function rendered(figure, dpi)
   return core.render(figure.svg, inches, inches * figure.height / figure.width, dpi)
 end
 
+---@class dowser.SaveOptions
+---@field width_mm? number lay it out again at this width, from the network or lists that it was drawn from
+---@field dpi? number of a PNG: 600 for a figure that is sized in mm, and else 192, or twice its pixels
+
 ---Write the figure as .svg, .png or .pdf, whole or not at all.
 ---@param path string
----@param opts? { dpi?: number } of a PNG: 600 for a figure that is sized in mm, and else 192, or twice its pixels
+---@param opts? dowser.SaveOptions
 function Figure:save(path, opts)
   options.expect("save", "the path", path, "string")
   local format = text.extension(path)
   options.expect("save", "extension", format, { ".svg", ".png", ".pdf" })
-  local dpi = options.check("save", opts, { dpi = "number" }).dpi
+  opts = options.check("save", opts, { dpi = "number", width_mm = "number" })
+  local dpi = opts.dpi
   if dpi and format ~= ".png" then options.fail("save: dpi is for .png, and %s has no pixels", format) end
   if dpi and not (dpi >= 1 and dpi <= 9600) then options.fail("save: dpi must be from 1 to 9600, not %s", dpi) end
-  if format == ".png" then dpi = dpi or self.width_mm and 600 or 2 * SCREEN_DPI end
-  base.write_file(path, format == ".svg" and self.svg or rendered(self, dpi))
-  if context.on_save then context.on_save(self) end
+  local figure = opts.width_mm and self.redraw(opts.width_mm) or self
+  if context.on_save then return context.on_save(figure) end
+  if format == ".png" then dpi = dpi or figure.width_mm and 600 or 2 * SCREEN_DPI end
+  base.write_file(path, format == ".svg" and figure.svg or rendered(figure, dpi))
 end
 
 ---A length in pixels, from an option such as `width` or from its twin in mm.

@@ -9,9 +9,8 @@ local typeset = require "dowser.plot.typeset"
 local function column_lefts(list, columns)
   local widths, lefts = {}, { 0 }
   for i, figure in ipairs(list) do
-    options.expect("panels", "each item", figure, "Figure")
     if (figure.width_mm == nil) ~= (list[1].width_mm == nil) then
-      options.fail "panels: give all the figures a width_mm, or none of them"
+      options.fail "panels: give all the figures a width_mm, or give the whole one"
     end
     local column = (i - 1) % columns + 1
     widths[column] = math.max(widths[column] or 0, figure.width)
@@ -23,14 +22,20 @@ local function column_lefts(list, columns)
 end
 
 ---@param list dowser.Figure[]
----@param opts { columns?: integer, title?: string, subtitle?: string }|nil
+---@param opts { columns?: integer, title?: string, subtitle?: string, width_mm?: number }|nil
 ---@return dowser.Figure
 return function(list, opts)
   options.expect("panels", "the figures", list, "table")
-  opts = options.check("panels", opts, { columns = "integer", title = "string", subtitle = "string" })
+  opts =
+    options.check("panels", opts, { columns = "integer", title = "string", subtitle = "string", width_mm = "number" })
   if #list == 0 then options.fail "panels: expected a list of one figure or more" end
   local columns = opts.columns or 2
   if columns < 1 then options.fail("panels: columns must be 1 or more, not %d", columns) end
+  list = options.joined(list, {})
+  for i, figure in ipairs(list) do
+    options.expect("panels", "each item", figure, "Figure")
+    list[i] = opts.width_mm and figure.redraw(opts.width_mm / math.min(columns, #list)) or figure
+  end
   local lefts, parts = column_lefts(list, columns), {}
   local width = lefts[#lefts]
   local width_mm = list[1].width_mm and list[1].width_mm * width / list[1].width

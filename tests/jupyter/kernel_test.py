@@ -159,6 +159,8 @@ class Cells(WithKernel):
         self.assertTrue(drawing.tag.endswith("svg"))
         self.assertIn("<td>&lt;script&gt;</td>", dict(outputs)["execute_result"]["data"]["text/html"])
         self.assertEqual([], list(Path().glob("*.svg")))
+        _, outputs = self.execute("dw.frame.new { id = { '<b>' }, share = { 1 / 3 } }")
+        self.assertRegex(dict(outputs)["execute_result"]["data"]["text/html"], "<td>&lt;b&gt;</td><td[^>]*>0.333333<")
 
     def test_reports_errors_with_their_line(self):
         self.execute("local function f()\n  error 'boom'\nend")

@@ -139,6 +139,11 @@ describe("a frame", function()
     assert.are.same({ tree = 3, fewest = 2 }, sizes)
   end)
 
+  it("serves as a list of records", function()
+    assert.are.same({ { method = "fewest", seed = 2 } }, { runs()[4], runs()[6] })
+    assert.are.equal(dw.table.json { table.unpack(runs():records()) }, dw.table.json(runs()))
+  end)
+
   it("works with no rows", function()
     local none = runs():filter { seed = 9 }
     assert.are.equal("method,cost\n", none:group("method"):mean("cost"):sort("cost"):csv())
@@ -208,6 +213,7 @@ describe("a frame for a paper", function()
     local latex = awkward():latex()
     fixtures.assert_contains(latex, "\\begin{tabular}{lr}", "a\\_b", "$-1.5$ \\\\", " 2.0 \\\\")
     fixtures.assert_contains(latex, "{[}1{]} 5\\% \\& \\$x\\textasciicircum{}2\\$ \\textbackslash{}emph\\{y\\} -{}-")
+    fixtures.assert_contains(dw.frame.new({ x = { "Δh ≤ σ" } }):latex(), "$\\Delta$h $\\le$ $\\sigma$")
     fixtures.assert_contains(dw.frame.new({ x = { 1.5e-9, 1 } }):latex(), "$1.5 \\times 10^{-9}$")
   end)
 
