@@ -59,7 +59,7 @@ return {
     local series = dw.faults.read_readings(args.readings, zones, how)
     readings.tell(series)
     local opts = { stuck = args.stuck ~= "never" and args.stuck }
-    for key in ("adapt train_until residuals window sigmas threshold unit method lambda"):gmatch "%S+" do
+    for key in ("adapt train_until residuals window sigmas threshold method lambda"):gmatch "%S+" do
       opts[key] = args[key]
     end
     opts.known = args.known and dw.faults.read_known(args.known, zones, { encoding = args.encoding })
