@@ -123,7 +123,7 @@ local function read_headings(column, header, others, unit_rows)
   column.heading, column.labels, column.marks = heading, {}, words.parts(heading)
   column.roles, column.role = words.roles(heading)
   column.name, column.generic = heading, column.marks.name == "" or words.unit(heading) ~= nil
-  column.unit = words.unit(heading)
+  column.unit = words.unit(heading) or column.generic and column.marks.unit or nil
   for _, row in ipairs(others) do
     stacked = stacked or (row[column.number] or "") ~= ""
     note_cell(column, row[column.number] or "", unit_rows[row])

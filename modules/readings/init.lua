@@ -9,6 +9,7 @@ return {
   new = series.new,
   refuse = series.refuse,
   flow_factors = require("dowser.readings.flows").flow_factors,
+  measure = require("dowser.readings.measure").measure,
   bind = sensors.bind,
   heads = sensors.heads,
   model_times = require("dowser.readings.model_times").model_times,

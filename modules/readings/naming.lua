@@ -50,9 +50,7 @@ local function label_keys(plan)
   local named, others = {}, {}
   for k, number in ipairs(plan.keys) do
     local column = plan.columns[number]
-    if column.role ~= "unit" then
-      table.insert(column.role == "tag" and column.kind == "text" and named or others, k)
-    end
+    if column.role ~= "unit" then table.insert(column.role == "tag" and named or others, k) end
   end
   return options.joined(named, others)
 end

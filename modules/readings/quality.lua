@@ -24,8 +24,7 @@ local OPC_GOOD, OPC_GOOD_IN_WINCC, OPC_UA_UNCERTAIN = 192, 128, 0x40000000
 ---@param word string
 ---@return boolean|nil
 function quality.verdict(word)
-  local spaced = words.fold((word:sub(1, 100):gsub("(%l)(%u)", "%1 %2")))
-  return VERDICTS[spaced:match "[%a\x80-\xff]+"]
+  return VERDICTS[words.spaced(word):match "[%a\x80-\xff]+"]
 end
 
 ---@param word string
@@ -50,7 +49,7 @@ end
 ---@param heading string
 ---@return boolean|nil
 local function verdict_of_yes(heading)
-  for word in words.fold((heading:gsub("(%l)(%u)", "%1 %2"))):gmatch "%a+" do
+  for word in words.spaced(heading):gmatch "%a+" do
     if word == "validity" then return true end
     if #word > 1 and VERDICTS[word] ~= nil then return VERDICTS[word] end
   end

@@ -108,9 +108,11 @@ function report.save(readings, path)
   end
   for k, name in ipairs(readings.columns) do
     local heading, factor, added = saved_form(readings, name)
+    local log = readings.log and readings.log.columns[name] or {}
+    local is_derived = factor ~= 1 or added ~= 0 or log.volumes or (log.moved or 0) > 0
     header[k + 1] = heading
     for i, value in ipairs(readings.values[name]) do
-      if factor ~= 1 or added ~= 0 then value = tonumber(("%.12g"):format(value * factor + added)) end
+      if is_derived then value = tonumber(("%.10g"):format(value * factor + added)) end
       if rows[i] then rows[i][heading] = value == value and value or nil end
     end
   end

@@ -112,6 +112,18 @@ end
 ---@param path string
 function Readings:save(path) report.save(self, path) end
 
+---What each column holds: its site, unit, span, step and gaps, and what the reader dropped.
+---@return dowser.ReadingsOverview
+function Readings:overview() return require "dowser.readings.overview"(self) end
+
+---A chart with a panel for each column, or for the first 60.
+---@param opts? { columns?: string[], title?: string } the columns by name or by tag
+---@return dowser.Figure
+function Readings:chart(opts)
+  opts = options.check("chart", opts, { columns = "table", title = "string" })
+  return require "dowser.readings.report.chart"(self, opts)
+end
+
 ---One line on what the reader changed or skipped, or nil if it took the files as they were.
 ---@return string|nil
 function Readings:changes()

@@ -56,6 +56,13 @@ function words.fold(name)
   return (folded:gsub("[%s_]+", " "))
 end
 
+---As fold, but also with a space in "TagName" and "OPCQuality".
+---@param name string
+---@return string
+function words.spaced(name)
+  return words.fold((name:sub(1, LONGEST):gsub("(%l)(%u)", "%1 %2"):gsub("(%u)(%u%l)", "%1 %2")))
+end
+
 ---The role of a cell that is one word, such as "time", "tag" or "quality".
 ---@param cell string
 ---@return string|nil
@@ -67,7 +74,7 @@ function words.role(cell) return #cell <= 30 and ROLES[words.fold(cell):gsub("[ 
 ---@return string|nil last
 function words.roles(cell)
   local roles, last = {}, nil
-  for word in words.fold((cell:sub(1, LONGEST):gsub("(%l)(%u)", "%1 %2"))):gmatch "[%w#\x80-\xff]+" do
+  for word in words.spaced(cell):gmatch "[%w#\x80-\xff]+" do
     last = ROLES[word]
     if last then roles[last] = true end
   end
@@ -112,7 +119,7 @@ end
 ---@return string|nil unit
 local function without_unit(name)
   for start in name:gmatch "[%s,_/:]()" do
-    local unit = name:sub(start):gsub("^(%w+)_(%a+)$", "%1/%2")
+    local unit = name:sub(start):gsub("^%s+", ""):gsub("^(%w+)_(%a+)$", "%1/%2")
     local kind = #unit <= 16 and units.kind(unit)
     if kind and (#unit > 2 or unit:lower() == "m" or unit:find "^[fm][t3]$" or unit:find "°") then
       return trimmed(name:sub(1, start - 1)):gsub(" in$", ""), unit

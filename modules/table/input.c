@@ -79,7 +79,6 @@ dw_status dw_input_open(dw_task *task, const char *path, dw_input *input) {
     if (input->stored > DW_LARGEST_FILE) return refuse_size(task, input);
     DW_TRY(fetch(task, input));
     DW_TRY(refuse_other_packing(task, input));
-    input->archive = starts_with(&input->waiting, "PK\3\4");
     return starts_with(&input->waiting, "\x1f\x8b\x08") ? start_gzip(input) : DW_OK;
 }
 
@@ -126,6 +125,7 @@ static dw_status pass_on(dw_task *task, dw_input *input, dw_buffer *out) {
 
 static dw_status check_piece(dw_task *task, dw_input *input, const char *piece, size_t length) {
     const char *path = input->path.bytes, *end = piece + length, *line = end;
+    if (input->size == 0) input->archive = length >= 4 && memcmp(piece, "PK\3\4", 4) == 0;
     input->size += (int64_t)length;
     if (input->size > DW_LARGEST_FILE) return refuse_size(task, input);
     if (input->archive) return DW_OK;

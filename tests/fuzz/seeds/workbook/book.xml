@@ -1,0 +1,1 @@
+<a><workbookPr date1904="1"/><sheet name="S" id="r1"/><Relationship Id="r1" Type="/worksheet" Target="s"/><row><c t="str"><v>time</v></c><c t="str"><v>A</v></c></row><row><c><v>1</v></c><c><v>2</v></c></row></a>

@@ -1,0 +1,1 @@
+<worksheet><sheetData><row r="1"><c r="A1" t="s"><v>0</v></c><c r="B1" t="inlineStr"><is><r><t>A_x000D_</t></r><rPh><t>a</t></rPh></is></c></row><row><c s="1"><v>45364.5</v></c><c t="n"><v>1.125</v></c></row><row r="4"><c s="3"><v>0.5</v></c><c t="b"><v>1</v></c></row></sheetData></worksheet>
