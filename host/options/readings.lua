@@ -11,17 +11,15 @@ local readings = {}
 ---@return string
 local function to_number(word) return tonumber(word), ("--missing takes a number, not '%s'"):format(word) end
 
----Add the READINGS arguments, which come last, and the options for reading them. Those that the parser has already
----are left as they are. `readings` and `tags` name input files.
+---Add the READINGS arguments, which come last, and the options for reading them. The parser may already have
+---its own --dates, --step and --encoding. `readings` and `tags` name input files.
 ---@param parser table
 function readings.add(parser)
   local has = {}
   for _, option in ipairs(parser._options) do
     has[option._name] = true
   end
-  local function add(name, argname, description)
-    return not has[name] and parser:option(name, description):argname(argname)
-  end
+  local function add(name, argname, description) return parser:option(name, description):argname(argname) end
   parser:argument("readings", "Files of readings, wide or long: CSV, gzip or .xlsx."):argname("READINGS"):args "+"
   add("--tags", "CSV", "What the names in the files stand for: tag, kind, id, and perhaps unit and elevation.")
   add("--unit", "UNIT", "The unit of columns that name none, such as L/s, bar, mAOD, or m3 for totalisers.")
@@ -38,7 +36,9 @@ function readings.add(parser)
     :count("*")
     :convert(to_number)
   add("--good", "WORD", "A quality word or code that is good; all others are then bad. May be repeated."):count "*"
-  add("--encoding", "NAME", "The encoding of the input files, such as GBK, if it is not found out.")
+  if not has["--encoding"] then
+    add("--encoding", "NAME", "The encoding of the input files, such as GBK, if it is not found out.")
+  end
 end
 
 ---The options for dw.readings.read that the user gave.

@@ -87,7 +87,7 @@ function alignment.align(columns, given)
   local tracks, rhythms = {}, {}
   for k, column in ipairs(columns) do
     tracks[k], rhythms[k] = column.track, steps.rhythm(column.track)
-    column.log.step = rhythms[k].step
+    column.log.step = rhythms[k].regular and rhythms[k].step or nil
   end
   local early = early_rhythms(rhythms)
   local step = given or common_step(early)

@@ -91,23 +91,23 @@ end
 ---@return string[] places the file and line of each
 local function read_tags(path, encoding)
   local sheet = tables.read_csv(path, { columns = { "tag", "kind", "id" }, encoding = encoding })
-  local places = {}
+  local places, rows = {}, sheet.rows --[[@as table[] ]]
   for _, column in ipairs(sheet.columns) do
     local unit = units.describe(words.parts(column).unit)
     if column:find "^elevation" then
       local elevations, size = tables.numbers(sheet, column), unit and unit.size or 1
-      for i, row in ipairs(sheet.rows) do
+      for i, row in ipairs(rows) do
         row.elevation = elevations[i] and elevations[i] * size or not tables.is_gap(row[column]) and row[column] or nil
       end
     end
   end
-  for i, row in ipairs(sheet.rows) do
+  for i, row in ipairs(rows) do
     places[i] = ("%s:%d"):format(path, sheet.lines[i])
     row.unit = row.unit or row.units
     row.unit = row.unit and not tables.is_gap(row.unit) and row.unit or nil
   end
-  if #sheet.rows == 0 then error(path .. ":1: there are no tags below the header", 0) end
-  return sheet.rows, places
+  if #rows == 0 then error(path .. ":1: there are no tags below the header", 0) end
+  return rows, places
 end
 
 ---What is wrong with a tag, or nil.

@@ -21,7 +21,7 @@ local MANY_CONFLICTS, CONFLICT_SHARE, BACKWARDS_SHARE = 10, 0.3, 0.95
 ---@field volumes? "totaliser"|"interval" how volumes became flows
 ---@field rollovers? integer
 ---@field repeats? integer readings in an hour that a clock without a zone repeats
----@field step? integer seconds, as it was logged
+---@field step? integer seconds, as it was logged, if that is regular
 ---@field moved? integer readings that were moved to the common times
 
 ---@class dowser.CleanColumn

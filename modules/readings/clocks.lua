@@ -109,7 +109,7 @@ local function own_zones(sources, zoned)
     local name = not source.with_offset and (source.plan.clock or source.plan.preamble.time_zone)
     zones[source] = name and (source.plan.names_zone and time_zones.load or time_zones.find)(name) or nil
     first_name = first_name or zones[source] and name
-    differ = differ or source.with_offset or source.plan.names_zone or zones[source] and name ~= first_name
+    if source.with_offset or source.plan.names_zone or zones[source] and name ~= first_name then differ = true end
   end
   for _, source in ipairs(not zoned and differ and sources or {}) do
     if not (source.with_offset or zones[source]) then

@@ -163,7 +163,7 @@ local function best_layout(source, path, most)
   local best
   for _, separator in ipairs(SEPARATORS) do
     local ok, rows, lines = options.attempt(tables.split, source, separator, path, most)
-    local found = ok and layout_of(rows, lines, separator)
+    local found = ok and layout_of(rows, lines, separator) or nil
     local better = found and (not best or found.count > best.count)
     if better or found and best and found.count == best.count and #rows[found.header] > #best.rows[best.header] then
       best = found

@@ -34,6 +34,7 @@ local FAULTS = {
 ---@field start? string the date of time 0, such as "2024-03-04"; by default the times are elapsed
 ---@field faults? dowser.LoggerFault[] applied in order
 ---@field seed? integer dw.seed() by default
+
 local OPTIONS =
   { sites = "table", noise = "number", flow_noise = "number", start = "string", faults = "table", seed = "integer" }
 
@@ -90,7 +91,8 @@ end
 ---@return number
 local function time_of(readings, word)
   local time, problem = readings:time(word)
-  return time or options.fail("measure: %s", problem)
+  if not time then options.fail("measure: %s", problem) end
+  return time --[[@as number]]
 end
 
 ---@param readings dowser.Readings changed in place

@@ -49,7 +49,7 @@ local function survey(readings, name, column)
       column.count, first, last = column.count + 1, first or times[i], times[i]
     end
   end
-  if not first then return end
+  if not (first and last) then return end
   column.start, column["end"], column.low, column.high = readings:format(first), readings:format(last), low, high
   if column.gaps > 0 then
     column.longest_gap = { start = readings:format(longest[1]), ["end"] = readings:format(longest[2]) }

@@ -153,7 +153,8 @@ end
 ---@return dowser.Readings
 function reading.read(path, opts)
   options.expect("read", "the path", path, "string|table")
-  local paths = list_of("each path", path, "string") or options.fail "read: there is no file to read"
+  local paths = list_of("each path", path, "string") or {}
+  if not paths[1] then options.fail "read: there is no file to read" end
   opts = check_options(opts)
   local catalogue = catalogues.new(opts)
   local sources = read_sources(paths, catalogue, opts)

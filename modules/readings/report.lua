@@ -112,7 +112,7 @@ function report.save(readings, path)
     local is_derived = factor ~= 1 or added ~= 0 or log.volumes or (log.moved or 0) > 0
     header[k + 1] = heading
     for i, value in ipairs(readings.values[name]) do
-      if is_derived then value = tonumber(("%.10g"):format(value * factor + added)) end
+      if is_derived then value = tonumber(("%.10g"):format(value * factor + added)) or value end
       if rows[i] then rows[i][heading] = value == value and value or nil end
     end
   end

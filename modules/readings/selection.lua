@@ -135,7 +135,7 @@ local function group_by_site(all)
     local site = found.parts and not found.skipped and found.site
     if site then
       local namesake = by_name[site.id]
-      local group = by_key[key_of(site)] or namesake and not (site.kind and namesake.site.kind) and namesake
+      local group = by_key[key_of(site)] or namesake and not (site.kind and namesake.site.kind) and namesake or nil
       if not group then
         local name = site.id
         while by_name[name] do

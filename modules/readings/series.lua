@@ -12,7 +12,7 @@ local FIRST_TIMES = 1000
 
 ---@class dowser.ColumnSite
 ---@field id string
----@field kind? "pressure"|"flow"
+---@field kind? string pressure or flow
 ---@field elevation? number m, the logger's own
 ---@field datum? boolean the readings are heads
 

@@ -51,7 +51,9 @@ local function read_table(stream, path, catalogue, opts)
   local _ <close> = closing(stream)
   local start, guessed = core.start(stream)
   if guessed then warn_of_guess(start, path) end
-  local layout = layouts.find(start, path) or layouts.refuse(start, path)
+  local layout = layouts.find(start, path)
+  if not layout then layouts.refuse(start, path) end
+  ---@cast layout -nil
   local plan = planning.plan(layout, path, catalogue, opts.dates)
   if not plan.values[1] then error(("%s:%d: no column holds readings"):format(path, plan.header_line), 0) end
   plan.decimal, plan.zoned = opts.decimal, opts.time_zone ~= nil

@@ -112,7 +112,8 @@ function time_zones.load(name)
   local names = zone_names()
   if not names[1] then options.fail("the time zone '%s' needs the package tzdata, in %s", name, folder()) end
   local message = options.unknown("time zone", name, names)
-  return options.fail("%s", (message:gsub("%(known: .*", "(give one such as Europe/Rome, UTC or +01:00)")))
+  local hinted = message:gsub("%(known: .*", "(give one such as Europe/Rome, UTC or +01:00)")
+  return options.fail("%s", hinted) --[[@as dowser.TimeZone]]
 end
 
 return time_zones

@@ -75,7 +75,7 @@ local KINDS = { flow = "flow", volume = "flow", pressure = "pressure", head = "p
 
 ---The kind of site at which a unit is read, or nil if the unit is not known.
 ---@param word string|nil
----@return "flow"|"pressure"|"other"|nil
+---@return string|nil kind flow, pressure or other
 function units.kind(word)
   local unit = units.describe(word)
   return unit and KINDS[unit.measures]

@@ -85,8 +85,10 @@ local function long(random, tags, stamps, style)
   local header, rows, by_tag = append({}, table.unpack(style.clock[1])), {}, random(2) == 1
   append(header, "Area", "TagName", "Unit", "Max", pick(random, { "Value", "Mean" }), style.quality and "Quality")
   for k = 0, #tags * #stamps - 1 do
-    local i, tag = by_tag and k % #stamps + 1 or k // #tags + 1, tags[by_tag and k // #stamps + 1 or k % #tags + 1]
-    rows[k + 1] = append(append({}, table.unpack(stamps[i])), "East", tag.label, tag.unit[1], "500", table.unpack(tag.cells[i]))
+    local i, tag =
+      by_tag and k % #stamps + 1 or k // #tags + 1, tags[by_tag and k // #stamps + 1 or k % #tags + 1]
+    rows[k + 1] =
+      append(append({}, table.unpack(stamps[i])), "East", tag.label, tag.unit[1], "500", table.unpack(tag.cells[i]))
   end
   return { header }, rows
 end
@@ -147,7 +149,10 @@ describe("a series in a mix of shapes", function()
         local size = 1000 * require("dowser.table").flow_unit(readings.units[name])
         for i, value in ipairs(values) do
           local read = readings.values[name][i] * size
-          assert(value and math.abs(read - value) < 1e-3 or not value and read ~= read, ("%s %d: %s, not %s"):format(name, i, read, value))
+          assert(
+            value and math.abs(read - value) < 1e-3 or not value and read ~= read,
+            ("%s %d: %s, not %s"):format(name, i, read, value)
+          )
         end
       end
     end)

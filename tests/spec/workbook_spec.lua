@@ -8,7 +8,9 @@ local DAY = 45364 -- 13 March 2024
 local WANTED = "2024-03-13T00:00 2024-03-13T01:00: A [L/s] 1.125 2"
 
 local function shown(readings) return exports.times(readings) .. ": " .. exports.columns(readings) end
-local function read(sheets, how, opts) return shown((exports.read({ ["r.xlsx"] = packing.workbook(sheets, how) }, opts))) end
+local function read(sheets, how, opts)
+  return shown((exports.read({ ["r.xlsx"] = packing.workbook(sheets, how) }, opts)))
+end
 local function sheet(name, heading, first, second)
   return { name = name, { "time", heading }, { first or { DAY, 1 }, 1.125 }, { second or { DAY + 1 / 24, 1 }, 2 } }
 end
@@ -18,7 +20,10 @@ describe("a workbook", function()
     assert.equal(WANTED, read { sheet("Data", "A (L/s)") })
     assert.equal(WANTED, read({ sheet("Data", "A\n(L/s)", { DAY, 2 }, { DAY + 0.04166666, 2 }) }, { inline = true }))
     assert.equal(WANTED, read { sheet("Data", "A (L/s)", "13/03/2024 00:00") })
-    assert.equal(WANTED, read({ sheet("Data", "A (L/s)", { DAY - 1462, 1 }, { DAY - 1462 + 1 / 24, 1 }) }, { from_1904 = true }))
+    assert.equal(
+      WANTED,
+      read({ sheet("Data", "A (L/s)", { DAY - 1462, 1 }, { DAY - 1462 + 1 / 24, 1 }) }, { from_1904 = true })
+    )
     assert.equal(WANTED, read({ sheet("Data", "A (L/s)", DAY, DAY + 1 / 24) }, {}, { dates = "spreadsheet" }))
     assert.equal("6:00 30:00: A 1.125 2", read { sheet("Data", "A", { 0.25, 5 }, { 1.25, 5 }) })
   end)
@@ -26,7 +31,8 @@ describe("a workbook", function()
   it("may have a title, empty rows and columns, a date beside a time, and formulas", function()
     local formula = { xml = '<c r="D6" s="4"><f>1+1</f><v>2</v></c>' }
     local name = { xml = '<c r="D4" t="inlineStr"><is><r><t>A </t></r><r><t>(L/s)</t></r><rPh><t>x</t></rPh></is></c>' }
-    local rows = { { "Flows & more" }, {}, {}, { "", "Date", "Time", name }, { "", { DAY, 1 }, { 0, 3 }, { 1.125, 4 } } }
+    local rows =
+      { { "Flows & more" }, {}, {}, { "", "Date", "Time", name }, { "", { DAY, 1 }, { 0, 3 }, { 1.125, 4 } } }
     rows[6], rows[7] = { "", { DAY, 1 }, { 1 / 24, 3 }, formula }, { "", "Total", "", 3.125 }
     assert.equal(WANTED, read { rows })
   end)
@@ -38,14 +44,18 @@ describe("a workbook", function()
   end)
 
   it("gives the only sheet that holds readings, or those that are asked for", function()
-    local notes, sites = { name = "Notes", { "Made by", "us" } }, { name = "Sites", { "No", "Height" }, { 1, 20 }, { 2, 30 } }
+    local notes, sites =
+      { name = "Notes", { "Made by", "us" } }, { name = "Sites", { "No", "Height" }, { 1, 20 }, { 2, 30 } }
     local flows, other, old = sheet("Flows", "A (L/s)"), sheet("Rain", "B"), sheet("Old", "A (L/s)")
     old.hidden = true
     assert.equal(WANTED, read { notes, flows, sites, old })
     assert.equal(WANTED, read({ other, flows }, {}, { names = { "A" } }))
     assert.equal(WANTED, read({ other, flows }, {}, { sheet = "flows" }))
     assert.equal(WANTED .. "; B 1.125 2", read({ other, flows }, {}, { sheet = { "1", "Flows" } }))
-    assert.equal(WANTED .. "; B 1.125 2", read({ sheet("A", "Flow (L/s)"), sheet("B", "Value") }, {}, { names = { "A", "B" } }))
+    assert.equal(
+      WANTED .. "; B 1.125 2",
+      read({ sheet("A", "Flow (L/s)"), sheet("B", "Value") }, {}, { names = { "A", "B" } })
+    )
     fixtures.assert_refused(function() read { other, flows } end, "'Rain' and 'Flows' hold readings", "--sheet")
     fixtures.assert_refused(function() read({ other, flows }, {}, { sheet = "Flow" }) end, "did you mean 'Flows'?")
     fixtures.assert_refused(function() exports.read("time,A\n0:00,1", { sheet = "Flows" }) end, "no workbook")

@@ -50,7 +50,7 @@ local function find_column(readings, name)
     local log = readings.log and readings.log.columns[column]
     if log and options.contains(log.tags, name) then return column end
   end
-  return options.fail("chart: %s", options.unknown("column", name, readings.columns))
+  return options.fail("chart: %s", options.unknown("column", name, readings.columns)) --[[@as string]]
 end
 
 ---@param readings dowser.Readings

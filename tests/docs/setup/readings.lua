@@ -1,1 +1,0 @@
-made_up_readings({ North = 17, South = 11 }):save "meters.csv"
