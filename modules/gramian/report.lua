@@ -204,7 +204,9 @@ function Ranking:marks(opts)
   if not networks[self] then options.fail "map: only the ranking of a network can be drawn" end
   local sensors = {}
   for _, list in ipairs { self.have or {}, self.sensors or {} } do
-    table.move(list, 1, #list, #sensors + 1, sensors)
+    for _, site in ipairs(list) do
+      sensors[#sensors + 1] = site
+    end
   end
   if self.sensors then return { sensors = sensors, have = self.have } end
   local values, low, high = { nodes = {}, links = {} }, math.huge, -math.huge
