@@ -2,6 +2,7 @@
 local hydraulics = require "dowser.hydraulics"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
+local series = require "dowser.readings"
 
 local known_heads = {}
 
@@ -113,11 +114,12 @@ end
 
 ---The model's heads at reservoirs and at the outlets of PRVs that hold their setting.
 ---@param net dowser.Network
----@param times number[] in the model's seconds
+---@param readings dowser.Readings which give the times
 ---@param wanted table<string, boolean> by ID: the nodes to consider
 ---@return dowser.Matrix heads a row per time, and a column for each of the nodes
 ---@return string[] ids
-function known_heads.modelled(net, times, wanted)
+function known_heads.modelled(net, readings, wanted)
+  local times, cycle = series.model_times(net, readings)
   local all_ids, types = net:node_values "id", net:node_values "type"
   local ids = {}
   for _, node in ipairs(known_heads.find(net).readings) do
@@ -127,7 +129,7 @@ function known_heads.modelled(net, times, wanted)
   if not ids[1] then return heads, ids end
   local solver = hydraulics.solver(net)
   for row, time in ipairs(times) do
-    solver:jump_to(time)
+    solver:jump_to(time, { cycle = cycle })
     for column, id in ipairs(ids) do
       heads:set(row, column, solver:head(id) or (0 / 0))
     end

@@ -14,7 +14,6 @@ local text = require "dowser.base.text"
 local reconstruction = {}
 
 local MODES_PER_SENSOR, FEWEST_MODES = 4, 40
-local WEEK = 7 * 86400
 local MOST_MISSES = 50000 -- enough for their quantiles
 
 ---@param given dowser.Readings|string|table<string, number>
@@ -92,18 +91,6 @@ local function conclude(basis, readings, measured, model, heads, errors, misfits
   return report.attach(result, basis.laplacian.net, readings, basis.ids)
 end
 
----Dated readings meet the model's patterns by clock time, and a pattern of a week starts on Monday.
----@param net dowser.Network
----@param readings dowser.Readings
----@return number[]
-local function model_times(net, readings)
-  local times = readings:week_times()
-  for i, time in ipairs(readings.kind == "date" and times or {}) do
-    times[i] = (time - net:options().start_clock) % WEEK
-  end
-  return times
-end
-
 ---The readings, with the heads that the model knows beside them.
 ---@param net dowser.Network
 ---@param ids string[] of the basis
@@ -119,7 +106,7 @@ local function with_known_heads(net, ids, readings, measured)
   for _, id in ipairs(sensors) do
     wanted[id] = nil
   end
-  local heads, known = known_heads.modelled(net, model_times(net, readings), wanted)
+  local heads, known = known_heads.modelled(net, readings, wanted)
   return matrix.blocks({ { measured, heads } }):label { columns = options.joined(sensors, known) }, known
 end
 

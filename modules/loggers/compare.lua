@@ -1,4 +1,5 @@
 -- Plans for K sensors, by every method, side by side.
+local fit_error = require "dowser.loggers.fit_error"
 local gft = require "dowser.gft"
 local impacts = require "dowser.loggers.impacts"
 local methods = require "dowser.loggers.methods"
@@ -229,6 +230,8 @@ function comparing.compare(net, opts)
   entries = options.joined(entries, own)
   if not entries[1] then options.fail "compare: there is no plan to score" end
   score(entries, problem, brief, count)
+  local fits, failure = options.attempt(fit_error.add, entries, problem)
+  if not fits then table.insert(notes, ("The error of estimate is left out: %s"):format(failure)) end
 
   local result = tabulate(entries, problem, brief.aim)
   result.budget, result.spend, result.notes = problem.offer.budget, opts.spend, notes

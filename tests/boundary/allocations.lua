@@ -78,6 +78,11 @@ local PATHS = {
   { "sample by qr", function() return dw.gft.sample(net, { budget = 3, criterion = "qr" }) end, tostring },
   { "sample by data", function() return dw.gft.sample(net, { budget = 2, basis = "data" }) end, tostring },
   { "sample by cover", function() return dw.gft.cover(net, { budget = 2 }) end, tostring },
+  {
+    "optimise",
+    function() return dw.loggers.optimise(net, { budget = 2, meters = true, training = 20 }) end,
+    tostring,
+  },
   { "sparse basis", function() return dw.gft.basis(larger, { count = 3, solver = "sparse" }) end, tostring },
   { "reconstruct", function() return dw.gft.reconstruct(net, "loggers.csv") end, tostring },
   { "compare", function() return dw.gft.compare(net, { budget = 2, scenarios = 20, random = 1 }) end, tostring },

@@ -101,6 +101,14 @@ describe("compare", function()
     end
   end)
 
+  it("adds the error that estimate would make, which more sensors only lower", function()
+    local few, many = pressures(net, 4), pressures(net, 2)
+    local plans = compare({ plans = { few, many }, budget = 3, noise = 0.02, scenarios = 20 }).plans
+    local posterior = dw.estimate.posterior(net, few, { times = { 0 }, priors = { noise = 0.02 } })
+    assert.is_near(posterior.head_error, plans[1].estimate_error, 1e-9)
+    assert.is_true(plans[2].difference.estimate_error < -2 * plans[2].difference.estimate_error_se)
+  end)
+
   it("runs every method as a command, with the user's plans, costs and forbidden sites", function()
     local folder <close> = shell.folder()
     net:save(folder:path "chain.inp")

@@ -13,6 +13,8 @@ local report = {}
 ---@field count integer its number of sensors
 ---@field cost? number of the new ones, if all can be bought
 ---@field impact? number the mean over your own table of impacts
+---@field estimate_error? number m, in `plans`: the RMS error of the heads that dw.estimate would give
+---@field estimate_error_se? number
 ---@field sensors? dowser.Site[] in `plans`, but not for random sets
 ---@field sets? integer the number of random sets; their scores are means, and their errors those among the sets
 ---@field difference? table<string, number> in `plans`: each score less that of the best, and its paired error (`_se`)
@@ -46,6 +48,7 @@ local PANELS = {
 }
 local LEAKS_TOO_SMALL = "No plan detects much more than its false alarms, so the leak scores say little. "
   .. "Try larger leaks, with --min-leak and --max-leak."
+local ON_ESTIMATE = " 'estimate' is the head error of that command, from an uncalibrated model."
 local COLUMNS = {
   "plan",
   "count",
@@ -96,6 +99,7 @@ end
 ---@return table[]
 function Comparison:table()
   local rows = { columns = { "plan", "sensors", "head error (m)", "leaks detected (%)", "distance (m)", "median (m)" } }
+  if self.plans[1].estimate_error then table.insert(rows.columns, "estimate (m)") end
   if self.plans[1].impact then table.insert(rows.columns, "impact") end
   if is_priced(self) then table.insert(rows.columns, 3, "cost") end
   for i, plan in ipairs(self.plans) do
@@ -107,6 +111,7 @@ function Comparison:table()
       ["leaks detected (%)"] = ("%.1f ± %.1f"):format(100 * plan.detected, 100 * plan.detected_se),
       ["distance (m)"] = ("%.0f ± %.0f"):format(plan.distance, plan.distance_se),
       ["median (m)"] = math.floor(plan.median_distance + 0.5),
+      ["estimate (m)"] = plan.estimate_error and tonumber(("%.3g"):format(plan.estimate_error)),
       impact = plan.impact and tonumber(("%.4g"):format(plan.impact)),
     }
   end
@@ -117,6 +122,7 @@ end
 ---@return table[]
 function Comparison:differences()
   local rows = { columns = { "plan", "head error (m)", "leaks detected (%)", "distance (m)" } }
+  if self.plans[1].estimate_error then table.insert(rows.columns, "estimate (m)") end
   for _, plan in ipairs(self.plans) do
     local by = plan.difference
     if by then
@@ -125,6 +131,8 @@ function Comparison:differences()
         ["head error (m)"] = advice.metres(by.head_error, by.head_error_se, plan.head_error, "+"),
         ["leaks detected (%)"] = ("%+.1f ± %.1f"):format(100 * by.detected, 100 * by.detected_se),
         ["distance (m)"] = ("%+.0f ± %.0f"):format(by.distance, by.distance_se),
+        ["estimate (m)"] = by.estimate_error
+          and advice.metres(by.estimate_error, by.estimate_error_se, plan.estimate_error, "+"),
       })
     end
   end
@@ -135,6 +143,7 @@ end
 ---@param path string
 function Comparison:write_csv(path)
   local columns = options.joined(COLUMNS, {})
+  if self.plans[1].estimate_error then table.insert(columns, "estimate_error") end
   if is_priced(self) then table.insert(columns, "cost") end
   if self.plans[1].impact then table.insert(columns, "impact") end
   tables.write_csv(path, self.curves, columns)
@@ -226,7 +235,7 @@ end
 ---@return string
 function META.__tostring(self)
   local lines = { conditions(self) .. ".", tostring(self.model), inspect.records(self:table()) }
-  table.insert(lines, "± is one standard error.")
+  table.insert(lines, "± is one standard error." .. (self.plans[1].estimate_error and ON_ESTIMATE or ""))
   if self:differences()[1] then
     table.insert(lines, "\nLess the recommended plan's scores, with paired standard errors:")
     table.insert(lines, inspect.records(self:differences()) .. "\n")
