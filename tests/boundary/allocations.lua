@@ -71,6 +71,8 @@ local PATHS = {
   { "rank trace", function() return dw.gramian.rank(net, { criterion = "trace" }).ranking end },
   { "leaks", function() return dw.faults.analyse(zones, meters, { train_until = "2024-01-15" }) end, tostring },
   { "leaks from residuals", function() return dw.faults.analyse(zones, residuals, { residuals = true }) end, tostring },
+  { "leaks through the seasons", function() return dw.faults.analyse(zones, meters, { adapt = true }) end, tostring },
+  { "a plan of meters", function() return dw.faults.plan_meters(zones, { "leak Z1", "leak Z2", "fault Z2" }) end },
   { "leaks by enumerate", estimate "enumerate", tostring },
   { "leaks by lp", estimate "lp", tostring },
   { "leaks by lasso", estimate "lasso", tostring },
