@@ -11,6 +11,7 @@ local signals = require "dowser.gft.signals"
 local learning = {}
 
 local MOST_MODES, MOST_SIGNALS, FAINTEST = 200, 2000, 1e-7
+local VARYING = { "demand_spread", "roughness_spread", "min_leak", "max_leak", "leaks" }
 
 ---@param net dowser.Network
 ---@param last integer training takes the times before this
@@ -43,6 +44,9 @@ end
 ---@return dowser.Matrix signals a row each, with the columns labelled by node
 local function gather(net, opts)
   if opts.signals and opts.vary then options.fail "learn: vary applies to simulated signals, not to given ones" end
+  for _, key in ipairs(opts.vary and {} or VARYING) do
+    if opts[key] then options.fail("learn: %s needs the option vary", key) end
+  end
   if options.type(opts.signals) == "Matrix" then
     if opts.train_until then options.fail "learn: train_until does not apply to a matrix; slice its rows" end
     local ids = select(2, opts.signals:labels()) or net:node_values "id"

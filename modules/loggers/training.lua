@@ -1,5 +1,6 @@
 -- What methods and judges learn from the model before any test: the basis, leak signatures, and what is normal.
 local core = require "dowser.core.loggers"
+local estimate = require "dowser.estimate"
 local gft = require "dowser.gft"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
@@ -35,7 +36,7 @@ end
 function training.sampled_signatures(snapshot, number, times, nodes)
   local most = math.max(MOST_ENTRIES // #snapshot.heads, FEWEST_LEAKS) // times
   local leaks = snapshot:spread_leaks(math.max(most, 1), (number - 1) / times)
-  return snapshot.solver:sensitivity({ leaks = leaks, nodes = nodes }):filled(0)
+  return estimate.signatures(snapshot.solver, { leaks = leaks, nodes = nodes })
 end
 
 ---What a unit leak at each of some junctions does to heads and flows. A site without water shows nothing.

@@ -146,8 +146,7 @@ function META.__tostring(self)
   lines[#lines + 1] = how and ("Chosen by %s."):format(how)
   if self.cost ~= #names then table.insert(lines, ("They cost %.10g."):format(self.cost)) end
   lines[#lines + 1] = merit(self)
-  local order = self.method == "optimised" and "importance" or "choice"
-  table.insert(lines, text.wrap(("In order of %s: %s."):format(order, text.list(names, "and", 40)), "  "))
+  table.insert(lines, text.wrap(("In order of choice: %s."):format(text.list(names, "and", 40)), "  "))
   return table.concat(options.joined(lines, self:notes()), "\n")
 end
 
