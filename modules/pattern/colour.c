@@ -97,6 +97,19 @@ int32_t dw_observe_listing(dw_observer *observer, int32_t state, int32_t *gained
     return count;
 }
 
+void dw_preview(dw_colouring *run, int32_t state, int32_t most, int32_t *turned) {
+    int32_t before = run->count, tallied = before;
+    blacken(run, state, DW_NONE);
+    while (tallied < run->count && run->count - before < most)
+        tally_state(run, run->trail[tallied++].state, -1);
+    while (run->count > before) {
+        int32_t place = --run->count, last = run->trail[place].state;
+        if (place - before < most) turned[place - before] = last;
+        run->black[last] = false;
+        if (place < tallied) tally_state(run, last, 1);
+    }
+}
+
 void dw_observer_undo(dw_observer *observer, dw_mark mark) {
     for (int r = 0; r < observer->run_count; r++) {
         for (dw_colouring *run = &observer->runs[r]; run->count > mark.counts[r];) {

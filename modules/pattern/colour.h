@@ -46,6 +46,10 @@ void dw_observe(dw_observer *observer, const int32_t *states, int32_t count);
 /* Measure one state, and list those that are newly observed, nearest first. Returns their number. */
 int32_t dw_observe_listing(dw_observer *observer, int32_t state, int32_t *gained);
 
+/* List the first `most` states that would turn in one run if `state` were measured, and leave the run as it
+ * was. */
+void dw_preview(dw_colouring *run, int32_t state, int32_t most, int32_t *turned);
+
 static inline dw_mark dw_observer_mark(const dw_observer *observer) {
     return (dw_mark){{observer->runs[0].count, observer->runs[1].count}};
 }

@@ -3,6 +3,7 @@
 #include "pattern/bind.h"
 #include "placement/bind.h"
 #include "placement/fewest.h"
+#include "placement/losses.h"
 #include "placement/prune.h"
 #include "placement/tree.h"
 
@@ -40,43 +41,28 @@ static int tree(lua_State *L) {
     return 3;
 }
 
-typedef struct {
-    lua_State *L;
-    dw_task task;
-    dw_observer *observer;
-    const int32_t *sensors;
-    int32_t count, limit;
-    int32_t *lost;
-} failure_walk;
-
-/* Measuring the missing sensor again shows what was lost with it. */
-static dw_status report_failure(void *user, int32_t place) {
-    failure_walk *walk = user;
-    dw_observer *observer = walk->observer;
-    dw_mark mark = dw_observer_mark(observer);
-    int32_t count = dw_observe_listing(observer, walk->sensors[place], walk->lost);
-    dw_observer_undo(observer, mark);
-    dw_lua_push_indices(walk->L, walk->lost, count < walk->limit ? count : walk->limit);
-    dw_lua_set_integer(walk->L, "dark", count);
-    lua_rawseti(walk->L, -2, place + 1);
-    return dw_poll(&walk->task, "failing each sensor", place, walk->count);
+static void push_loss(void *L, int32_t place, int32_t dark, const int32_t *nearest, int32_t listed) {
+    dw_lua_push_indices(L, nearest, listed);
+    dw_lua_set_integer(L, "dark", dark);
+    lua_rawseti(L, -2, place + 1);
 }
 
 /* failures(pattern, sensors, limit, given states) -> for each sensor, the first of the lost states, with
  * their number as `dark` */
 static int failures(lua_State *L) {
     const dw_pattern *a = dw_lua_square_pattern(L, 1);
-    failure_walk walk = {.L = L, .limit = dw_lua_integer(L, 3, 0, INT32_MAX, "limit")};
+    lua_settop(L, 4);
+    dw_losses losses = {.limit = dw_lua_integer(L, 3, 0, INT32_MAX, "limit"), .report = push_loss, .user = L};
     int32_t given_count;
     const int32_t *given = dw_lua_indices(L, 4, a->rows, "a state", &given_count);
-    walk.sensors = dw_lua_indices(L, 2, a->rows, "a state", &walk.count);
-    walk.lost = dw_lua_scratch_array(L, (size_t)a->rows, sizeof *walk.lost);
-    walk.observer = dw_lua_scratch_observer(L, a, NULL);
-    dw_observe(walk.observer, given, given_count);
-    dw_lua_task(L, &walk.task);
-    lua_createtable(L, walk.count, 0);
-    dw_lua_finish(L, &walk.task,
-                  dw_each_without(walk.observer, walk.sensors, walk.count, report_failure, &walk));
+    losses.sensors = dw_lua_indices(L, 2, a->rows, "a state", &losses.count);
+    losses.room = dw_lua_scratch_array(L, (size_t)a->rows, sizeof *losses.room);
+    dw_observer *observer = dw_lua_scratch_observer(L, a, NULL);
+    dw_observe(observer, given, given_count);
+    dw_task task;
+    dw_lua_task(L, &task);
+    lua_createtable(L, losses.count, 0);
+    dw_lua_finish(L, &task, dw_find_losses(&task, observer, &losses));
     return 1;
 }
 

@@ -24,6 +24,11 @@ function failures.failures(subject, sensors, opts)
   opts = options.check("failures", opts, options.merge(systems.OPTIONS, { limit = "number" }))
   local system = systems.new("failures", subject, opts)
   local states = systems.states(system, "the sensors", sensors)
+  local place_of = {}
+  for place, state in ipairs(states) do
+    place_of[state] = place
+  end
+  table.sort(states) -- neighbours in the file tend to lose the same states, which saves time
   local sites, losses, places = systems.sites(system, states), {}, {}
   local every = system.net and system.net:sites() -- shared, as a site goes dark with many sensors
   local limit = math.min(opts.limit or 100, system.size)
@@ -33,7 +38,7 @@ function failures.failures(subject, sensors, opts)
     for k, state in ipairs(every and found or {}) do
       found[k] = every[state]
     end
-    places[losses[i]] = i
+    places[losses[i]] = place_of[states[i]]
   end
   table.sort(losses, function(a, b) return a.dark > b.dark or (a.dark == b.dark and places[a] < places[b]) end)
   return report.failures(losses)
