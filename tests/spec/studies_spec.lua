@@ -35,7 +35,7 @@ describe("the studies", function()
     local folder <close> = shell.folder()
     local path = folder:path "counter.graphml"
     fixtures.network(5, { { 1, 2 }, { 2, 3 }, { 1, 4 }, { 4, 5 }, { 3, 1 }, { 4, 2 } }):save(path)
-    fixtures.assert_contains(run("table-one", path), "counter.graphml 11 2 1 3 NOT observable 6 4 3\n")
+    fixtures.assert_contains(run("table-one", path), "counter.graphml 11 2 1 3 6 4 3\n", "leave 6 of 11")
     fixtures.assert_contains(run("table-one", "--set", "timed=true"), "fewest ms\ntown.inp 534")
   end)
 
@@ -58,8 +58,8 @@ describe("the studies", function()
     function()
       fixtures.assert_contains(
         run "star-and-triangle",
-        "Grouped search: {2, 3}\n",
-        "Grouped search: {4, 6} {4, 7}\n",
+        "Grouped search: {2, 3};",
+        "Grouped search: {4, 6} {4, 7};",
         "{2, 5} {2, 7} {2, 8} {3, 5} {3, 6} {3, 8} {4, 6} {4, 7}"
       )
     end
@@ -71,6 +71,15 @@ describe("the studies", function()
     local settings = { "--set", "budgets=4", "--set", "scenarios=300", "--set", "training=400" }
     local out = run("loggers-against-random", folder:path "small.inp", table.unpack(settings))
     fixtures.assert_contains(out, "\nsmall 4 ", "Under seed 1, of 3 scores the recommended plan loses 0 to the random")
+  end)
+
+  it("of the two placement papers build as one page each, and verify", function()
+    for _, name in ipairs { "table-one", "star-and-triangle" } do
+      local folder <close> = shell.folder()
+      local path = shell.capture("realpath scripts/studies/" .. name .. ".lua")
+      assert.are.equal(0, folder:run("notebook", path, "-o", "page.html", "--manifest", "run.json").status)
+      assert.are.equal(0, folder:run("verify", "run.json").status)
+    end
   end)
 
   it("compare plans of loggers, with those that the file marks", function()
