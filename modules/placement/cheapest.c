@@ -117,21 +117,32 @@ dw_status dw_place_quickly(dw_search *search, int64_t work) {
     return search->problem.network ? dw_solve_uncut(search, work) : DW_OK;
 }
 
+static dw_status run_program(dw_search *search, double work) {
+    return dw_is_proved(search) || dw_must_stop(search) ? DW_OK : dw_solve(search, work);
+}
+
+/* Each method is given a little work before any is given much. The integer program is quick on many small and
+ * dense networks, and the dynamic program on all narrow ones. */
+static dw_status work_on_network(dw_search *search) {
+    enum { SMALL = 400 };
+    if (search->states <= SMALL) DW_TRY(run_program(search, 1e6));
+    DW_TRY(dw_solve_cut(search, 4, 0));
+    return dw_solve_uncut(search, (int64_t)fmin(1e8 * search->problem.seconds, 1e10));
+}
+
 dw_status dw_place_cheapest(dw_search *search) {
     DW_CLEANUP(dw_ints_free) dw_ints plan = {0};
     DW_TRY(DW_RESERVE(plan, search->states + 1));
-    DW_TRY(dw_place_quickly(search, (int64_t)fmin(1e8 * search->problem.seconds, 1e10)));
-    if (search->problem.network) DW_TRY(dw_solve_cut(search, 4, 0));
+    DW_TRY(dw_place_quickly(search, 10000000));
+    if (search->problem.network) DW_TRY(work_on_network(search));
     /* The first linear program takes about states² / 8e6 seconds. Where that would eat most of the time,
      * other methods make better use of it. */
-    bool affordable = pow(search->states, 2) / 8e6 < search->problem.seconds / 2;
-    if (affordable && !dw_is_proved(search) && !dw_must_stop(search)) DW_TRY(dw_solve(search));
-    if (search->problem.network) DW_TRY(dw_solve_cut(search, 5, 0));
-    for (int64_t work = FIRST_ANNEAL * (int64_t)search->states;
-         !dw_is_proved(search) && !dw_must_stop(search);) {
+    if (pow(search->states, 2) / 8e6 < search->problem.seconds / 2) DW_TRY(run_program(search, INFINITY));
+    int64_t work = FIRST_ANNEAL * (int64_t)search->states;
+    for (int turn = 0; !dw_is_proved(search) && !dw_must_stop(search); turn++) {
+        if (search->problem.network) DW_TRY(dw_solve_cut(search, 5, turn == 0 ? 0 : 0.2));
         work = (int64_t)fmin(2 * (double)work, 1e10);
         DW_TRY(dw_anneal_best(search, &plan, work));
-        if (search->problem.network) DW_TRY(dw_solve_cut(search, 5, 0.2));
     }
     /* The program takes every free site, needed or not. */
     dw_prune(&search->observer, search->best.at, &search->best.count, search->observer.work + 20000000);

@@ -17,6 +17,7 @@ typedef struct {
     double given;     /* the cost of the last plan that GLPK was given */
     int node, rounds; /* of cuts at that node of the tree */
     int64_t plans, work_before;
+    double most_work; /* of the simplex method */
     dw_status status;
     dw_plan_fn *visit; /* when listing */
     void *user;
@@ -24,6 +25,12 @@ typedef struct {
 } solver;
 
 static int milliseconds(double seconds) { return (int)fmax(1, fmin(1e3 * seconds, INT_MAX)); }
+
+static double simplex_work(const solver *s) {
+    return (double)glp_get_it_cnt(s->program.lp) * glp_get_num_rows(s->program.lp);
+}
+
+static bool must_stop(const solver *s) { return simplex_work(s) > s->most_work || dw_must_stop(s->search); }
 
 /* In slices, since the simplex method has no callback. */
 static bool solve_relaxation(solver *s) {
@@ -33,7 +40,7 @@ static bool solve_relaxation(solver *s) {
     options.meth = GLP_DUALP;
     options.it_lim = 1000;
     int outcome = GLP_EITLIM;
-    while (outcome == GLP_EITLIM && !dw_must_stop(s->search)) {
+    while (outcome == GLP_EITLIM && !must_stop(s)) {
         outcome = glp_simplex(s->program.lp, &options);
         if ((outcome == 0 || outcome == GLP_EITLIM) && glp_get_dual_stat(s->program.lp) == GLP_FEAS)
             dw_raise_bound(s->search, glp_get_obj_val(s->program.lp) * s->program.scale);
@@ -64,7 +71,7 @@ static void drop_slack_cuts(solver *s, int first_cut) {
  * time for this by its own work, so that runs repeat. */
 static dw_status look_for_plan(solver *s) {
     dw_search *search = s->search;
-    double earned = 0.8 * glp_get_it_cnt(s->program.lp) * glp_get_num_rows(s->program.lp);
+    double earned = 0.8 * simplex_work(s);
     if (s->visit || (double)(search->observer.work - s->work_before) > earned) return DW_OK;
     dw_read_values(&s->program);
     if (++s->plans % 16 != 0) {
@@ -164,7 +171,7 @@ static void on_event(glp_tree *tree, void *user) {
     if (reason == GLP_IROWGEN) s->status = generate_rows(s, tree);
     if (reason == GLP_IBRANCH) choose_branch(s, tree);
     if (reason == GLP_IHEUR && !s->visit) s->status = give_plan(s, tree);
-    if (s->status != DW_OK || s->enough || (!s->visit && dw_is_proved(s->search)) || dw_must_stop(s->search))
+    if (s->status != DW_OK || s->enough || (!s->visit && dw_is_proved(s->search)) || must_stop(s))
         glp_ios_terminate(tree);
 }
 
@@ -214,12 +221,13 @@ static dw_status run_guarded(solver *s) {
     return s->status;
 }
 
-dw_status dw_solve(dw_search *search) {
-    return run_guarded(&(solver){.search = search, .given = INFINITY, .work_before = search->observer.work});
+dw_status dw_solve(dw_search *search, double work) {
+    return run_guarded(&(solver){
+        .search = search, .given = INFINITY, .most_work = work, .work_before = search->observer.work});
 }
 
 dw_status dw_list_plans(dw_search *search, dw_plan_fn *visit, void *user, bool *complete) {
-    solver s = {.search = search, .visit = visit, .user = user};
+    solver s = {.search = search, .most_work = INFINITY, .visit = visit, .user = user};
     dw_status status = run_guarded(&s);
     *complete = s.complete;
     return status;

@@ -4,8 +4,9 @@
 
 #include "placement/search.h"
 
-/* Improve the search's plan and bound until they meet or it must stop. It needs a plan to start from. */
-dw_status dw_solve(dw_search *search);
+/* Improve the search's plan and bound until they meet, it must stop, or the iterations of the simplex method
+ * times its rows pass `work`. It needs a plan to start from. */
+dw_status dw_solve(dw_search *search, double work);
 
 /* Hears of a plan. Setting `enough` ends the listing. */
 typedef dw_status dw_plan_fn(void *user, const dw_ints *plan, bool *enough);
