@@ -10,6 +10,7 @@ local files = {}
 ---@field number integer its place in the file
 ---@field words string[]
 
+local LARGEST = 20000000 -- rows, columns or entries
 local SYMBOLS = { ["*"] = "*", ["∗"] = "*", ["?"] = "?", nan = "?" }
 
 ---@param word string
@@ -120,7 +121,6 @@ end
 ---@return dowser.Pattern
 local function from_matrix_market(path, banner, lines)
   if not banner:find "coordinate" then refuse(path, nil, "only Matrix Market's coordinate form is read") end
-  local LARGEST = 1 << 27
   local rows, columns = whole_number(path, lines[1], 1, 0, LARGEST), whole_number(path, lines[1], 2, 0, LARGEST)
   local count = whole_number(path, lines[1], 3, 0, LARGEST)
   if count ~= #lines - 1 then refuse(path, lines[1], "%d entries are announced, but %d follow", count, #lines - 1) end

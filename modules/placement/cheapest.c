@@ -127,7 +127,8 @@ static dw_status work_on_network(dw_search *search) {
     enum { SMALL = 400 };
     if (search->states <= SMALL) DW_TRY(run_program(search, 1e6));
     DW_TRY(dw_solve_cut(search, 4, 0));
-    return dw_solve_uncut(search, (int64_t)fmin(1e8 * search->problem.seconds, 1e10));
+    DW_TRY(dw_solve_uncut(search, (int64_t)fmin(1e8 * search->problem.seconds, 1e10)));
+    return dw_solve_cut(search, 5, 0);
 }
 
 dw_status dw_place_cheapest(dw_search *search) {
@@ -139,10 +140,10 @@ dw_status dw_place_cheapest(dw_search *search) {
      * other methods make better use of it. */
     if (pow(search->states, 2) / 8e6 < search->problem.seconds / 2) DW_TRY(run_program(search, INFINITY));
     int64_t work = FIRST_ANNEAL * (int64_t)search->states;
-    for (int turn = 0; !dw_is_proved(search) && !dw_must_stop(search); turn++) {
-        if (search->problem.network) DW_TRY(dw_solve_cut(search, 5, turn == 0 ? 0 : 0.2));
+    while (!dw_is_proved(search) && !dw_must_stop(search)) {
         work = (int64_t)fmin(2 * (double)work, 1e10);
         DW_TRY(dw_anneal_best(search, &plan, work));
+        if (search->problem.network) DW_TRY(dw_solve_cut(search, 5, 0.2));
     }
     /* The program takes every free site, needed or not. */
     dw_prune(&search->observer, search->best.at, &search->best.count, search->observer.work + 20000000);

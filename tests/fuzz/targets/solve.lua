@@ -10,6 +10,11 @@ local function place(net)
   assert(#dw.placement.tree(net).sensors >= #fewest.sensors, "tree beats the minimum")
   local cheapest = dw.placement.cheapest(net, { cost = { flow = 3, pressure = 1 }, time_limit = 0.05 })
   assert(cheapest.observable and cheapest.lower_bound <= cheapest.cost, "cheapest is wrong")
+  local opts = { known_sources = true, any_status = true }
+  local operated = dw.placement.fewest(net, opts)
+  assert(dw.pattern.check(net, operated.sensors, opts).observable, "the plan for any status is not observable")
+  assert(operated.lower_bound <= #operated.sensors, "its bound is wrong")
+  dw.placement.cheapest(net, { survive = 1, time_limit = 0.05 })
 end
 
 local function simulate(net)
