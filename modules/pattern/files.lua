@@ -16,7 +16,7 @@ local SYMBOLS = { ["*"] = "*", ["∗"] = "*", ["?"] = "?", nan = "?" }
 ---@param word string
 ---@return "0"|"*"|"?"|nil
 local function symbol_of(word)
-  local number = tonumber((word:gsub(",", ".")))
+  local number = tonumber((word:gsub(",", "."):gsub("−", "-")))
   if number then return number == 0 and "0" or "*" end
   return SYMBOLS[word:lower()]
 end

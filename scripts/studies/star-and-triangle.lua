@@ -17,7 +17,7 @@ local triangle = dw.network.new {
     { id = "1", elevation = 0, demand = 0.01, x = 0, y = 0 },
     { id = "2", elevation = 0, demand = 0.02, x = 100, y = 60 },
     { id = "3", elevation = 0, demand = 0.03, x = 100, y = -60 },
-    { id = "4", type = "tank", elevation = 40, level = 3, min_level = 0, max_level = 6, diameter = 10, x = -100, y = 0 },
+    { id = "4", type = "tank", elevation = 40, level = 3, min_level = 0, max_level = 6, diameter = 9, x = -100, y = 0 },
   },
 }
 for link, ends in ipairs { { "4", "1" }, { "1", "3" }, { "1", "2" }, { "2", "3" } } do
