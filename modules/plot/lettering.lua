@@ -7,7 +7,7 @@ local typeset = require "dowser.plot.typeset"
 local Lettering = {}
 Lettering.__index = Lettering
 
-local CELL, LINE_COST, MARK_COST = 3, 1, 6
+local CELL, LINE_COST, MARK_COST, TEXT_COST = 3, 1, 6, 60
 local SIDES = { { 1, -1 }, { -1, -1 }, { 1, 1 }, { -1, 1 }, { 1.4, 0 }, { -1.4, 0 }, { 0, -1.5 }, { 0, 1.5 } }
 
 ---@param width number
@@ -67,7 +67,7 @@ function Lettering:write(at, words, style)
       best, least = box, cost
     end
   end
-  self:visit(best, MARK_COST)
+  self:visit(best, TEXT_COST)
   return typeset.haloed(best[1] + width / 2, best[4], words, style)
 end
 

@@ -6,6 +6,7 @@ local svg = require "dowser.plot.svg"
 local symbols = require "dowser.plot.symbols"
 
 local C = svg.colours
+local MANY_VALVES = 60
 local annotate, mark, place_of = pen.annotate, pen.mark, pen.place_of
 local stroke, trace, traces = pen.stroke, pen.trace, pen.traces
 
@@ -103,9 +104,35 @@ local function place_fitting(sheet, link, node_types, room)
 end
 
 ---@param sheet dowser.Sheet
-local function draw_elements(sheet)
+---@param kind "pump"|"valve"
+---@param size number
+local function draw_fittings(sheet, kind, size)
+  local names = sheet.names
+  for link, own_kind in ipairs(names.link_types) do
+    if own_kind == kind then
+      local at = place_fitting(sheet, link, names.node_types, 17 * size)
+      at.size, at.hint = 0.9 * size, kind .. " " .. names.link_ids[link]
+      mark(sheet, link, kind, at)
+    end
+  end
+end
+
+---A model with every isolation valve in it has so many that they would hide the rest.
+---@param sheet dowser.Sheet
+---@return boolean
+local function has_many_valves(sheet)
+  local count = 0
+  for link, kind in ipairs(sheet.names.link_types) do
+    count = count + (kind == "valve" and sheet.shows(link) and 1 or 0)
+  end
+  return count > MANY_VALVES
+end
+
+---@param sheet dowser.Sheet
+---@param crowded boolean whether the valves are drawn already
+local function draw_elements(sheet, crowded)
   local names, links, size = sheet.names, #sheet.drawing.lines, 1.15 * math.max(sheet.size, 0.7)
-  local node_types, node_ids, link_ids = names.node_types, names.node_ids, names.link_ids
+  local node_types, node_ids = names.node_types, names.node_ids
   local dotted = #node_types * sheet.links <= 400 * links
   for node, kind in ipairs(node_types) do
     local drawn = sheet.left_out[links + node] or sheet.layers or sheet.values and sheet.values[links + node]
@@ -115,13 +142,8 @@ local function draw_elements(sheet)
       mark(sheet, links + node, kind, at)
     end
   end
-  for link, kind in ipairs(names.link_types) do
-    if kind ~= "pipe" then
-      local at = place_fitting(sheet, link, node_types, 17 * size)
-      at.size, at.hint = 0.9 * size, kind .. " " .. link_ids[link]
-      mark(sheet, link, kind, at)
-    end
-  end
+  draw_fittings(sheet, "pump", size)
+  if not crowded then draw_fittings(sheet, "valve", size) end
 end
 
 ---@param sheet dowser.Sheet
@@ -194,10 +216,12 @@ return function(sheet)
   highlight_groups(sheet)
   draw_left_out(sheet)
   draw_links(sheet)
+  local crowded = has_many_valves(sheet)
+  if crowded then draw_fittings(sheet, "valve", 0.6 * sheet.size) end
   if sheet.layers then table.insert(sheet.parts, '<g class="timeline">') end
   if sheet.ramp then draw_values(sheet) end
   if sheet.layers then table.insert(sheet.parts, "</g>") end
-  draw_elements(sheet)
+  draw_elements(sheet, crowded)
   draw_sensors(sheet)
   draw_callouts(sheet)
   number_regions(sheet)

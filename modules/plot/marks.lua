@@ -112,10 +112,16 @@ end
 ---@param opts dowser.MapMarks
 ---@return { state: integer, label: string }[]
 function marks.callouts(where, net, opts)
-  local callouts = {}
+  local callouts, at_state = {}, {}
   for i, state in ipairs(net:states(opts.callouts or {})) do
     options.expect(where, "a callout's label", opts.callouts[i].label, "string")
-    callouts[i] = { state = state, label = opts.callouts[i].label }
+    local label, earlier = opts.callouts[i].label, at_state[state]
+    if earlier then
+      earlier.label = earlier.label .. "; " .. label
+    else
+      at_state[state] = { state = state, label = label }
+      callouts[#callouts + 1] = at_state[state]
+    end
   end
   return callouts
 end
