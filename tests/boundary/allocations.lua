@@ -46,6 +46,13 @@ local function leak()
   return solver:sensitivity()
 end
 
+local TIMELINE = { times = { "0:00", "1:00" }, layers = { { nodes = { J1 = { 1, 2 } } } } }
+
+local function summarise_costs()
+  local costs = dw.frame.read "costs.csv"
+  return costs:join(costs:group("kind"):summarise("cost", { "std", "median" }), { how = "outer" }):sort("-cost"):csv()
+end
+
 -- Each is a name, the work, and perhaps what turns its result into text, or the file that it writes.
 local PATHS = {
   { "load .inp", function() return dw.network.load "net.inp" end, inp },
@@ -56,6 +63,8 @@ local PATHS = {
   { "edit", edit, inp },
   { "graph", function() return { net:info(), dw.graph.cycles(net), dw.graph.distances(net, "R") } end },
   { "read readings", function() return dw.table.read_readings("loggers.csv").values.J6 end },
+  { "frame", summarise_costs },
+  { "map through time", function() return dw.plot.map(net, { timeline = TIMELINE }).targets().timeline.layers end },
   { "place fewest", function() return dw.placement.fewest(net) end },
   { "place tree", function() return dw.placement.tree(net) end },
   { "place grouped", function() return dw.placement.grouped(net, { max_sets = 3 }) end },
