@@ -58,12 +58,12 @@ static int drop_qualities(lua_State *L) {
     return push_count(L, dw_track_drop_qualities(track_at(L, 1), bad));
 }
 
-/* drop_sentinels(track, numbers) -> count, the first */
+/* drop_sentinels(track, numbers, positive) -> count, the first */
 static int drop_sentinels(lua_State *L) {
     int32_t count = (int32_t)lua_rawlen(L, 2);
     const double *given = dw_lua_numbers(L, 2, count);
     double first = NAN;
-    lua_pushinteger(L, dw_track_drop_sentinels(track_at(L, 1), given, count, &first));
+    lua_pushinteger(L, dw_track_drop_sentinels(track_at(L, 1), given, count, lua_toboolean(L, 3), &first));
     lua_pushnumber(L, first);
     return 2;
 }

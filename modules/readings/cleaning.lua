@@ -114,7 +114,7 @@ local function clean_tag(column, list, context)
     tracks[k], log.status = found.track, log.status or found.status and found.status.word
   end
   local track = core.gather(tracks)
-  local sentinels, first = core.drop_sentinels(track, context.opts.missing or {})
+  local sentinels, first = core.drop_sentinels(track, context.opts.missing or {}, not context.opts.signed)
   drop(log, "sentinel", sentinels)
   log.sentinel = log.sentinel or sentinels > 0 and first or nil
   local _, conflicts = merge(column, { track }, context.clock)

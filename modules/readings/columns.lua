@@ -25,6 +25,7 @@ local SAMPLED_CELLS, LEAST_SAMPLED = 20000, 8
 ---@field whole boolean all are whole numbers
 ---@field distinct integer
 ---@field use? string what the plan makes of it
+---@field gives_units? boolean
 
 ---The rows with readings among the first.
 ---@param layout dowser.TableLayout
@@ -67,6 +68,15 @@ local function count_filled(row)
   return count
 end
 
+---@param row string[]
+---@return boolean
+local function has_unit(row)
+  for _, cell in ipairs(row) do
+    if words.unit(cell) then return true end
+  end
+  return false
+end
+
 ---The other rows of the header: those below it, and those above it that are no "key, value" of a preamble.
 ---@param layout dowser.TableLayout
 ---@return string[][]
@@ -75,7 +85,9 @@ local function other_rows(layout)
   for i = layout.header - 1, math.max(1, layout.header - ROWS_ABOVE), -1 do
     local row = layout.rows[i]
     local filled = count_filled(row)
-    if not layout.timed[i] and (filled > 1 or filled == 1 and row[1] == "") then rows[#rows + 1] = row end
+    local is_labelled = row[1] == "" or not row[1]:find "^#" and next((words.roles(row[1]))) ~= nil
+    local spans = filled > 1 and (is_labelled or has_unit(row)) or filled == 1 and row[1] == ""
+    if spans and not layout.timed[i] then rows[#rows + 1] = row end
   end
   return rows
 end
@@ -96,9 +108,9 @@ end
 ---@param is_only boolean it is the only other row, and lies below the header
 ---@return boolean
 local function gives_units(row, is_only)
+  if has_unit(row) or words.role(row[1]) == "unit" then return true end
   local short = true
   for number, cell in ipairs(row) do
-    if words.unit(cell) or number == 1 and words.role(cell) == "unit" then return true end
     short = short and (number == 1 or #cell <= 10 and not tables.is_number(cell) and not words.role(cell))
   end
   return is_only and short and (row[1] == "" or row[1]:find "^[(%[]" ~= nil)
@@ -173,18 +185,30 @@ end
 ---@field unit? string
 ---@field time_zone? string
 
+---The lines above the header: its rows, and the comments that were passed over.
+---@param layout dowser.TableLayout
+---@return string[][]
+local function rows_above(layout)
+  local rows, number = table.move(layout.rows, 1, layout.header - 1, 1, {}), 0
+  for line in layout.source:gmatch "([^\n]*)\n" do
+    number = number + 1
+    if number >= layout.lines[layout.header] then break end
+    if line:find "^# " and not line:find(layout.separator, 1, true) then rows[#rows + 1] = { (line:gsub("\r", "")) } end
+  end
+  return rows
+end
+
 ---@param layout dowser.TableLayout
 ---@return dowser.Preamble
 function columns.preamble(layout)
   local preamble = { names = {} }
-  for i = 1, layout.header - 1 do
-    local row = layout.rows[i]
+  for _, row in ipairs(rows_above(layout)) do
     local key, value = row[1]:sub(1, 300):match "^[#%s]*(.-)%s*[:=]%s*(.+)$"
     if not key and count_filled(row) == 1 and row[2] ~= "" then
       key, value = row[1], row[2]
     end
     local roles = words.roles(key or "")
-    if roles.time and roles.tag or words.fold(key or ""):find "^timezone" then
+    if words.fold(key or ""):find "time ?zone" then
       preamble.time_zone = value
     elseif roles.unit then
       preamble.unit = preamble.unit or words.unit(value)

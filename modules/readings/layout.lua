@@ -12,6 +12,7 @@ local LEADING_COLUMNS = 12 -- the time is among these
 local LONG_RUN = 4 -- a preamble has fewer dates in a row
 
 ---@class dowser.TableLayout
+---@field source string the text of the first rows
 ---@field separator string
 ---@field rows string[][] the first rows of the file
 ---@field lines integer[]
@@ -112,7 +113,7 @@ local function header_score(row, time, width)
       seen[cell], score = true, score + ((tables.is_number(cell) or words.unit(cell)) and 0.5 or 1)
     end
   end
-  if score == 0 then return 0 end
+  if score == 0 or row[1]:find "^#%l+$" and not words.role(row[1]:sub(2)) then return score / 10 end -- an annotation
   return score + (words.roles(row[time] or "").time and 1 + width / 2 or 0)
 end
 
@@ -167,6 +168,7 @@ local function best_layout(source, path, most)
     local better = found and (not best or found.count > best.count)
     if better or found and best and found.count == best.count and #rows[found.header] > #best.rows[best.header] then
       best = found
+      best.source = source
     end
   end
   return best

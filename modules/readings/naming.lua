@@ -1,4 +1,4 @@
--- Which site each track of a table belongs to, and in what unit it is.
+-- The name of each track of a table: from its header, from a column of tags, or from the file around it.
 local options = require "dowser.base.options"
 local text = require "dowser.base.text"
 local units = require "dowser.readings.units"
@@ -6,7 +6,6 @@ local words = require "dowser.readings.words"
 
 local naming = {}
 
-local KIND_OF = { flow = "flow", total = "flow", pressure = "pressure", head = "pressure", other = "other" }
 local MOST_PAIRED_KEYS = 4
 
 ---@class dowser.FoundTrack one column's readings of one tag in one table
@@ -50,7 +49,7 @@ local function label_keys(plan)
   local named, others = {}, {}
   for k, number in ipairs(plan.keys) do
     local column = plan.columns[number]
-    if column.role ~= "unit" then table.insert(column.role == "tag" and named or others, k) end
+    if not column.gives_units then table.insert(column.role == "tag" and named or others, k) end
   end
   return options.joined(named, others)
 end
@@ -166,112 +165,12 @@ local function name_freely(list, source, several)
   end
 end
 
----Add what the headers and the other key cells say to what a track's label said.
----@param found dowser.FoundTrack
-local function add_marks(found)
-  local parts, column = options.merge(found.parts, {}), found.column
-  local said = { found.label ~= column.name and column.marks or {} }
-  for _, cell in ipairs(options.joined(options.joined(found.cells, column.labels), { column.heading })) do
-    local marks = cell ~= found.label
-      and (words.unit(cell) and { name = "", unit = words.unit(cell) } or words.parts(cell))
-    said[#said + 1] = marks and marks.name == "" and marks or nil
-  end
-  for k, number in ipairs(found.source.plan.keys) do
-    local is_unit = found.source.plan.columns[number].role == "unit" and found.cells[k]:find "[^-]"
-    parts.unit = is_unit and (words.unit(found.cells[k]) or found.cells[k]) or parts.unit
-  end
-  parts.unit = parts.unit or column.unit or found.value.suffix
-  for _, marks in ipairs(said) do
-    parts.statistic, parts.quantity = parts.statistic or marks.statistic, parts.quantity or marks.quantity
-    parts.unit = parts.unit
-      or #found.cells > 0 and marks.unit
-      or found.label ~= column.name and column.marks.unit
-      or nil
-  end
-  local preamble_unit = found.source.plan.preamble.unit
-  local fits = not parts.quantity or units.kind(preamble_unit) == KIND_OF[parts.quantity]
-  parts.unit = parts.unit or fits and preamble_unit or nil
-  found.parts = parts
-end
-
----@param found dowser.FoundTrack
----@param tags dowser.Tag[] of its name
----@param kind string|nil as the file shows it
-local function place_by_tag(found, tags, kind)
-  local tag = (#tags == 1 or kind) and tags[1] or nil
-  for _, other in ipairs(tags) do
-    if other.kind == kind then tag = other end
-  end
-  if not tag then
-    found.skipped = "which is listed as both a pressure and a flow, and has no unit"
-  elseif kind and kind ~= tag.kind then
-    found.skipped = ("which is no %s"):format(tag.kind)
-  elseif
-    (tag --[[@as table]]).foreign
-  then
-    found.skipped = ("whose id '%s' is not among those wanted"):format(tag.id)
-  else
-    local own, listed = units.describe(found.unit), units.describe(tag.unit)
-    if own and listed and (own.measures ~= listed.measures or math.abs(own.size / listed.size - 1) > 1e-6) then
-      local warning = "%s:%d: warning: '%s' is taken to be in %s, as the tags say, and not in %s"
-      local plan = found.source.plan
-      options.warn { warning:format(plan.path, plan.header_line, found.label, tag.unit, found.unit) }
-    end
-    found.site, found.unit = options.pick(tag, { kind = 1, id = 1, elevation = 1, datum = 1 }), tag.unit or found.unit
-  end
-end
-
----@param found dowser.FoundTrack
----@param net dowser.Network
----@param kind string|nil as the file shows it
----@param opts dowser.ReadingsOptions
-local function place_on_network(found, net, kind, opts)
-  local id = found.parts.name
-  local is_at = { pressure = net:node_index(id), flow = net:link_index(id) }
-  if not kind and is_at.pressure and is_at.flow then
-    kind = opts.kind or units.kind(opts.unit)
-    if not kind then
-      local message = "%s:%d: '%s' is both a node and a link; give --unit, or write '%s (m)' or '%s (L/s)'"
-      error(message:format(found.source.plan.path, found.source.plan.header_line, id, id, id), 0)
-    end
-  end
-  kind = kind or is_at.flow and "flow" or "pressure"
-  if not is_at[kind] then
-    found.skipped = ("which is a %s, while '%s' is a %s"):format(kind, id, is_at.flow and "link" or "node")
-  end
-  found.site = { id = id, kind = kind }
-end
-
----@param found dowser.FoundTrack
----@param catalogue dowser.Catalogue
----@param opts dowser.ReadingsOptions
-local function place(found, catalogue, opts)
-  add_marks(found)
-  local parts = found.parts --[[@as dowser.NameParts]]
-  local kind = units.kind(parts.unit) or KIND_OF[parts.quantity]
-  found.unit, found.site = parts.unit, { id = parts.name, kind = kind ~= "other" and kind or nil }
-  if kind == "other" and (catalogue.network or catalogue.tags or opts.kind or not parts.unit and catalogue.names) then
-    found.skipped = "which is neither a pressure nor a flow"
-  elseif catalogue.tags then
-    place_by_tag(found, catalogue.tags[parts.name], kind)
-  elseif catalogue.network then
-    place_on_network(found, catalogue.network, kind, opts)
-  end
-  local site = found.site --[[@as dowser.ColumnSite]]
-  if not found.unit and kind ~= "other" and (not site.kind or site.kind == units.kind(opts.unit)) then
-    found.unit, site.kind = opts.unit, site.kind or units.kind(opts.unit)
-  end
-  site.kind, site.datum = site.kind or opts.kind, site.datum or parts.quantity == "head" or nil
-  if opts.kind and site.kind ~= opts.kind then found.skipped = found.skipped or ("which is no %s"):format(opts.kind) end
-end
-
----Find the site and the unit of each track of a table. Those whose names are not known have no `parts`.
+---Name each track of a table. Those whose names are not known have no `parts`.
 ---@param source dowser.SourceTable
 ---@param catalogue dowser.Catalogue
----@param opts dowser.ReadingsOptions
 ---@param several boolean there are other tables
 ---@return dowser.FoundTrack[]
-function naming.identify(source, catalogue, opts, several)
+function naming.identify(source, catalogue, several)
   local list = list_tracks(source)
   if catalogue.names then
     name_by_catalogue(list, source, catalogue)
@@ -280,7 +179,6 @@ function naming.identify(source, catalogue, opts, several)
   end
   for _, found in ipairs(list) do
     if found.parts and found.parts.name == "" then found.parts = nil end
-    if found.parts then place(found, catalogue, opts) end
   end
   return list
 end
@@ -302,7 +200,12 @@ function naming.refuse_all(list, catalogue)
   local label = list[1].label
   local is_flow = units.kind(words.parts(label).unit) == "flow" or not catalogue.network
   local kind = catalogue.network and not catalogue.network:node_index(seen[label]) and "flow" or is_flow and "flow"
-  local row = ("%s,%s,%s,%s,"):format(label, kind or "pressure", seen[label], kind and "L/s" or "m")
+  local row = ("%s,%s,%s,%s,"):format(
+    label:find '[,"]' and '"' .. label:gsub('"', '""') .. '"' or label,
+    kind or "pressure",
+    seen[label],
+    kind and "L/s" or "m"
+  )
   local advice = "To say what each name stands for, give --tags and a CSV file like this:\n  tag,kind,id,unit,elevation"
   error(("%s; no name matches\n%s\n  %s"):format(problem, advice, row), 0)
 end

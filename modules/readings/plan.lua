@@ -13,6 +13,7 @@ local DAY = 86400
 ---@field column integer
 ---@field time integer among the plan's times
 ---@field quality? integer a column
+---@field unit_key? integer the place among the keys of the column with its unit
 ---@field suffix? string the unit after each number
 ---@field shift? integer seconds after the row's date, where a row holds a whole day
 
@@ -56,6 +57,26 @@ local function attach_quality(plan, column)
     end
   end
   if not served[1] then column.use = column.kinds.number and "extra" or "text" end
+end
+
+---The place among the keys of the column with a value's unit: the next, unless another value comes first; or else
+---the only one, if it bears no tag's name.
+---@param plan dowser.RowPlan
+---@param value dowser.ValuePlan
+---@param following dowser.ValuePlan|nil
+---@return integer|nil
+local function unit_key_of(plan, value, following)
+  local only, count = nil, 0
+  for k, number in ipairs(plan.keys) do
+    local column = plan.columns[number]
+    if column.gives_units then
+      if number > value.column and number < (following and following.column or math.huge) then return k end
+      local name = words.spaced(column.heading):match "^(.+) %S+$"
+      local is_anothers = name and not plan.columns[value.column].generic and not words.role(name)
+      only, count = not is_anothers and k, count + 1
+    end
+  end
+  return count == 1 and only or nil
 end
 
 ---Where each row holds a day, the headers are times of day.
@@ -103,6 +124,9 @@ function planning.plan(layout, path, catalogue, dates)
     end
   end
   spread_over_day(columns, plan)
+  for v, value in ipairs(plan.values) do
+    value.unit_key = unit_key_of(plan, value, plan.values[v + 1])
+  end
   for _, column in ipairs(columns) do
     if column.use == "quality" then attach_quality(plan, column) end
   end

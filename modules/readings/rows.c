@@ -89,9 +89,11 @@ static dw_status join_time(reading *r, const dw_time_columns *columns, last_time
     for (int32_t i = 1; i < columns->count; i++) {
         const dw_buffer *part = &r->cells[columns->parts[i]];
         if (part->length == 0) break;
-        dw_put_char(&r->joined, columns->joints[i]);
+        bool is_span = columns->joints[i] == DW_SPAN_JOINT;
+        dw_put_char(&r->joined, is_span ? ' ' : columns->joints[i]);
         if (part->length == 1 && columns->joints[i] == ':') dw_put_char(&r->joined, '0');
-        dw_put_bytes(&r->joined, part->bytes, part->length);
+        dw_put_bytes(&r->joined, part->bytes,
+                     is_span ? strcspn(cell(r, columns->parts[i]), "-") : part->length);
     }
     DW_TRY(dw_buffer_status(&last->day));
     return dw_buffer_status(&r->joined);

@@ -1,6 +1,7 @@
 -- Which of the tracks that were found make up each column, and which are skipped.
 local naming = require "dowser.readings.naming"
 local options = require "dowser.base.options"
+local placing = require "dowser.readings.placing"
 local units = require "dowser.readings.units"
 local words = require "dowser.readings.words"
 
@@ -159,7 +160,8 @@ end
 function selection.select(sources, catalogue, opts)
   local all = {}
   for _, source in ipairs(sources) do
-    local list = naming.identify(source, catalogue, opts, #sources > 1)
+    local list = naming.identify(source, catalogue, #sources > 1)
+    placing.place(list, catalogue, opts)
     if not list[1] then
       error(("%s:%d: there are no readings below the header"):format(source.plan.path, source.plan.header_line), 0)
     end

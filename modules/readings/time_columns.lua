@@ -47,7 +47,9 @@ end
 ---@return dowser.TableColumn|nil
 local function find_clock(columns, day)
   for _, column in ipairs(options.joined({ columns[day.number + 1] }, columns)) do
-    local fits = column.kind ~= "number" and column.kind ~= "gap" and is_date("2024-01-31 " .. column.cells[1])
+    local fits = column.kind ~= "number"
+      and column.kind ~= "gap"
+      and is_date("2024-01-31 " .. column.cells[1]:gsub("%-24:00$", ""))
     local is_hour = column.whole and column.cells[1] and words.fold(column.heading):find "^ho?u?r$"
     local is_digits = column.whole and column.cells[1] and column.role == "time" and #column.cells[1] >= 4
     if not column.use and (fits and (column.roles.time or column.number == day.number + 1) or is_hour) then
@@ -57,6 +59,15 @@ local function find_clock(columns, day)
   end
 end
 
+---Whether times of day are spans such as 8:00-9:00. An offset such as -09:00 would not change from row to row.
+---@param column dowser.TableColumn
+---@return boolean
+local function holds_spans(column)
+  local first, second = column.cells[1], column.cells[2] or ""
+  local first_end, second_end = first:match "^%d%d?:%d%d ?%- ?(%d%d?:%d%d)$", second:match "%- ?(%d%d?:%d%d)$"
+  return first_end ~= nil and first_end ~= second_end
+end
+
 ---@param columns dowser.TableColumn[]
 ---@param day dowser.TableColumn
 ---@return dowser.TimeGroup
@@ -64,7 +75,7 @@ local function group_from(columns, day)
   local group = { day.number, joints = "" }
   local clock = not has_time_of_day(day) and find_clock(columns, day)
   if clock then
-    group[2], group.joints, clock.use = clock.number, " ", "time"
+    group[2], group.joints, clock.use = clock.number, holds_spans(clock) and "~" or " ", "time"
   end
   local after = columns[group[#group] + 1]
   local heading = after and words.fold(after.heading) or ""
@@ -98,15 +109,19 @@ local function are_paired(columns, groups)
   return true
 end
 
----Of several times in a row, take the local one and let UTC give its offset; or else take the first.
+---Of several times in a row, take the local one and let UTC give its offset; or else take the first that moves.
 ---@param columns dowser.TableColumn[]
 ---@param groups dowser.TimeGroup[]
 ---@return dowser.TimeGroup[]
 local function choose_groups(columns, groups)
   if #groups == 1 or are_paired(columns, groups) then return groups end
-  local utc, other
+  local utc, other, moves = nil, nil, false
   for _, group in ipairs(groups) do
-    local full = #group > 1 or has_time_of_day(columns[group[1]])
+    moves = moves or columns[group[1]].distinct > 1
+  end
+  for _, group in ipairs(groups) do
+    local column = columns[group[1]]
+    local full = #group > 1 or has_time_of_day(column) and (column.distinct > 1 or #column.cells <= 2 or not moves)
     utc = utc or full and is_utc(columns, group) and group
     other = other or full and not is_utc(columns, group) and group
   end
@@ -254,6 +269,10 @@ function time_columns.find(columns, dates, at)
   local column = elapsed_column(columns)
   plan.times, column.use = { { column.number, joints = "" } }, "time"
   plan.form, plan.time_unit = number_form(column, dates, at)
+  local first = columns[1].cells[1] or ""
+  if plan.form == "elapsed" and column.kind == "number" and not column.roles.time and first:find "%d%p%d+%p%d" then
+    error(("%s: '%s' is not a date such as 2024-01-31 08:00"):format(at.first, first:sub(1, 60)), 0)
+  end
   plan.clock = plan.form == "unix" and "UTC" or nil
   return plan
 end

@@ -3,8 +3,11 @@
 #include <math.h>
 
 enum { ENOUGH_STEPS = 8, LONGEST_STEPS = 3 };
-static const double ROLLOVER_MARGIN = 5, BACKFLOW_MARGIN = 1.5,
-                    LEAP_MARGIN = 50; /* times the fastest flow so far */
+enum {
+    USUAL_RESETS = 2
+}; /* after so many it is a daily count, which may end near a round number by chance */
+/* Each is so many times the fastest flow so far. */
+static const double ROLLOVER_MARGIN = 2, BACKFLOW_MARGIN = 1.5, RETURN_MARGIN = 5, LEAP_MARGIN = 50;
 
 typedef struct {
     double fastest;      /* rise a second */
@@ -18,7 +21,7 @@ typedef struct {
 static double rise_over_top(double from, double to, double most) {
     const double tops[] = {pow(10, floor(log10(from)) + 1), 0x1p16, 0x1p24, 0x1p31, 0x1p32};
     for (int32_t i = 0; i < DW_COUNT(tops) && to >= 0; i++) {
-        for (int decimals = 0; decimals <= (i == 0 ? 0 : 3); decimals++) {
+        for (int decimals = 0; decimals <= (tops[i] >= 0x1p31 && i > 0 ? 3 : 0); decimals++) {
             double top = tops[i] / pow(10, decimals);
             if (top > from && top - from + to <= most) return top - from + to;
         }
@@ -31,7 +34,8 @@ static double judge_fall(meter *m, double from, double to, double seconds) {
     double usual = m->fastest * seconds;
     if (to > from - to && (m->steps == 0 ? from - to < from / 100 : from - to <= BACKFLOW_MARGIN * usual))
         return to - from;
-    double rise = rise_over_top(from, to, m->steps > 0 ? ROLLOVER_MARGIN * usual : from / 100);
+    double most = m->steps > 0 ? ROLLOVER_MARGIN * usual : from / 100;
+    double rise = m->events.resets < USUAL_RESETS ? rise_over_top(from, to, most) : NAN;
     m->events.rollovers += !isnan(rise);
     m->events.resets += isnan(rise);
     return rise;
@@ -39,7 +43,7 @@ static double judge_fall(meter *m, double from, double to, double seconds) {
 
 /* A count that drops out and comes back, or a new meter's, leaps. Two leaps in a row are a true flow. */
 static double judge_rise(meter *m, double from, double to, double seconds) {
-    bool back = to >= m->before_reset && to - from > ROLLOVER_MARGIN * m->fastest * seconds;
+    bool back = to >= m->before_reset && to - from > RETURN_MARGIN * m->fastest * seconds;
     bool leaps = m->steps >= ENOUGH_STEPS && !m->leapt && to - from > LEAP_MARGIN * m->fastest * seconds;
     m->leapt = leaps;
     m->events.resets += leaps && !back;

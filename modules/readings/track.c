@@ -100,7 +100,8 @@ static suspicion suspect(double value) {
                                     9999.999,  99999,    99999.9,    999999,     9999999,   99999999,
                                     999999999, 32767,    32768,      65535,      3276.7,    3276.8,
                                     6553.5,    99999.99, 2147483647, 2147483648, 4294967295};
-    static const double possible[] = {327.67, 327.68, 655.35, 999, 8888, 7777, 6999, 7999};
+    static const double possible[] = {327.67, 327.68, 655.35, 999, 8888, 7777,
+                                      6999,   7999,   1e5,    1e6, 1e7,  1e8};
     double size = fabs(value);
     if (!(size >= 99)) return ORDINARY;
     if (size >= 1e20) return CERTAIN;
@@ -109,6 +110,7 @@ static suspicion suspect(double value) {
         if (fabs(size - likely[i]) < 4e-4) return LIKELY; /* it may have passed through 32 bits */
     for (int32_t i = 0; i < DW_COUNT(possible); i++)
         if (size == possible[i]) return POSSIBLE;
+    if (size >= 1e9) return POSSIBLE;
     return ORDINARY;
 }
 
@@ -136,7 +138,8 @@ static bool is_among(double value, const double *list, int32_t count) {
     return false;
 }
 
-int32_t dw_track_drop_sentinels(dw_track *track, const double *given, int32_t count, double *first) {
+int32_t dw_track_drop_sentinels(dw_track *track, const double *given, int32_t count, bool positive,
+                                double *first) {
     range seen = {INFINITY, -INFINITY};
     for (int32_t i = 0, found = 0; i < track->count && found < FIRST_VALUES; i++) {
         double value = track->at[i].value;
@@ -147,7 +150,8 @@ int32_t dw_track_drop_sentinels(dw_track *track, const double *given, int32_t co
     int32_t dropped = 0;
     for (int32_t i = 0; i < track->count; i++) {
         double *value = &track->at[i].value;
-        if (is_among(*value, given, count) || is_sentinel(*value, seen)) {
+        bool lone_minus_one = *value == -1 && positive && i >= FIRST_VALUES && seen.low > 0;
+        if (is_among(*value, given, count) || is_sentinel(*value, seen) || lone_minus_one) {
             if (dropped++ == 0) *first = *value;
             *value = NAN;
         }

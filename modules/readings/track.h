@@ -36,8 +36,10 @@ dw_status dw_track_sort(dw_track *track);
 int32_t dw_track_drop_qualities(dw_track *track, const bool bad[DW_QUALITIES]);
 
 /* Make gaps of the `given` numbers, and of usual sentinels such as -9999 that lie well outside the range of
- * the values before them. Gives their count, and the first of them in `first`. */
-int32_t dw_track_drop_sentinels(dw_track *track, const double *given, int32_t count, double *first);
+ * the values before them. If values are mostly `positive`, so does -1 after many above zero. Gives their
+ * count, and the first of them in `first`. */
+int32_t dw_track_drop_sentinels(dw_track *track, const double *given, int32_t count, bool positive,
+                                double *first);
 
 typedef struct {
     int32_t duplicates; /* the same value again */

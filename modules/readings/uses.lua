@@ -196,6 +196,21 @@ local function use_of_numbers(column, catalogue, shared, has_plain_value)
   return may_be_ids and shared.differing[column.number] and holds_known_names(column, catalogue) and "key" or "value"
 end
 
+---A database has a column of values for each type. Only those with numbers count, if there are any.
+---@param columns dowser.TableColumn[]
+local function drop_other_types(columns)
+  local empty, has_numbers = {}, false
+  for _, column in ipairs(columns) do
+    if column.use == "value" and column.role == "value" then
+      has_numbers = has_numbers or column.kinds.number ~= nil
+      empty[#empty + 1] = not column.kinds.number and column or nil
+    end
+  end
+  for _, column in ipairs(has_numbers and empty or {}) do
+    column.use = "nothing"
+  end
+end
+
 ---Give a use to each column that has none: "key", "value", "quality", "text", "extra", "nothing", or "unnamed" for one
 ---that must be empty. Keys tell the tags of a long table apart, and may also give their units.
 ---@param columns dowser.TableColumn[]
@@ -212,13 +227,14 @@ function uses.assign(columns, sample, time, catalogue)
     has_plain_value = has_plain_value or column.use == "value" and column.generic
   end
   local long = is_long(columns, catalogue, shared, has_plain_value)
+  if long then drop_other_types(columns) end
   for _, column in ipairs(columns) do
     if column.use == "number" then
       column.use = long and use_of_numbers(column, catalogue, shared, has_plain_value) or "value"
     elseif column.use == "label" then
       column.use = long and "key" or "text"
     elseif column.use == "unit" then
-      column.use = "key"
+      column.use, column.gives_units = "key", true
     end
   end
 end

@@ -34,6 +34,11 @@ for role, list in pairs {
   end
 end
 
+local VALUE_PREFIXES = {}
+for word in ("var tag item data process sample measured actual real float num numeric scaled"):gmatch "%S+" do
+  VALUE_PREFIXES[word] = true
+end
+
 -- The roles that may be taken off a name, and what they say of its column.
 local MARKS = {
   mean = "statistic",
@@ -66,7 +71,10 @@ end
 ---The role of a cell that is one word, such as "time", "tag" or "quality".
 ---@param cell string
 ---@return string|nil
-function words.role(cell) return #cell <= 30 and ROLES[words.fold(cell):gsub("[ :]", "")] or nil end
+function words.role(cell)
+  local word = #cell <= 30 and words.fold(cell):gsub("[ :]", "") or ""
+  return ROLES[word] or VALUE_PREFIXES[word:match "^(%a+)value$"] and "value" or nil
+end
 
 ---The roles of the words in a cell such as "TagName" or "Date/Time (UTC)", as a set; and the last word's.
 ---@param cell string
@@ -113,6 +121,15 @@ local function without_bracket(name)
   end
 end
 
+---Take a logger's serial number, as in "Flow (LGR S/N: 123)", out of a name.
+---@param name string
+---@return string|nil rest
+---@return string|nil word
+local function without_serial(name)
+  local rest = name:match "^(.-)%s*%([^()]*S/N[^()]*%)$"
+  return rest, rest and "value"
+end
+
 ---Take a unit off the end of a name, as in "North L/s", "North in m3/h" and "north_l_s".
 ---@param name string
 ---@return string|nil rest
@@ -155,7 +172,7 @@ function words.interpret(cell)
   local found = { { name = cell } }
   for _ = 1, #cell <= LONGEST and MOST_STEPS or 0 do
     local last, rest, part = found[#found], nil, nil
-    for _, take in ipairs { without_bracket, without_unit, without_word } do
+    for _, take in ipairs { without_serial, without_bracket, without_unit, without_word } do
       if not part then
         rest, part = take(last.name)
       end

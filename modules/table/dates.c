@@ -200,7 +200,11 @@ static void skip_joint(const char **at) {
 static bool read_time_last(const char **at, dw_date *date, double *seconds) {
     if (!read_day(at, date)) return false;
     skip_joint(at);
-    return **at == '\0' || (add_time_of_day(at, date, seconds) && ends_with_name(*at, date));
+    if (**at == '\0') return true;
+    const char *span = strstr(*at, " - "); /* of 8:00 - 9:00, the start counts */
+    if (!span || !is_digit(span[3])) return add_time_of_day(at, date, seconds) && ends_with_name(*at, date);
+    *seconds = read_time_of_day(at);
+    return !isnan(*seconds) && *at == span + 1;
 }
 
 bool dw_parse_date(const char *word, dw_date *date) {

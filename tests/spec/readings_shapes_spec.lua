@@ -51,6 +51,9 @@ local PLAIN = {
   ["units in the cells"] = "time,A,B|$1,1.5 L/s,3.5 L/s|$2,2.5 L/s,4.5 L/s",
   ["merged names over values and quality"] = ",A,,B,|time,Value (L/s),Quality,Value (L/s),Quality|"
     .. "$1,1.5,Good,3.5,Good|$2,2.5,Good,4.5,Good",
+  ["a column of units for each tag"] = "time,A,A unit,B,B unit|$1,1.5,L/s,3.5,L/s|$2,2.5,L/s,4.5,L/s",
+  ["the unit in a comment"] = "# Logger: XY-7|# Units: L/s|time,A,B" .. ROWS,
+  ["the unit only in each tag's first row"] = "time,tag,value,unit|$1,A,1.5,L/s|$2,A,2.5,|$1,B,3.5,L/s|$2,B,4.5,",
   ["a row for each tag"] = "time,tag,value,unit|$1,A,1.5,L/s|$1,B,3.5,L/s|$2,A,2.5,L/s|$2,B,4.5,L/s",
   ["the tag first, and newest first"] = "TagName,DateTime,Value (L/s)|B,$2,4.5|B,$1,3.5|A,$2,2.5|A,$1,1.5",
   ["units in the tags"] = "time,tag,value|$1,A (L/s),1.5|$1,B (L/s),3.5|$2,A (L/s),2.5|$2,B (L/s),4.5",
@@ -78,6 +81,12 @@ describe("a table of readings", function() takes(PLAIN) end)
 describe("a table of known meters", function()
   takes(PLAIN, METERS)
   takes({
+    ["serial numbers in the names"] = 'time,"A, L/s (LGR S/N: 1, SEN S/N: 2)","B, L/s (LGR S/N: 1)"' .. ROWS,
+    ["annotations, and the span of the query"] = "#datatype,string,dateTime,dateTime,double,string,string|"
+      .. ",result,_start,_time,_value,_field,unit|"
+      .. ",,$1,$1,1.5,A,L/s|,,$1,$2,2.5,A,L/s|,,$1,$1,3.5,B,L/s|,,$1,$2,4.5,B,L/s",
+    ["an HMI's headers"] = "VarName;TimeString;VarValue;Validity;Unit|A;$1;1,5;1;L/s|A;$2;2,5;1;L/s|"
+      .. "B;$1;3,5;1;L/s|B;$2;4,5;1;L/s",
     ["words around the names"] = "time,Flow A (L/s),b.PV [L/s]" .. ROWS,
     ["units inside the names"] = "time,A (L/s) avg,B_flow_L_s" .. ROWS,
     ["a column for each statistic"] = "time,A min,A mean,B max,B avg|,L/s,L/s,L/s,L/s|$1,0,1.5,9,3.5|$2,0,2.5,9,4.5",
@@ -108,6 +117,11 @@ describe("a table of known meters", function()
     end)
   end
 
+  it("has each column of units serve the readings before it", function()
+    assert.same({ A = "L/s", B = "m3/h" }, read("time,A,Unit,B,Unit|$1,1,L/s,2,m3/h", METERS).units)
+    assert.same({ B = "m3/h" }, read("time,A,B,B unit|$1,1,2,m3/h", METERS).units)
+  end)
+
   it("may have a row for each day", function()
     local readings = read("date,meter,06:00,12:00,18:00,24:00|12/03/2024,A,1,2,3,4|13/03/2024,A,5,6,7,8", METERS)
     assert.equal("A 1 2 3 4 5 6 7 8", exports.columns(readings))
@@ -132,6 +146,7 @@ describe("a table of known meters", function()
     ["r.csv:1: unknown meter 'FT_A_01' (nearest: 'A')"] = "time,FT_A_01|$1,1",
     ["give --tags and a CSV file like this:\n  tag,kind,id,unit,elevation\n  X1,flow,"] = "time,tag,value|$1,X1,1",
     ["r.csv:3: a second header has 'B' where the first has 'A'"] = "time,A,B|$1,1,2|time,B,A|$2,2,1",
+    ["r.csv:2: '2024_03_13' is not a date"] = "when,A,B|2024_03_13,1,2|2024_03_14,3,4",
     ["there are two columns for 'A', and neither is its mean"] = "time,A min,A max|$1,1,2",
     ["2.csv:1: 'A' is in L/s in one place, and has no unit in another"] = { "time,A (L/s)|$1,1", "time,A|$2,1" },
     ["2.csv:2: dates and elapsed times cannot be joined"] = { "time,A|$1,1", "time,B|1:00,1" },

@@ -63,7 +63,7 @@ end)
 
 describe("a value", function()
   it("that is a sentinel is a gap", function()
-    for word in ("-9999 -9999.00 -999 -999.9 9999 32767 -32768 65535 3276.7 999999 1e30 -3.4028235E38"):gmatch "%S+" do
+    for word in ("-9999.00 -999 -999.9 9999 32767 -32768 65535 3276.7 999999 -1e10 1e30 -3.4028235E38"):gmatch "%S+" do
       assert.equal("_ 30 _ 31", values("A", ("%s|30|%s|31"):format(word, word)), word)
     end
     fixtures.assert_contains(hourly("A", "1|-9999"):changes(), "dropped 1 sentinel (-9999)")
@@ -72,6 +72,12 @@ describe("a value", function()
   it("that only looks like one is kept", function()
     assert.equal("9500 9999 10400", values("A (m3/d)", "9500|9999|10400"))
     assert.equal("320 327.67", values("A (kPa)", "320|327.67"))
+  end)
+
+  it("of -1 is a gap only among many above zero", function()
+    assert.equal("5 _", values("A", ("5|"):rep(20) .. "-1"):sub(-3))
+    assert.equal("5 -1", values("A", ("5|"):rep(20) .. "-1", { signed = true }):sub(-4))
+    assert.equal("-2 -1", values("A", ("5|"):rep(20) .. "-2|-1"):sub(-5))
   end)
 
   it("may be named as missing", function() assert.equal("3 _ 4", values("A", "3|-1|4", { missing = { -1 } })) end)
