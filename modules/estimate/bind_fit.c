@@ -90,6 +90,8 @@ static void read_unknowns(lua_State *L, dw_fit *fit, const char *key, dw_unknown
                                        .long_tailed = number_of(L, "long_tailed") != 0,
                                        .logarithmic = number_of(L, "logarithmic") != 0,
                                        .most = number_of(L, "most"),
+                                       .of_demands = number_of(L, "of_demands") != 0,
+                                       .may_vanish = number_of(L, "may_vanish") != 0,
                                        .gross = number_of(L, "gross"),
                                        .penalty = number_of(L, "penalty"),
                                        .one_sided = number_of(L, "one_sided") != 0};

@@ -36,15 +36,17 @@ typedef struct {
 typedef struct {
     double usual, spread; /* the standard deviation before and after learning */
     double most;          /* a limit to learning it, or 0 */
-    bool fixed, long_tailed, logarithmic;
-    double gross;   /* the spread of one that is found to be at fault, or 0 if none can be */
-    double penalty; /* the log odds against such a fault */
-    bool one_sided; /* a fault is above 0 */
+    bool fixed, long_tailed, logarithmic, of_demands;
+    bool may_vanish; /* a sound model has none of it, so its scale is free to fall */
+    double gross;    /* the spread of one that is found to be at fault, or 0 if none can be */
+    double penalty;  /* the log odds against such a fault */
+    bool one_sided;  /* a fault is above 0 */
 } dw_family;
 
 typedef struct {
     int32_t family;
-    double tail; /* a factor on its variance, learnt where the family has long tails */
+    double tail;   /* a factor on its variance, learnt where the family has long tails */
+    double centre; /* of its prior: 0, unless it has been found to shut its link */
     bool at_fault;
     double reach;    /* the chi² by which a value of 1 would move the readings */
     double evidence; /* the log likelihood ratio for a fault */
@@ -63,7 +65,7 @@ static inline double dw_quantity_value(const dw_unknowns *set, int32_t quantity,
     dw_span members = set->quantities[quantity].members;
     double sum = 0;
     for (int32_t i = members.first; i < members.first + members.count; i++)
-        sum += set->weights[i] * values[set->members[i]];
+        sum += set->weights[i] * (values[set->members[i]] + set->unknowns[set->members[i]].centre);
     return sum;
 }
 

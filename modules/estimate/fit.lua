@@ -6,10 +6,11 @@ local priors = require "dowser.estimate.priors"
 local problem = require "dowser.estimate.problem"
 local readings = require "dowser.readings"
 local screen = require "dowser.estimate.screen"
+local swaps = require "dowser.estimate.swaps"
 
 local fit = {}
 
-local JOINT_READINGS, FEWEST_TIMES, MOST_TIMES = 900, 6, 48
+local JOINT_READINGS, FEWEST_TIMES, MOST_TIMES = 900, 6, 32
 local ROUNDS = 12
 
 ---@class dowser.FitOptions
@@ -135,6 +136,15 @@ local function collect(work)
   work.priors.noise = heads[1] and numbers.median(heads)
 end
 
+---@param work dowser.FitWork
+---@param given dowser.FitPriors
+---@param rows integer[]
+local function fit_lasting(work, given, rows)
+  work.core, work.plan = problem.start(work.model, work.sensors, given, work)
+  core.fit_lasting(work.core, rows, ROUNDS)
+  collect(work)
+end
+
 ---Fit what lasts.
 ---@param where string
 ---@param net dowser.Network
@@ -157,9 +167,8 @@ function fit.run(where, net, series, opts)
   local rows, full = training_rows(where, series, work.sensors, opts.train_until)
   local count = math.max(FEWEST_TIMES, math.min(JOINT_READINGS // #work.sensors, MOST_TIMES))
   work.trained = rows
-  work.core, work.plan = problem.start(work.model, work.sensors, given, work)
-  core.fit_lasting(work.core, numbers.spread(full, count), ROUNDS)
-  collect(work)
+  fit_lasting(work, given, numbers.spread(full, count))
+  if swaps.undo(work, numbers.spread(full, count)) then fit_lasting(work, given, numbers.spread(full, count)) end
   return work
 end
 

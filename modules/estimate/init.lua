@@ -8,7 +8,6 @@ return {
   states = analyses.states,
   calibrate = analyses.calibrate,
   posterior = posterior.of_sensors,
-  model_times = require("dowser.readings").model_times,
   signatures = signatures.signatures,
   match = signatures.match,
 }

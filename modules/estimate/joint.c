@@ -70,7 +70,8 @@ static dw_status add_probe(dw_task *task, dw_joint *joint, int32_t index, dw_wor
     memset(probed, 0, (size_t)m * (size_t)unknowns * sizeof *probed);
     DW_TRY(dw_evaluate(task, w, w->trial));
     DW_TRY(dw_differentiate(task, w, probed, (size_t)m));
-    double share = 1 / (PROBE_STEP * sqrt(DW_PROBES)), *tilt = part->tilts + (size_t)probe * (size_t)unknowns;
+    double share = joint->tilt / (PROBE_STEP * sqrt(DW_PROBES)),
+           *tilt = part->tilts + (size_t)probe * (size_t)unknowns;
     w->blas->dgemv(CblasColMajor, CblasTrans, m, unknowns, share, probed, m, w->weights, 1, 1, tilt, 1);
     w->blas->dgemv(CblasColMajor, CblasTrans, m, unknowns, -share, joint->slopes + (size_t)index * (size_t)m,
                    joint->rows, w->weights, 1, 1, tilt, 1);
@@ -95,7 +96,7 @@ static dw_status fill_rows(dw_task *task, dw_joint *joint, int32_t index, dw_wor
     memcpy(part->slopes, w->slopes, (size_t)m * (size_t)fit->passing.count * sizeof *w->slopes);
     memcpy(part->factor, w->factor, (size_t)m * (size_t)m * sizeof *w->factor);
     for (int32_t s = 0; s < m; s++) part->read[s] = dw_is_read(w, s);
-    for (int32_t probe = 0; joint->tilted && probe < DW_PROBES; probe++)
+    for (int32_t probe = 0; joint->tilt > 0 && probe < DW_PROBES; probe++)
         DW_TRY(add_probe(task, joint, index, w, probe));
     w->blas->dtrmm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, m, unknowns, 1,
                    part->factor, m, slopes, joint->rows);

@@ -46,8 +46,9 @@ typedef struct {
     double *aim, *start; /* by lasting unknown */
     double *probed;      /* by worker: sensors by lasting unknowns */
     double *overlap;     /* by kept unknown */
-    bool tilted;         /* whether the tilt is wanted */
-    double share;        /* of the step that is on trial */
+    double
+        tilt; /* the share of the probes that counts: how far the demands vary, of what their priors expect */
+    double share; /* of the step that is on trial */
 } dw_joint;
 
 /* joint.c: take the tangent at the present values, and solve it. Fills the aims and the tallies. */
@@ -58,7 +59,11 @@ dw_status dw_solve_joint(dw_task *task, dw_joint *joint);
  * noise. A new fault needs `caution` times the usual evidence, and with infinity only the evidence is noted.
  * Finding faults gives the number of changes of mind, and spoils `pull` and `freedom`. */
 dw_status dw_learn_scales(dw_joint *joint, bool wary, double *change);
-int32_t dw_find_faults(dw_joint *joint, double caution);
+int32_t dw_find_faults(dw_joint *joint, double caution, bool of_links);
+
+/* closures.c: after dw_solve_joint, shut one link if that explains the readings better. The tangent is then
+ * stale. */
+dw_status dw_find_closure(dw_task *task, dw_joint *joint, bool *found);
 
 /* draws.c */
 dw_status dw_draw_posterior(dw_joint *joint);

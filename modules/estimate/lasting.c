@@ -19,6 +19,7 @@
 
 enum {
     FIRST_SEARCHES = 3,
+    LAST_CLOSURE = 4,
     HALVINGS = 5,
     CORRECTIONS = 2,
     SWITCH_STEPS = 4,
@@ -114,6 +115,17 @@ static bool has_doubtful_switches(const dw_fit *fit) {
     return false;
 }
 
+/* Leaves the tangent fresh. */
+static dw_status find_gross_faults(dw_task *task, dw_joint *joint, int32_t round) {
+    for (int search = 0; round == 0 && search < FIRST_SEARCHES; search++) {
+        if (dw_find_faults(joint, EARLY_CAUTION, false) == 0) break;
+        DW_TRY(dw_solve_joint(task, joint));
+    }
+    bool shut = false;
+    if (round % 2 == 0 && round <= LAST_CLOSURE) DW_TRY(dw_find_closure(task, joint, &shut));
+    return shut ? dw_solve_joint(task, joint) : DW_OK;
+}
+
 dw_status dw_fit_lasting(dw_task *task, dw_fit *fit, const int32_t *times, int32_t count, int32_t rounds) {
     DW_CLEANUP(free_joint) dw_joint joint = {0};
     DW_TRY(dw_start_joint(task, &joint, fit, times, count));
@@ -124,11 +136,8 @@ dw_status dw_fit_lasting(dw_task *task, dw_fit *fit, const int32_t *times, int32
         DW_TRY(dw_poll(task, "fitting the model", round, rounds));
         if (round % SWITCH_ROUNDS == 0 && has_doubtful_switches(fit))
             DW_TRY(dw_run_jobs(task, NULL, try_switches, &joint, count, fit->worker_count));
-        joint.tilted = round > 0;
         DW_TRY(dw_solve_joint(task, &joint));
-        for (int again = 0; round == 0 && again < FIRST_SEARCHES && dw_find_faults(&joint, EARLY_CAUTION) > 0;
-             again++)
-            DW_TRY(dw_solve_joint(task, &joint));
+        DW_TRY(find_gross_faults(task, &joint, round));
         DW_TRY(take_step(task, &joint, &saved, &cost));
         if (round == rounds - 1) continue;
         bool wary = cost > 1.5 * joint.rows && saved > 0.05 * cost;
@@ -136,10 +145,10 @@ dw_status dw_fit_lasting(dw_task *task, dw_fit *fit, const int32_t *times, int32
         double caution = round >= rounds - LAST_ROUNDS  ? INFINITY
                          : round < FIRST_FAULTS || wary ? EARLY_CAUTION
                                                         : 1;
-        int32_t faults = dw_find_faults(&joint, caution);
+        int32_t faults = dw_find_faults(&joint, caution, round >= FIRST_FAULTS);
         settled = round >= FIRST_FAULTS && faults == 0 && saved < SETTLED_COST && change < SETTLED_SCALE;
     }
     DW_TRY(dw_solve_joint(task, &joint));
-    dw_find_faults(&joint, INFINITY);
+    dw_find_faults(&joint, INFINITY, true);
     return dw_draw_posterior(&joint);
 }

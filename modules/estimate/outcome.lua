@@ -28,7 +28,13 @@ local FAR = 1.5 -- m
 ---tell which, a head is taken to be as much in doubt as the offsets are large, unless the user has vouched for those.
 ---@param work dowser.FitWork
 ---@return number m
-function outcome.local_error(work) return work.plan.given.offset and 0 or LOCAL_ERROR * (work.priors.offset or 0) end
+function outcome.local_error(work)
+  local sizes = {}
+  for s in ipairs(work.plan.given.offset and {} or work.sensors) do
+    sizes[#sizes + 1] = work.found.offset[s] and math.abs(work.found.offset[s].value)
+  end
+  return sizes[1] and LOCAL_ERROR * math.min(work.priors.offset, numbers.quantile(sizes, 0.75)) or 0
+end
 
 ---@param values number[]
 ---@param rows integer[]

@@ -64,6 +64,7 @@ end
 ---@field fixed boolean
 ---@field drives boolean
 ---@field still number
+---@field swap? { other: string, size: number, strength: number } where it was given another logger's readings back
 ---@field failure? { kind: string, count: integer, first: integer } what was plainly false
 
 ---@param model dowser.FitModel

@@ -48,30 +48,6 @@ local function biased(work)
   return found
 end
 
----Two loggers are swapped if each reads the pressure that is modelled at the other.
----@param work dowser.FitWork
----@param fitted table
----@param found table<integer, dowser.Suspect>
-local function pair_swaps(work, fitted, found)
-  local pressures, loggers = {}, {}
-  for s, sensor in ipairs(work.sensors) do
-    if found[s] and found[s].cause == "offset" then
-      pressures[s] = numbers.mean(fitted.modelled:column(s)) - sensor.elevation
-      table.insert(loggers, s)
-    end
-  end
-  for i, a in ipairs(loggers) do
-    for _, b in ipairs(table.move(loggers, i + 1, #loggers, 1, {})) do
-      local gap = pressures[b] - pressures[a]
-      local miss = math.max(math.abs(found[a].size - gap), math.abs(found[b].size + gap))
-      if miss < 0.2 * math.abs(gap) and not found[a].other and not found[b].other then
-        found[a].cause, found[a].other = "swapped", found[b].id
-        found[b].cause, found[b].other = "swapped", found[a].id
-      end
-    end
-  end
-end
-
 ---How far a logger moves against the others from the first period to the last, and its scatter within periods.
 ---@param surprises number[]
 ---@return number change NaN with too few readings
@@ -105,7 +81,7 @@ local function add_unsteady(work, fitted, found)
     local sensor = work.sensors[s]
     local drift = math.abs(change) / math.sqrt((2 * usual_change) ^ 2 + scatters[s] ^ 2 / 2 + sensor.least ^ 2)
     local noise = sensor.noise / math.max(work.priors.noise, usual_scatter) / 2
-    if drift > CLEAR and math.abs(change) > LEAST_DRIFT and not (found[s] and found[s].cause == "swapped") then
+    if drift > CLEAR and math.abs(change) > LEAST_DRIFT then
       local offset = found[s] and math.abs(found[s].size) or 0
       if offset < 2 * math.abs(change) then found[s] = of_sensor(sensor, "drift", drift, change) end
     elseif not found[s] and noise > CLEAR and sensor.noise > LEAST_SCATTER then
@@ -155,11 +131,14 @@ end
 ---@return dowser.Suspect[] the strongest first
 function suspects.find(work, fitted, column)
   local by_sensor, list = biased(work), {}
-  pair_swaps(work, fitted, by_sensor)
   add_unsteady(work, fitted, by_sensor)
   for s, sensor in ipairs(work.sensors) do
     local failure = sensor.failure
     list[#list + 1] = by_sensor[s]
+    if sensor.swap then
+      table.insert(list, of_sensor(sensor, "swapped", sensor.swap.strength, sensor.swap.size))
+      list[#list].other = sensor.swap.other
+    end
     if failure and failure.count >= FEWEST_IN_PERIOD then
       table.insert(list, of_sensor(sensor, failure.kind, CERTAIN, failure.count))
       list[#list].since = work.series:format(work.series.times[failure.first])
@@ -171,7 +150,7 @@ function suspects.find(work, fitted, column)
     local suspect = { kind = "flow", id = work.model.link_ids[link], size = loss, flow = flow }
     suspect.modelled_flow, suspect.strength = work.usual_flows[link], math.sqrt(2 * math.max(finding.evidence, 0))
     suspect.cause = flow < SHUT_FLOW * suspect.modelled_flow and "shut" or "throttled"
-    if loss > LEAST_LOSS and suspect.strength > CLEAR then table.insert(list, suspect) end
+    if loss > LEAST_LOSS and suspect.strength > CLEAR - 1 then table.insert(list, suspect) end
   end
   table.sort(list, function(a, b)
     if a.strength ~= b.strength then return a.strength > b.strength end

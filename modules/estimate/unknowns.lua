@@ -22,6 +22,8 @@ local HEAD_SETTINGS = { PRV = true, PSV = true, PBV = true }
 ---@field long_tailed? boolean
 ---@field gross? number the standard deviation of an unknown that is at fault
 ---@field penalty? number the log odds against that
+---@field of_demands? boolean
+---@field may_vanish? boolean
 ---@field one_sided? boolean
 
 ---@class dowser.FitUnknowns
@@ -90,7 +92,9 @@ function Set:levels(name, given, levels)
   for i, level in ipairs(wanted ~= 0 and levels or {}) do
     if level.logarithmic or name == "gain" then level.most = WIDEST * level.usual end
     local set_by_user = wanted and { usual = level.usual * wanted / math.sqrt(total), fixed = true } or {}
-    families[i] = self:family(options.merge(options.merge(level, set_by_user), { name = name }))
+    families[i] = self:family(
+      options.merge(options.merge(level, set_by_user), { name = name, of_demands = name == "demand_variation" })
+    )
   end
   return function(kind, index, id, groups)
     local own = priors.own(given, name, id)
@@ -141,7 +145,7 @@ end
 ---@param plan dowser.FitPlan
 local function add_pipes(plan)
   local model, lasting = plan.model, plan.lasting
-  local penalty = math.log(#model.link_ids) + 3
+  local penalty = math.log(#model.link_ids) + (next(model.valves) and 5 or 3) -- it is valves that get left shut
   local add = lasting:levels("friction", plan.given, {
     { level = "all", usual = 0.3, logarithmic = true },
     { level = "roughness", usual = 0.2, logarithmic = true },
@@ -223,7 +227,11 @@ end
 ---@param plan dowser.FitPlan
 local function add_valves(plan)
   local model, lasting = plan.model, plan.lasting
-  local penalty = math.log(#model.link_ids) + 2
+  local valves = 1
+  for _ in pairs(model.valves) do
+    valves = valves + 1
+  end
+  local penalty = math.log(valves) + 2
   local throttles =
     lasting:family { usual = 1e-4, fixed = true, logarithmic = true, gross = 3, penalty = penalty, one_sided = true }
   for link, kind in ipairs(model.link_types) do
@@ -249,7 +257,7 @@ end
 ---@param plan dowser.FitPlan
 local function add_datum(plan)
   local model, given = plan.model, plan.given.datum
-  local family = plan.lasting:family { name = "datum", usual = given or 0.2, fixed = given ~= nil }
+  local family = plan.lasting:family { name = "datum", may_vanish = true, usual = given or 0.2, fixed = given ~= nil }
   for node, corners in ipairs(given ~= 0 and districts.corners(model, DATUM_GRIDS) or {}) do
     if model.node_types[node] == "junction" and corners.names[1] then
       local families = {}
@@ -267,7 +275,7 @@ end
 local function add_sensors(plan)
   local penalty = math.log(#plan.sensors) + 2
   local add_offset = plan.lasting:levels("offset", plan.given, {
-    { level = "own", usual = 0.1, long_tailed = true, gross = 10, penalty = penalty },
+    { level = "own", usual = 0.1, may_vanish = true, long_tailed = true, gross = 10, penalty = penalty },
   })
   -- A logger in a valve's chamber has fittings and turbulence around it, so its kind gets a scale of its own.
   local add_at_valve = plan.lasting:levels("offset", plan.given, {

@@ -45,6 +45,27 @@ local function heads_at(draft, node)
   return heads
 end
 
+---Whether a source has no logger in its own zone, and a valve out of it whose loss would do as well as its head.
+---@param draft dowser.CalibrationDraft
+---@param source integer
+---@return boolean
+local function is_behind_valves(draft, source)
+  local plan, model = draft.work.plan, draft.work.model
+  local zone, behind = plan.zones.zone, false
+  local near = { [zone[source]] = true }
+  for link in pairs(plan.metered) do
+    local touches = model.from[link] == source or model.to[link] == source
+    if touches and not plan.free[link] then near[zone[model.from[link] + model.to[link] - source]] = true end
+  end
+  for link in pairs(plan.free) do
+    behind = behind or near[zone[model.from[link]]] or near[zone[model.to[link]]] or false
+  end
+  for node in pairs(plan.logged) do
+    behind = behind and not near[zone[node]]
+  end
+  return behind
+end
+
 ---@param draft dowser.CalibrationDraft
 ---@param index integer
 local function write_reservoir(draft, index)
@@ -55,7 +76,8 @@ local function write_reservoir(draft, index)
   end
   local rise = day.usual(rises, draft.clocks, LEAST_SWING)
   local change = { what = "source head", id = node.id, from = node.elevation * patterned }
-  change.determined = rise ~= nil and is_determined(found) and patterned ~= 0
+  local is_known = found.deviation < KNOWN * found.prior or found.reach > SEEN and not is_behind_valves(draft, index)
+  change.determined = rise ~= nil and is_known and patterned ~= 0
   table.insert(draft.changes, change)
   if not rise or not change.determined then return end
   change.to, change.deviation = numbers.rounded(change.from + rise.mean, 6), found.deviation

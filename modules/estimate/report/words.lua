@@ -35,7 +35,7 @@ local EVIDENCE = {
     )
   end,
   swapped = function(suspect)
-    local message = "is %s off, and reads the pressure expected at %s, which reads this one's: swap their tags"
+    local message = "is %s off, and reads the pressure expected at %s, which reads this one's: fitted as swapped back"
     return message:format(words.metres(math.abs(suspect.size)), suspect.other)
   end,
   drift = function(suspect)
