@@ -4,12 +4,14 @@
 -- how many it finds at each threshold. Every alarm on the untouched inflows counts as false, though some may be real.
 --
 -- `dowser notebook leaks-found.lua --set readings=inflows.csv -o found.html`
+--
+-- Without a file it makes up inflows, which are far tamer than real ones.
 
 -- %%
 local dw = require "dowser"
 
 local given = dw.parameters {
-  readings = { default = "readings.csv", help = "the inflows, with a column for each meter" },
+  readings = { default = "", help = "the inflows, with a column for each meter; by default made-up ones" },
   zones = { default = "", help = "a file of zones; by default each meter feeds a district of its own" },
   from = { default = "", help = "the first date that is judged; by default four weeks after the first reading" },
   to = { default = "", help = "the first date that is not judged" },
@@ -19,12 +21,28 @@ local given = dw.parameters {
 local DAY, WEEK = 86400, 7 * 86400
 local SHARES = { 0.05, 0.10, 0.15 }
 
+---Twenty weeks of hourly inflows to four districts that share their weather.
+---@return dowser.Readings
+local function made_up_inflows()
+  local start, times, values, weather = dw.table.parse_date "2024-01-01", {}, { A = {}, B = {}, C = {}, D = {} }, 0.0
+  for hour = 1, 20 * 168 do
+    if hour % 24 == 1 then weather = 0.8 * weather + 0.1 * (math.random() - 0.5) end
+    local swing = 1 - 0.5 * math.cos((hour - 4) * math.pi / 12)
+    times[hour] = start + 3600 * (hour - 1)
+    for _, inflows in pairs(values) do
+      inflows[hour] = 12 * swing * (1 + weather * swing) * (0.9 + 0.2 * math.random())
+    end
+  end
+  return dw.readings.new { kind = "date", times = times, values = values }
+end
+
 local zones, readings
 if given.zones ~= "" then
+  assert(given.readings ~= "", "zones need readings")
   zones = dw.faults.read_zones(given.zones)
   readings = dw.faults.read_readings(given.readings, zones)
 else
-  readings = dw.readings.read(given.readings)
+  readings = given.readings ~= "" and dw.readings.read(given.readings) or made_up_inflows()
   local rows = {}
   for i, name in ipairs(readings.columns) do
     rows[i] = { name }

@@ -304,7 +304,8 @@ describe("dowser leaks", function()
   it("has a study that counts the added leaks which it finds", function()
     local folder <close> = folder_with(rows(year(1), function(i) return i <= 100 * 24 end))
     local study = shell.capture "realpath scripts/studies/leaks-found.lua"
-    local run = folder:run("run", study, "--set", "zones=zones.csv", "--set", "rounds=2", "--set", "sigmas=2.8,40")
+    local files = { "--set", "readings=readings.csv", "--set", "zones=zones.csv" }
+    local run = folder:run("run", study, "--set", "rounds=2", "--set", "sigmas=2.8,40", table.unpack(files))
     assert.matches("2%.8 +0%.00 +0%.0%% +%d+%% +%d+%% +100%%.*40 +0%.00 +0%.0%% +0%% +0%% +0%%", run.out)
   end)
 
