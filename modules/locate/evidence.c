@@ -1,0 +1,101 @@
+#include "locate/evidence.h"
+
+#include "matrix/blas.h"
+
+#include <math.h>
+
+/* A signature this much shorter than the longest is rounding error. Both are squared. */
+static const double FAINTEST = 1e-14;
+
+void dw_add_weighted(dw_matrix *sum, const dw_matrix *term, double weight) {
+    double *restrict to = sum->at;
+    const double *restrict from = term->at;
+    size_t count = dw_matrix_count(sum), k = 0;
+    for (; k + 4 <= count; k += 4)
+        for (size_t lane = 0; lane < 4; lane++) to[k + lane] += weight * from[k + lane];
+    for (; k < count; k++) to[k] += weight * from[k];
+}
+
+dw_status dw_spread_of(dw_task *task, const dw_matrix *effects, const double *deviations,
+                       dw_matrix *covariance) {
+    const dw_blas *blas;
+    int32_t rows = effects->rows, used = 0;
+    DW_SCRATCH_MATRIX scaled = {0};
+    DW_TRY(dw_blas_open(task, 0, &blas));
+    DW_TRY(dw_matrix_create(&scaled, rows, effects->columns));
+    DW_TRY(dw_matrix_create(covariance, rows, rows));
+    for (int32_t j = 0; j < effects->columns; j++) {
+        if (deviations[j] == 0) continue;
+        const double *effect = dw_matrix_column(effects, j);
+        double *to = dw_matrix_column(&scaled, used++);
+        for (int32_t i = 0; i < rows; i++) to[i] = effect[i] * deviations[j];
+    }
+    if (rows == 0 || used == 0) return DW_OK;
+    blas->dsyrk(CblasColMajor, CblasLower, CblasNoTrans, rows, used, 1, scaled.at, rows, 0, covariance->at,
+                rows);
+    for (int32_t j = 0; j < rows; j++)
+        for (int32_t i = 0; i < j; i++) DW_AT(covariance, i, j) = DW_AT(covariance, j, i);
+    return DW_OK;
+}
+
+dw_status dw_whiten(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns, dw_matrix *white) {
+    const dw_blas *blas;
+    int32_t rows = covariance->rows;
+    DW_SCRATCH_MATRIX factor = {0};
+    DW_TRY(dw_blas_open(task, 0, &blas));
+    DW_TRY(dw_matrix_copy(covariance, &factor));
+    DW_TRY(dw_matrix_copy(columns, white));
+    if (rows == 0 || columns->columns == 0) return DW_OK;
+    if (blas->dpotrf_work(LAPACK_COL_MAJOR, 'L', rows, factor.at, rows) != 0 ||
+        blas->dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', rows, factor.at, rows) != 0)
+        return DW_FAIL(task, DW_EARGUMENT, "the covariance is not positive definite");
+    blas->dtrmm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, rows, white->columns, 1,
+                factor.at, rows, white->at, rows);
+    return DW_OK;
+}
+
+/* The products of a pipe's two signatures, a and b, with each other and with the change c. */
+typedef struct {
+    double aa, ab, bb, ac, bc;
+} products;
+
+static products multiply(const double *a, const double *b, const double *c, int32_t count) {
+    products p = {0};
+    for (int32_t i = 0; i < count; i++) {
+        p.aa += a[i] * a[i];
+        p.ab += a[i] * b[i];
+        p.bb += b[i] * b[i];
+        p.ac += a[i] * c[i];
+        p.bc += b[i] * c[i];
+    }
+    return p;
+}
+
+void dw_scan_pipes(const dw_matrix *signatures, const double *change, const int32_t *ends, dw_matrix *scores,
+                   dw_matrix *sizes) {
+    double longest = 0;
+    for (int32_t pipe = 0; pipe < scores->columns; pipe++, ends += 2) {
+        products p = multiply(dw_matrix_column(signatures, ends[0]), dw_matrix_column(signatures, ends[1]),
+                              change, signatures->rows);
+        for (int32_t point = 0; point < scores->rows; point++) {
+            double far = (point + 0.5) / scores->rows, near = 1 - far;
+            double length = near * near * p.aa + 2 * near * far * p.ab + far * far * p.bb;
+            DW_AT(scores, point, pipe) = near * p.ac + far * p.bc;
+            DW_AT(sizes, point, pipe) = length;
+            if (length > longest) longest = length;
+        }
+    }
+    for (size_t k = 0; k < dw_matrix_count(scores); k++) {
+        double along = scores->at[k], length = sizes->at[k];
+        bool felt = length > FAINTEST * longest;
+        scores->at[k] = felt ? along / sqrt(length) : 0;
+        sizes->at[k] = felt ? along / length : 0;
+    }
+}
+
+double dw_greatest_size(const dw_matrix *matrix) {
+    double greatest = 0;
+    for (size_t k = 0; k < dw_matrix_count(matrix); k++)
+        if (fabs(matrix->at[k]) > greatest) greatest = fabs(matrix->at[k]);
+    return greatest;
+}
