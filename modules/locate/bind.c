@@ -1,4 +1,5 @@
 #include "matrix/bind.h"
+#include "locate/bind_replay.h"
 #include "locate/evidence.h"
 
 enum { MOST_POINTS = 16 };
@@ -61,5 +62,6 @@ int dw_open_locate(lua_State *L) {
     static const luaL_Reg functions[] = {
         {"sum", sum}, {"spread", spread}, {"whiten", whiten}, {"scan", scan}, {NULL, NULL}};
     luaL_newlib(L, functions);
+    luaL_setfuncs(L, dw_lua_replay_functions, 0);
     return 1;
 }

@@ -1,0 +1,90 @@
+#include "locate/bind_replay.h"
+
+#include "locate/replay.h"
+#include "matrix/bind.h"
+#include "network/bind.h"
+
+static void release(void *replay) { dw_replay_free(replay); }
+
+static const dw_lua_type REPLAY = {"dowser.Replay", sizeof(dw_replay), release};
+
+static dw_replay *check_replay(lua_State *L) {
+    dw_replay *replay = dw_lua_check(L, 1, &REPLAY);
+    luaL_argcheck(L, replay->tangent, 1, "the replay is not set up");
+    return replay;
+}
+
+/* replay(net, states) -> replay, and the number of tanks whose level is not measured */
+static int create(lua_State *L) {
+    const dw_network *net = dw_lua_check_network(L, 1);
+    int32_t count;
+    const int32_t *sites = dw_lua_indices(L, 2, net->links.count + net->nodes.count, "state", &count);
+    dw_replay *replay = dw_lua_new(L, &REPLAY);
+    dw_task task;
+    dw_lua_finish(L, &task, dw_replay_create(dw_lua_task(L, &task), replay, net, sites, count));
+    dw_lua_account(L, dw_hydraulics_bytes(replay->solver));
+    lua_pushinteger(L, replay->tanks.count);
+    return 2;
+}
+
+/* set_sieve(replay, matrix) */
+static int set_sieve(lua_State *L) {
+    dw_replay *replay = check_replay(L);
+    const dw_matrix *sieve = dw_lua_check_matrix(L, 2);
+    luaL_argcheck(L, sieve->rows == replay->sites.count && sieve->columns == sieve->rows, 2, "shapes differ");
+    dw_matrix_free(&replay->sieve);
+    dw_lua_need(L, dw_matrix_copy(sieve, &replay->sieve));
+    return 0;
+}
+
+/* set_leaks(replay, nodes, flows) */
+static int set_leaks(lua_State *L) {
+    dw_replay *replay = check_replay(L);
+    int32_t count;
+    const int32_t *nodes = dw_lua_indices(L, 2, dw_hydraulics_network(replay->solver)->nodes.count, "node", &count);
+    dw_lua_need(L, dw_replay_leaks(replay, nodes, dw_lua_numbers(L, 3, count), count));
+    return 0;
+}
+
+static const dw_matrix *check_readings(lua_State *L, const dw_replay *replay) {
+    const dw_matrix *readings = dw_lua_check_matrix(L, 3);
+    luaL_argcheck(L, readings->rows == replay->sites.count, 3, "there must be a row for each sensor");
+    return readings;
+}
+
+static const double *check_times(lua_State *L, int32_t count) {
+    const double *times = dw_lua_numbers(L, 2, count);
+    for (int32_t t = 0; t < count; t++) luaL_argcheck(L, times[t] >= 0 && times[t] <= 1e13, 2, "bad time");
+    return times;
+}
+
+/* residuals(replay, times, readings) -> residuals */
+static int residuals(lua_State *L) {
+    dw_replay *replay = check_replay(L);
+    const dw_matrix *readings = check_readings(L, replay);
+    const double *times = check_times(L, readings->columns);
+    dw_matrix *found = dw_lua_new_matrix(L, readings->rows, readings->columns);
+    dw_task task;
+    dw_lua_finish(L, &task, dw_replay_residuals(dw_lua_task(L, &task), replay, times, readings, found));
+    return 1;
+}
+
+/* effects(replay, times, readings, column, of_frictions) -> effects at that column's time */
+static int effects(lua_State *L) {
+    dw_replay *replay = check_replay(L);
+    const dw_matrix *readings = check_readings(L, replay);
+    int32_t column = dw_lua_integer(L, 4, 1, readings->columns, "the column") - 1;
+    bool of_frictions = lua_toboolean(L, 5);
+    double time = check_times(L, readings->columns)[column];
+    int32_t causes = of_frictions ? dw_hydraulics_network(replay->solver)->links.count : dw_replay_causes(replay);
+    dw_matrix *found = dw_lua_new_matrix(L, readings->rows, causes);
+    dw_task task;
+    dw_status status = (of_frictions ? dw_replay_frictions : dw_replay_effects)(
+        dw_lua_task(L, &task), replay, time, dw_matrix_column(readings, column), found);
+    dw_lua_finish(L, &task, status);
+    return 1;
+}
+
+const luaL_Reg dw_lua_replay_functions[] = {{"replay", create},       {"set_sieve", set_sieve},
+                                            {"set_leaks", set_leaks}, {"residuals", residuals},
+                                            {"effects", effects},     {NULL, NULL}};
