@@ -16,7 +16,7 @@ static dw_replay *check_replay(lua_State *L) {
 
 /* replay(net, states) -> replay, and the number of tanks whose level is not measured */
 static int create(lua_State *L) {
-    const dw_network *net = dw_lua_check_network(L, 1);
+    const dw_network *net = dw_lua_check(L, 1, &dw_lua_network);
     int32_t count;
     const int32_t *sites = dw_lua_indices(L, 2, net->links.count + net->nodes.count, "state", &count);
     dw_replay *replay = dw_lua_new(L, &REPLAY);

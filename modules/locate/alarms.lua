@@ -1,0 +1,202 @@
+-- The built-in detector: it looks for a change, finds what explains it, and decides when to say so.
+local change = require "dowser.locate.change"
+local leaks = require "dowser.locate.leaks"
+local match = require "dowser.locate.match"
+local onset = require "dowser.locate.onset"
+
+local alarms = {}
+
+local HOUR = 3600
+
+---Each look compares the last hours with a week that lies some hours back. The short ones find bursts, and the long
+---ones leaks that grow. `every` is the hours between looks.
+local LOOKS = {
+  { recent = 0.5, back = 24, every = 0 },
+  { recent = 24, back = 48, every = 6 },
+  { recent = 48, back = 7 * 24, every = 24 },
+  { recent = 72, back = 18 * 24, every = 48 },
+}
+
+-- Standard deviations: worth a closer look, worth an alarm if it lasts, clear, and beyond doubt.
+local NOTABLE, SIGNIFICANT, CLEAR, CERTAIN = 4.5, 5.5, 10, 20
+alarms.SIGNIFICANT = SIGNIFICANT
+
+local CONFIRM_HOURS, FAULT_HOURS, PATIENCE_HOURS, FORGET_HOURS = 24, 12, 5 * 24, 50
+local WELL_PLACED, SURE_OF_KIND = 0.95, 0.99
+
+-- How common each cause is, if a new leak anywhere is 1.
+local PRIORS = { mended_elsewhere = 0.05, sensor = 0.5, shrunk = 0.5, grown = 0.1 }
+
+---@class dowser.Finding
+---@field kind "leak"|"gain"|"fault"|"change" a new leak, water that is no longer lost, a sensor, or a known leak
+---@field probability number of that kind
+---@field strength number standard deviations
+---@field explained number the share of the change that it accounts for
+---@field onset dowser.Onset
+---@field scan dowser.ChangeScan
+---@field candidates? dowser.WeighedPipe[]
+---@field sensor? integer
+---@field leak? integer
+
+---@param scan dowser.ChangeScan
+---@return integer
+local function worst_sensor(scan)
+  local worst = 1
+  for sensor, score in ipairs(scan.sensor_scores) do
+    if math.abs(score) > math.abs(scan.sensor_scores[worst]) then worst = sensor end
+  end
+  return worst
+end
+
+---@param watch dowser.Watch
+---@param scan dowser.ChangeScan
+---@return dowser.WeighedPipe|nil spot the best of either sign
+local function best_spot(watch, scan)
+  local losses, for_loss = match.candidates(watch, scan, 1)
+  local gains, for_gain = match.candidates(watch, scan, -1)
+  return match.best_fit(for_loss >= for_gain and losses or gains, watch.model.pipes)
+end
+
+---The evidence that a known leak has changed, wherever it really lies.
+---@param scan dowser.ChangeScan
+---@param leak dowser.KnownLeak
+---@return number
+local function evidence_of_change(scan, leak)
+  local evidence, points = 0, scan.scores:size()
+  for _, candidate in ipairs(leak.candidates) do
+    local score = scan.scores:get(math.ceil(candidate.share * points), candidate.pipe)
+    local prior = score * leak.peak < 0 and PRIORS.shrunk or PRIORS.grown
+    evidence = evidence + prior * candidate.probability * match.likelihood(scan, score)
+  end
+  return evidence
+end
+
+---Let a new leak, a mended one, each sensor and each known leak compete.
+---@param watch dowser.Watch
+---@param scan dowser.ChangeScan
+---@return dowser.Finding
+local function explain(watch, scan)
+  local best, total = { evidence = -1 }, 0
+  local function consider(finding)
+    total = total + finding.evidence
+    if finding.evidence > best.evidence then best = finding end
+  end
+  local losses, for_loss = match.candidates(watch, scan, 1)
+  local gains, for_gain = match.candidates(watch, scan, -1)
+  consider { kind = "leak", candidates = losses, evidence = for_loss }
+  consider { kind = "gain", candidates = gains, evidence = PRIORS.mended_elsewhere * for_gain }
+  for sensor, score in ipairs(scan.sensor_scores) do
+    local prior = score ~= 0 and PRIORS.sensor / #scan.sensor_scores or 0
+    consider { kind = "fault", sensor = sensor, evidence = prior * match.likelihood(scan, score) }
+  end
+  for k, leak in ipairs(watch.leaks) do
+    if not leak.followed and not leak.finish then
+      consider { kind = "change", leak = k, evidence = evidence_of_change(scan, leak) }
+    end
+  end
+  best.probability, best.strength, best.scan = best.evidence / total, scan.strength, scan
+  best.explained = math.max(scan.pipe_score, scan.sensor_score) ^ 2 / scan.misfit
+  return best
+end
+
+---Compare the time since an onset with the week before it, and allow for the model's error in the best signature.
+---@param watch dowser.Watch
+---@param began dowser.Onset
+---@return dowser.Finding|nil
+function alarms.examine(watch, began)
+  local before = leaks.week_before(watch, began.number)
+  local found = before and change.between(watch, leaks.lately(watch, began.number, began.grows), before)
+  if not found then return nil end
+  local plain = match.scan(watch, found)
+  local spot = best_spot(watch, plain)
+  local error = spot and match.signature_error(watch, found.recent, spot) * spot.size ^ 2
+  local finding = explain(watch, error and match.scan(watch, found, error) or plain)
+  finding.onset = began
+  finding.strength = math.max(finding.strength, plain.strength)
+  return finding
+end
+
+---@param watch dowser.Watch
+---@param scan dowser.ChangeScan
+---@return dowser.Onset
+function alarms.onset_of(watch, scan)
+  local found, spot = scan.change, scan.pipe_score > scan.sensor_score and best_spot(watch, scan)
+  local signature = spot and watch.model:signature(found.effects, spot)
+    or found.effects:slice(nil, watch.model.nodes + worst_sensor(scan))
+  return onset.find(watch, found, signature)
+end
+
+---Scan the change from a week that ends some hours back to the last hours. With a short history it lies nearer.
+---@param watch dowser.Watch
+---@param recent_hours number
+---@param back_hours number
+---@return dowser.ChangeScan|nil
+function alarms.look(watch, recent_hours, back_hours)
+  local kept = watch.history
+  local recent = kept:range(kept.last, recent_hours, watch.resumed)
+  local back = math.min(back_hours, kept:hours(kept) / 1.5)
+  local before = leaks.week_before(watch, math.min(recent.first, kept:range(kept.last, back).first))
+  local found = before and change.between(watch, recent, before)
+  return found and match.scan(watch, found)
+end
+
+---@param watch dowser.Watch
+---@param all boolean take every look, due or not
+---@return dowser.ChangeScan|nil
+local function strongest_look(watch, all)
+  local strongest
+  for i, look in ipairs(LOOKS) do
+    if all or watch.now - (watch.looked[i] or -math.huge) >= look.every * HOUR then
+      watch.looked[i] = watch.now
+      local scan = alarms.look(watch, look.recent, look.back)
+      if scan and scan.strength > (strongest and strongest.strength or NOTABLE) then strongest = scan end
+    end
+  end
+  return strongest
+end
+
+---Whether to raise a leak now. A weak one must last, and waits while more readings may still place it better.
+---@param watch dowser.Watch
+---@param finding dowser.Finding
+---@param waited number hours
+---@return boolean
+local function is_ripe_leak(watch, finding, waited)
+  local _, within_reach = match.centre(finding.candidates, watch.model.pipes)
+  local placed = within_reach * finding.probability >= WELL_PLACED
+  local after_gap = finding.onset.number == watch.resumed
+  if finding.probability < SURE_OF_KIND and waited < PATIENCE_HOURS then return false end
+  if finding.strength >= CLEAR and (placed or after_gap) then return true end
+  if waited < CONFIRM_HOURS then return false end
+  return placed or finding.strength >= CERTAIN or waited >= PATIENCE_HOURS
+end
+
+---@param watch dowser.Watch
+---@param finding dowser.Finding
+---@return boolean
+local function is_ripe(watch, finding)
+  local waited = (watch.now - watch.suspected.since) / HOUR
+  if finding.kind == "change" then return true end
+  if finding.kind ~= "fault" then return finding.candidates[1] and is_ripe_leak(watch, finding, waited) end
+  local lasted = waited >= (finding.strength >= CLEAR and FAULT_HOURS or CONFIRM_HOURS)
+  return lasted and finding.probability >= SURE_OF_KIND
+end
+
+---What to act on after the latest span, if anything.
+---@param watch dowser.Watch
+---@param again boolean something has just been acted on, which may have hidden more
+---@return dowser.Finding|nil
+function alarms.detect(watch, again)
+  if watch.suspected and watch.now - watch.suspected.last > FORGET_HOURS * HOUR then watch.suspected = nil end
+  local scan = strongest_look(watch, again)
+  local finding = scan and alarms.examine(watch, alarms.onset_of(watch, scan))
+  if DEBUG and finding then DEBUG(watch, scan, finding) end
+  if not finding or finding.strength < SIGNIFICANT then return nil end
+  local cause = finding.kind .. (finding.sensor or "")
+  if not watch.suspected or watch.suspected.cause ~= cause then watch.suspected = { cause = cause, since = watch.now } end
+  watch.suspected.last = watch.now
+  if not is_ripe(watch, finding) then return nil end
+  watch.suspected = nil
+  return finding
+end
+
+return alarms

@@ -1,0 +1,219 @@
+-- Which pipe, or which sensor, explains a change in the residuals.
+local change = require "dowser.locate.change"
+local core = require "dowser.core.locate"
+local matrix = require "dowser.matrix"
+
+local match = {}
+
+local POINTS = 3 -- along each pipe
+
+-- What the calibration leaves wrong in a signature: the logarithm of each pipe's friction, a share of each sensor's
+-- answer, and a share of the leak's size between the shifts.
+local FRICTION_ERROR, SENSOR_ERROR, SHIFT_ERROR = tonumber(os.getenv "FE" or 0.15), tonumber(os.getenv "SE" or 0.01), 0.07
+
+local PRIOR_ROWS = 4 -- the learnt covariance counts as this many rows, against what a match leaves unexplained
+local TEMPER = tonumber(os.getenv "TE" or 2)
+local LARGE_LEAK = 0.3 -- leaks above this share of the town's demand are rare
+local NEGLIGIBLE, MOST_CANDIDATES = 1e-4, 400
+
+---@class dowser.ChangeScan
+---@field change dowser.ResidualChange
+---@field white dowser.Matrix the whitened effects
+---@field misfit number the whitened change's sum of squares
+---@field scores dowser.Matrix standard deviations, for each point of each pipe; negative for water gained
+---@field sizes dowser.Matrix m³/s
+---@field sensor_scores number[]
+---@field sensor_sizes number[]
+---@field pipe_score number the greatest of either sign
+---@field sensor_score number
+---@field variance number of a row, judged by what the best explanation leaves
+---@field strength number the best explanation's standard deviations, less if it leaves much
+
+---Fit a leak on every pipe, and an error in every sensor.
+---@param watch dowser.Watch
+---@param found dowser.ResidualChange
+---@param error? dowser.Matrix a further covariance, for the sensors in both shifts
+---@return dowser.ChangeScan
+function match.scan(watch, found, error)
+  local model, sensor_ends = watch.model, {}
+  local covariance = error and found.covariance + error:slice(found.rows, found.rows) or found.covariance
+  local values = core.whiten(covariance, found.values)
+  local scan = { change = found, white = core.whiten(covariance, found.effects), misfit = values:norm() ^ 2 }
+  scan.scores, scan.sizes, scan.pipe_score = core.scan(scan.white, values, model.pipes.ends, POINTS)
+  for i = 1, 2 * #model.sensors do
+    sensor_ends[i] = model.nodes + (i + 1) // 2
+  end
+  local scores, sizes = core.scan(scan.white, values, sensor_ends, 1)
+  scan.sensor_scores, scan.sensor_sizes, scan.sensor_score = scores:row(1), sizes:row(1), 0
+  for sensor, score in ipairs(scan.sensor_scores) do
+    scan.sensor_scores[sensor] = watch.distrusted[sensor] and 0 or score
+    scan.sensor_score = math.max(scan.sensor_score, math.abs(scan.sensor_scores[sensor]))
+  end
+  local best = math.max(scan.pipe_score, scan.sensor_score)
+  scan.variance = (PRIOR_ROWS + math.max(0, scan.misfit - best ^ 2)) / (PRIOR_ROWS + #found.rows)
+  scan.strength = best / math.sqrt(math.max(1, scan.variance))
+  return scan
+end
+
+---The likelihood of an explanation with this score, if that of the best one is 1.
+---@param scan dowser.ChangeScan
+---@param score number
+---@return number
+function match.likelihood(scan, score)
+  local loss, rows = math.max(scan.pipe_score, scan.sensor_score) ^ 2 - score ^ 2, PRIOR_ROWS + #scan.change.rows
+  return (1 + loss / (TEMPER * scan.variance * rows)) ^ (-rows / 2)
+end
+
+---@class dowser.WeighedPipe: dowser.LeakSpot
+---@field probability number
+---@field size number m³/s
+---@field score number standard deviations
+---@field group? integer the rank of the likeliest pipe that it cannot be told from
+
+---Weigh the pipes for a leak of one sign. Beforehand, every metre of pipe is as likely as any other.
+---@param watch dowser.Watch
+---@param scan dowser.ChangeScan
+---@param sign 1|-1
+---@return dowser.WeighedPipe[] candidates best first
+---@return number evidence their mean likelihood
+function match.candidates(watch, scan, sign)
+  local scores, sizes = scan.scores:to_table(), scan.sizes:to_table()
+  local large, weighed, total, length = LARGE_LEAK * watch.model.demand.mean + 1e-3, {}, 0, 0
+  for place, pipe in ipairs(watch.model.pipes.list) do
+    local sum, most, best = 0, 0, nil
+    for point = 1, POINTS do
+      local score = sign * scores[point][place]
+      local weight = score > 0 and match.likelihood(scan, score) / (1 + (sizes[point][place] / large) ^ 4) or 0
+      sum = sum + weight * pipe.length / POINTS
+      if weight > most then
+        most, best = weight, point
+      end
+    end
+    if sum > NEGLIGIBLE * total then
+      local share, size, score = (best - 0.5) / POINTS, sizes[best][place], scores[best][place]
+      table.insert(weighed, { pipe = place, share = share, probability = sum, size = size, score = score })
+    end
+    total, length = total + sum, length + pipe.length
+  end
+  table.sort(weighed, function(a, b) return a.probability > b.probability or a.probability == b.probability and a.pipe < b.pipe end)
+  local candidates = {}
+  for rank, candidate in ipairs(weighed) do
+    candidate.probability = candidate.probability / total
+    if rank > 1 and candidate.probability < NEGLIGIBLE then break end
+    candidates[rank] = candidate
+  end
+  return candidates, total / length
+end
+
+---The candidate that fits best, whatever its length: where the model gets the leak.
+---@param candidates dowser.WeighedPipe[]
+---@param pipes dowser.LeakablePipes
+---@return dowser.WeighedPipe
+function match.best_fit(candidates, pipes)
+  local best, most = candidates[1], 0
+  for _, candidate in ipairs(candidates) do
+    local density = candidate.probability / pipes.list[candidate.pipe].length
+    if density > most * (1 + 1e-9) then
+      best, most = candidate, density
+    end
+  end
+  return best
+end
+
+---Where to send a crew: the pipe with the most probability within reach, and of those the nearest to it.
+---@param candidates dowser.WeighedPipe[]
+---@param pipes dowser.LeakablePipes
+---@return integer pipe
+---@return number probability within reach
+function match.centre(candidates, pipes)
+  local best, most, held = candidates[1].pipe, -1, 0
+  for rank = 1, math.min(#candidates, MOST_CANDIDATES) do
+    local near, worth, within = pipes:near(candidates[rank].pipe), 0, 0
+    for _, other in ipairs(candidates) do
+      local distance = near[other.pipe]
+      if distance then
+        worth, within = worth + other.probability * (1 - distance / 3000), within + other.probability
+      end
+    end
+    if worth > most then
+      best, most, held = candidates[rank].pipe, worth, within
+    end
+  end
+  return best, held
+end
+
+---Mark the candidates that these sensors cannot tell apart: a leak of this size on one would leave less than a
+---standard deviation unexplained on the other.
+---@param watch dowser.Watch
+---@param scan dowser.ChangeScan
+---@param candidates dowser.WeighedPipe[]
+function match.group(watch, scan, candidates)
+  local starts, finishes, leaders = {}, {}, {}
+  for rank = 1, math.min(#candidates, MOST_CANDIDATES) do
+    local pipe = watch.model.pipes.list[candidates[rank].pipe]
+    starts[rank], finishes[rank] = pipe.from, pipe.to
+  end
+  local signatures = scan.white:slice(nil, starts) + scan.white:slice(nil, finishes)
+  local products = signatures:transpose() * signatures
+  local lengths, squared_score = products:diagonal(), candidates[1].score ^ 2 / (TEMPER * scan.variance)
+  for rank, candidate in ipairs(candidates) do
+    local row = lengths[rank] and products:row(rank)
+    for _, leader in ipairs(row and leaders or {}) do
+      local apart = 1 - row[leader] ^ 2 / (lengths[rank] * lengths[leader])
+      if not candidate.group and squared_score * apart < 1 then candidate.group = leader end
+    end
+    if not candidate.group then
+      candidate.group = rank
+      table.insert(leaders, lengths[rank] and rank or nil)
+    end
+  end
+end
+
+---The last span of each shift in a window, or of the other shift if it has none.
+---@param window dowser.SpanWindow
+---@return dowser.ReadingSpan[]
+local function last_spans(window)
+  local spans = {}
+  for shift = 1, 2 do
+    local own = (window.shifts[shift] or window.shifts[3 - shift]).spans
+    spans[shift] = own[#own]
+  end
+  return spans
+end
+
+---How wrong the model may have the signature of a leak: a covariance for each (m³/s)², of the sensors in both shifts.
+---Wrong pipes bend it where the leak's water runs.
+---@param watch dowser.Watch
+---@param window dowser.SpanWindow
+---@param spot dowser.WeighedPipe
+---@param candidates? dowser.WeighedPipe[] where else it may lie, which is then counted too
+---@return dowser.Matrix
+function match.signature_error(watch, window, spot, candidates)
+  local model, frictions, effects, shifts, deviations = watch.model, {}, {}, {}, {}
+  local size = math.max(math.min(math.abs(spot.size), LARGE_LEAK * model.demand.mean), 1e-6)
+  for shift, span in ipairs(last_spans(window)) do
+    model:set_leaks({ spot }, { size })
+    local with_leak = model:frictions(span)
+    model:set_leaks({}, {})
+    frictions[shift] = { (with_leak - model:frictions(span)) / size }
+    effects[shift] = { watch.history:effects(span) }
+    shifts[shift] = core.spread(model:signature(effects[shift][1], spot), { SHIFT_ERROR })
+  end
+  for link = 1, select(2, model.net:size()) do
+    deviations[link] = FRICTION_ERROR
+  end
+  local both = matrix.blocks(effects)
+  local signature = model:signature(both, spot)
+  local error = core.spread(matrix.blocks(frictions), deviations)
+    + change.block_diagonal(shifts)
+    + matrix.diagonal(signature:times(signature):column(1)) * SENSOR_ERROR ^ 2
+  local others, weights = {}, {}
+  for rank, other in ipairs(candidates or {}) do
+    if rank > MOST_CANDIDATES then break end
+    others[rank] = model:signature(both, other) * (other.size / spot.size) - signature
+    weights[rank] = math.sqrt(other.probability)
+  end
+  return others[1] and error + core.spread(matrix.blocks { others }, weights) or error
+end
+
+return match

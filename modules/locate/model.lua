@@ -1,0 +1,133 @@
+-- The calibrated model with the known leaks in it, driven by the measured tank levels and pump flows.
+local core = require "dowser.core.locate"
+local demand = require "dowser.locate.demand"
+local matrix = require "dowser.matrix"
+local pipes = require "dowser.locate.pipes"
+
+local model = {}
+
+---@class dowser.WatchedSensor: dowser.Site
+---@field offset number what the calibration takes off its readings
+---@field resolution number the step to which they are rounded
+
+---The causes of a change in the residuals come in this order: a leak at each node, an error in each sensor, the level
+---of each tank that is not measured, and all demands together.
+---@class dowser.DrivenModel
+---@field net dowser.Network
+---@field sensors dowser.WatchedSensor[]
+---@field roles ("logger"|"meter"|"level"|"pump")[] by sensor; the last two drive the model
+---@field pipes dowser.LeakablePipes
+---@field demand dowser.TownDemand
+---@field nodes integer
+---@field causes integer
+---@field start_clock number
+---@field package replay userdata
+local Model = {}
+Model.__index = Model
+
+-- What may be amiss when the readings are asked how a pump without a meter stands.
+local LOOSE = { demand = 0.3, all_demands = 0.3, level = 2, logger = 0.05, meter = 0.01 }
+
+---@param net dowser.Network
+---@param site dowser.Site
+---@return string
+local function role_of(net, site)
+  if site.kind == "flow" then return net:link(site.id).type == "pump" and "pump" or "meter" end
+  return net:node(site.id).type == "junction" and "logger" or "level"
+end
+
+---@param self dowser.DrivenModel
+local function prepare_sieve(self)
+  local count, deviations, noise = #self.sensors, self:deviations(LOOSE), {}
+  for i, sensor in ipairs(self.sensors) do
+    noise[i] = (sensor.kind == "flow" and LOOSE.meter * self.demand.mean + 1e-6 or LOOSE.logger) ^ 2
+  end
+  local covariance, unread = matrix.diagonal(noise), matrix.zeros(count, 1) + 0 / 0
+  for hour = 3, 21, 6 do
+    covariance = covariance + core.spread(core.effects(self.replay, { hour * 3600 }, unread, 1), deviations) / 4
+  end
+  core.set_sieve(self.replay, core.whiten(covariance, matrix.identity(count)))
+end
+
+---@param net dowser.Network
+---@param sensors dowser.WatchedSensor[]
+---@return dowser.DrivenModel
+function model.new(net, sensors)
+  local replay, hidden_tanks = core.replay(net, net:states(sensors))
+  local self = { net = net, sensors = sensors, replay = replay, roles = {}, nodes = net:size() }
+  self.pipes, self.demand, self.start_clock = pipes.of(net), demand.of(net), net:options().start_clock
+  self.causes = self.nodes + #sensors + hidden_tanks + 1
+  for i, sensor in ipairs(sensors) do
+    self.roles[i] = role_of(net, sensor)
+  end
+  prepare_sieve(setmetatable(self, Model))
+  return self
+end
+
+---Whether a sensor's readings go into the model.
+---@param sensor integer
+---@return boolean
+function Model:is_driven_by(sensor) return self.roles[sensor] == "level" or self.roles[sensor] == "pump" end
+
+---A standard deviation for each cause. Those of the sensors are 0.
+---@param amiss { demand: number, all_demands: number, level: number } two shares, and metres
+---@return number[]
+function Model:deviations(amiss)
+  local deviations, means, share = {}, self.demand.means, amiss.demand
+  for node = 1, self.nodes do
+    deviations[node] = share * means[node]
+  end
+  for cause = self.nodes + 1, self.causes - 1 do
+    deviations[cause] = cause > self.nodes + #self.sensors and amiss.level or 0
+  end
+  deviations[self.causes] = amiss.all_demands
+  return deviations
+end
+
+---@class dowser.LeakSpot
+---@field pipe integer its place among the pipes
+---@field share number of the way along it
+
+---Put leaks into the model, in place of those before. The ends of its pipe share each one.
+---@param spots dowser.LeakSpot[]
+---@param sizes number[] m³/s for each; a missing one is 0
+function Model:set_leaks(spots, sizes)
+  local nodes, flows = {}, {}
+  for k, spot in ipairs(spots) do
+    local pipe, size, count = self.pipes.list[spot.pipe], sizes[k] or 0, #nodes
+    if size ~= 0 then
+      nodes[count + 1], flows[count + 1] = pipe.from, size * (1 - spot.share)
+      nodes[count + 2], flows[count + 2] = pipe.to, size * spot.share
+    end
+  end
+  core.set_leaks(self.replay, nodes, flows)
+end
+
+---The readings less the model's: a row for each sensor, and a column for each time.
+---@param span dowser.ReadingSpan
+---@return dowser.Matrix
+function Model:residuals(span) return core.residuals(self.replay, span.clocks, span.readings) end
+
+---How each cause would change the residuals, in the middle of a span.
+---@param span dowser.ReadingSpan
+---@return dowser.Matrix
+function Model:effects(span) return core.effects(self.replay, span.clocks, span.readings, (#span.clocks + 1) // 2) end
+
+---How the logarithm of each link's friction would change them.
+---@param span dowser.ReadingSpan
+---@return dowser.Matrix
+function Model:frictions(span)
+  return core.effects(self.replay, span.clocks, span.readings, (#span.clocks + 1) // 2, true)
+end
+
+---What a leak of 1 m³/s at a spot does, as one column.
+---@param effects dowser.Matrix a column for each cause
+---@param spot dowser.LeakSpot
+---@return dowser.Matrix
+function Model:signature(effects, spot)
+  local pipe = self.pipes.list[spot.pipe]
+  local ends = { effects:slice(nil, pipe.from), effects:slice(nil, pipe.to) }
+  return core.sum(ends, { 1 - spot.share, spot.share })
+end
+
+return model
