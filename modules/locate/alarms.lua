@@ -1,5 +1,6 @@
 -- The built-in detector: it looks for a change, finds what explains it, and decides when to say so.
 local change = require "dowser.locate.change"
+local faults = require "dowser.locate.faults"
 local leaks = require "dowser.locate.leaks"
 local match = require "dowser.locate.match"
 local onset = require "dowser.locate.onset"
@@ -163,7 +164,7 @@ end
 local function is_ripe_leak(watch, finding, waited)
   local _, within_reach = match.centre(finding.candidates, watch.model.pipes)
   local placed = within_reach * finding.probability >= WELL_PLACED
-  local after_gap = finding.onset.number == watch.resumed
+  local after_gap = watch.resumed_at and watch.now - watch.resumed_at < 2 * CONFIRM_HOURS * HOUR
   if finding.probability < SURE_OF_KIND and waited < PATIENCE_HOURS then return false end
   if finding.strength >= CLEAR and (placed or after_gap) then return true end
   if waited < CONFIRM_HOURS then return false end
@@ -178,7 +179,7 @@ local function is_ripe(watch, finding)
   if finding.kind == "change" then return true end
   if finding.kind ~= "fault" then return finding.candidates[1] and is_ripe_leak(watch, finding, waited) end
   local lasted = waited >= (finding.strength >= CLEAR and FAULT_HOURS or CONFIRM_HOURS)
-  return lasted and finding.probability >= SURE_OF_KIND
+  return lasted and finding.probability >= SURE_OF_KIND and not faults.may_be_stuck(watch, finding.sensor)
 end
 
 ---What to act on after the latest span, if anything.

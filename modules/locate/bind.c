@@ -1,6 +1,6 @@
 #include "matrix/bind.h"
 #include "locate/bind_replay.h"
-#include "locate/evidence.h"
+#include "locate/weigh.h"
 
 enum { MOST_POINTS = 16 };
 

@@ -1,5 +1,6 @@
 -- How the residuals have changed from one window to a later one, and how far they might have without a new cause.
 local core = require "dowser.core.locate"
+local history = require "dowser.locate.history"
 local matrix = require "dowser.matrix"
 
 local change = {}
@@ -60,7 +61,7 @@ local function share_with_gaps(window, sensor)
   local gaps, count = 0, window.last - window.first + 1
   for shift = 1, 2 do
     for _, span in ipairs(window.shifts[shift] and window.shifts[shift].spans or {}) do
-      if span.gaps[sensor] then gaps = gaps + 1 end
+      if (span.gaps or history.gaps(span))[sensor] then gaps = gaps + 1 end
     end
   end
   return gaps / count

@@ -66,7 +66,7 @@ local function blank(watch, sensor, since)
     local span = watch.history.spans[number]
     for t, time in ipairs(span.times[#span.times] >= since and span.times or {}) do
       if time >= since then span.readings:set(sensor, t, 0 / 0) end
-      span.gaps[sensor], span.expected = true, nil
+      span.gaps, span.expected = nil, nil
       history.touch(span)
     end
   end
@@ -128,13 +128,13 @@ function faults.check(watch, time, row)
   end
 end
 
----Whether a sensor has kept one value since about a time. It may then be stuck, and not drifting.
+---Whether a sensor has kept one value for so long that it may soon be called stuck.
 ---@param watch dowser.Watch
 ---@param sensor integer
 ---@return boolean
 function faults.may_be_stuck(watch, sensor)
-  local health = watch.health[sensor]
-  return health.stuck.rows >= LEAST_ROWS and not may_rest(watch.model, sensor, health.stuck.value)
+  local run = watch.health[sensor].stuck
+  return run.rows * watch.step >= LEAST_HOURS.stuck * 3600 and not may_rest(watch.model, sensor, run.value)
 end
 
 ---Tell a drift from a step, and size it, from the days so far.

@@ -9,16 +9,18 @@ history.KEPT_HOURS = 28 * 24
 
 local HOURS_WITH_EFFECTS = 96 -- older spans let go of theirs, which are large
 
----The last three fields follow from the others and from where the leaks lie, so they are made when asked for.
+---The last four fields follow from the others and from where the leaks lie, so they are made when asked for.
 ---@class dowser.ReadingSpan
 ---@field times number[]
 ---@field clocks number[] the model's time for each
 ---@field readings dowser.Matrix heads and flows: a row for each sensor, and a column for each time
 ---@field hours number that it stands for
+---@field seconds number since the span before, for which its leaks are taken to have run
 ---@field shift 1|2 low demand, or high
 ---@field sizes number[] m³/s of each leak
 ---@field expected? dowser.Matrix
 ---@field totals? dowser.Matrix by sensor: the residuals summed over the hours, and those hours
+---@field gaps? table<integer, boolean> the sensors that lack a reading
 ---@field effects? dowser.Matrix
 
 ---Spans are numbered from the first that was ever read.
@@ -74,6 +76,8 @@ end
 ---@param span dowser.ReadingSpan
 ---@return dowser.ReadingSpan[]
 function History:add(span)
+  local previous = self.spans[self.last]
+  span.seconds = previous and span.times[#span.times] - previous.times[#previous.times] or span.hours * 3600
   self.last = self.last + 1
   self.spans[self.last] = span
   local dropped, oldest = {}, self:range(self.last, history.KEPT_HOURS).first
@@ -92,6 +96,19 @@ end
 ---@param span dowser.ReadingSpan
 function history.touch(span)
   span.totals, span.effects = nil, nil
+end
+
+---The sensors that lack a reading in a span.
+---@param span dowser.ReadingSpan
+---@return table<integer, boolean>
+function history.gaps(span)
+  if not span.gaps then
+    span.gaps = {}
+    for sensor, sum in ipairs((span.readings * (matrix.zeros(#span.times, 1) + 1)):column(1)) do
+      span.gaps[sensor] = sum ~= sum or nil
+    end
+  end
+  return span.gaps
 end
 
 ---What is left of each reading after the model, the known leaks and the daily round.

@@ -14,6 +14,7 @@ local leaks = {}
 ---@field finish? number
 ---@field grows boolean
 ---@field since integer the span in which it started
+---@field hours_before number of readings that it was first compared with
 ---@field followed? integer the span from which its size is fitted anew
 ---@field size number m³/s, lately
 ---@field peak number the greatest mean size of a day
@@ -35,6 +36,15 @@ local MENDED_BELOW, PLACED_ABOVE = 0.25, 0.7 -- shares of the greatest size
 ---@return dowser.SpanRange|nil
 function leaks.week_before(watch, number)
   return number > watch.history.first and watch.history:range(number - 1, WEEK_HOURS) or nil
+end
+
+---The m³ that a leak lost in a span, and in any gap before it since the leak began.
+---@param span dowser.ReadingSpan
+---@param leak dowser.KnownLeak
+---@param k integer
+---@return number
+function leaks.lost_in(span, leak, k)
+  return span.sizes[k] * (span.times[1] > leak.start and span.seconds or span.hours * 3600)
 end
 
 ---The spans against which sizes are fitted: the week before the last leak began to change, or the oldest kept.

@@ -120,6 +120,23 @@ function Model:frictions(span)
   return core.effects(self.replay, span.clocks, span.readings, (#span.clocks + 1) // 2, true)
 end
 
+---How each cause would change the heads at some junctions that have no sensor, with a row for each.
+---@param nodes integer[]
+---@param span dowser.ReadingSpan
+---@param spots dowser.LeakSpot[]
+---@return dowser.Matrix
+function Model:effects_at(nodes, span, spots)
+  local states, links, rows = self.net:states(self.sensors), select(2, self.net:size()), {}
+  for i, node in ipairs(nodes) do
+    table.insert(states, links + node)
+    rows[i] = #states
+  end
+  local wider = setmetatable({ replay = core.replay(self.net, states), pipes = self.pipes }, Model)
+  local readings = matrix.blocks { { span.readings }, { matrix.zeros(#nodes, #span.times) + 0 / 0 } }
+  wider:set_leaks(spots, span.sizes)
+  return wider:effects({ clocks = span.clocks, readings = readings }):slice(rows)
+end
+
 ---What a leak of 1 m³/s at a spot does, as one column.
 ---@param effects dowser.Matrix a column for each cause
 ---@param spot dowser.LeakSpot

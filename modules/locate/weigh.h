@@ -1,6 +1,6 @@
 /* The loops that weigh a change in the readings against a leak on every pipe. */
-#ifndef DW_LOCATE_EVIDENCE_H
-#define DW_LOCATE_EVIDENCE_H
+#ifndef DW_LOCATE_WEIGH_H
+#define DW_LOCATE_WEIGH_H
 
 #include "matrix/dense.h"
 

@@ -1,4 +1,4 @@
-#include "locate/evidence.h"
+#include "locate/weigh.h"
 
 #include "matrix/blas.h"
 

@@ -1,0 +1,145 @@
+-- What a watch knows, as a plain list of events.
+local hydrant = require "dowser.locate.hydrant"
+local leaks = require "dowser.locate.leaks"
+
+local events = {}
+
+local STRETCH = 0.9
+
+---@class dowser.LeakCandidate
+---@field id string the pipe
+---@field probability number
+---@field group integer from 1; these sensors cannot tell the pipes of one group apart
+
+---@class dowser.PipeStretch
+---@field pipes string[]
+---@field length number m
+---@field probability number
+
+---@class dowser.LocatedEvent
+---@field kind "leak"|"fault"
+---@field id string the pipe, or the sensor's node or link, as named when the alarm was raised
+---@field detected string
+---@field start string
+---@field end? string when it was mended or the sensor came back
+---@field size? number m³/s of a leak, lately or before it was mended; of a drift or step, m or m³/s too high
+---@field volume? number m³ lost so far
+---@field growing? boolean whether the leak came on gradually
+---@field candidates dowser.LeakCandidate[] best first; none for a fault
+---@field groups? dowser.PipeStretch[] of the candidates, in the order of their numbers
+---@field stretch? dowser.PipeStretch the least pipe that holds 90% of the probability
+---@field next_logger? dowser.NextLogger for a leak that still runs
+---@field site? dowser.Site the sensor at fault
+---@field fault? "drift"|"step"|"stuck"|"outage"
+---@field strength? number of the alarm, in standard deviations
+---@field evidence? { times: string[], sensors: dowser.EvidenceAtSite[] } the readings that raised it
+
+---@class dowser.EvidenceAtSite: dowser.Site
+---@field change number m or m³/s
+---@field expected number by the event
+---@field residuals number[] at each of the times
+
+---The least length of pipe that holds 90%: the likeliest metres first.
+---@param candidates dowser.WeighedPipe[]
+---@param pipes dowser.LeakablePipes
+---@return dowser.PipeStretch
+function events.stretch(candidates, pipes)
+  local ranked, stretch = {}, { pipes = {}, length = 0, probability = 0 }
+  for rank, candidate in ipairs(candidates) do
+    local pipe = pipes.list[candidate.pipe]
+    ranked[rank] = { rank = rank, pipe = pipe, probability = candidate.probability }
+    ranked[rank].density = candidate.probability / pipe.length
+  end
+  table.sort(ranked, function(a, b) return a.density > b.density or a.density == b.density and a.rank < b.rank end)
+  for _, entry in ipairs(ranked) do
+    if stretch.probability >= STRETCH then break end
+    table.insert(stretch.pipes, entry.pipe.id)
+    stretch.length, stretch.probability = stretch.length + entry.pipe.length, stretch.probability + entry.probability
+  end
+  return stretch
+end
+
+---@param weighed dowser.WeighedPipe[]
+---@param pipes dowser.LeakablePipes
+---@return dowser.LeakCandidate[]
+---@return dowser.PipeStretch[] groups
+local function candidates_of(weighed, pipes)
+  local candidates, groups, numbers = {}, {}, {}
+  for rank, candidate in ipairs(weighed) do
+    local pipe = pipes.list[candidate.pipe]
+    if not numbers[candidate.group] then
+      table.insert(groups, { pipes = {}, length = 0, probability = 0 })
+      numbers[candidate.group] = #groups
+    end
+    local group = groups[numbers[candidate.group]]
+    table.insert(group.pipes, pipe.id)
+    group.length, group.probability = group.length + pipe.length, group.probability + candidate.probability
+    candidates[rank] = { id = pipe.id, probability = candidate.probability, group = numbers[candidate.group] }
+  end
+  return candidates, groups
+end
+
+---@param watch dowser.Watch
+---@param known dowser.KnownLeak|dowser.KnownFault
+---@param format fun(time: number): string
+---@return dowser.LocatedEvent
+local function dated(watch, known, format)
+  local event = { detected = format(known.detected), start = format(known.start), candidates = {} }
+  event["end"] = known.finish and format(known.finish)
+  if not known.evidence then return event end
+  event.strength, event.evidence = known.evidence.strength, { times = {}, sensors = {} }
+  for i, time in ipairs(known.evidence.times) do
+    event.evidence.times[i] = format(time)
+  end
+  for i, shown in ipairs(known.evidence.sensors) do
+    local site = watch.model.sensors[shown.sensor]
+    event.evidence.sensors[i] =
+      { kind = site.kind, id = site.id, change = shown.change, expected = shown.expected, residuals = shown.residuals }
+  end
+  return event
+end
+
+---@param watch dowser.Watch
+---@param k integer
+---@param format fun(time: number): string
+---@param hydrants integer[]|nil
+---@return dowser.LocatedEvent
+local function leak_event(watch, k, format, hydrants)
+  local leak, pipes, kept = watch.leaks[k], watch.model.pipes, watch.history
+  local event, volume = dated(watch, leak, format), leak.volume
+  for number = kept.first, kept.last do
+    volume = volume + leaks.lost_in(kept.spans[number], leak, k)
+  end
+  event.kind, event.id, event.growing = "leak", pipes.list[leak.named].id, leak.grows
+  event.size, event.volume = leak.finish and leak.peak or math.max(leak.size, 0), math.max(volume, 0)
+  event.candidates, event.groups = candidates_of(leak.candidates, pipes)
+  event.stretch = events.stretch(leak.candidates, pipes)
+  event.next_logger = not leak.finish and hydrant.best(watch, k, hydrants) or nil
+  return event
+end
+
+---Every leak and fault, in the order of their alarms.
+---@param watch dowser.Watch
+---@param format fun(time: number): string
+---@param hydrants integer[]|nil the nodes that could take one more logger
+---@return dowser.LocatedEvent[]
+function events.of(watch, format, hydrants)
+  local timed, list = {}, {}
+  local function add(event, known) table.insert(timed, { event = event, time = known.detected, order = #timed }) end
+  for k, leak in ipairs(watch.leaks) do
+    if leak.peak > 0 then add(leak_event(watch, k, format, hydrants), leak) end
+  end
+  for _, fault in ipairs(watch.faults) do
+    local event, sensor = dated(watch, fault, format), watch.model.sensors[fault.sensor]
+    event.kind, event.id, event.site = "fault", sensor.id, { kind = sensor.kind, id = sensor.id }
+    event.fault, event.size = fault.fault, fault.size
+    add(event, fault)
+  end
+  table.sort(timed, function(a, b) return a.time < b.time or a.time == b.time and a.order < b.order end)
+  for i, entry in ipairs(timed) do
+    list[i] = entry.event
+  end
+  return list
+end
+
+return events

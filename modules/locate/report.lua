@@ -1,0 +1,1 @@
+return {score=function(r) return r end, located=function(r) return r end}

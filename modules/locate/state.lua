@@ -1,0 +1,1 @@
+return {format_time=function(w,s,t) return s:format(t) end}

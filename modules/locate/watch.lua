@@ -1,0 +1,168 @@
+-- Going through readings in order. All that is done depends only on the readings so far.
+local alarms = require "dowser.locate.alarms"
+local evidence = require "dowser.locate.evidence"
+local faults = require "dowser.locate.faults"
+local history = require "dowser.locate.history"
+local leaks = require "dowser.locate.leaks"
+local matrix = require "dowser.matrix"
+local normal = require "dowser.locate.normal"
+
+local watch = {}
+
+local HOUR, DAY = 3600, 86400
+local SPAN, SHORT_SPAN, SHORT_FOR = 3 * HOUR, HOUR, 6 * HOUR -- spans are short for a while after a long gap
+local LONG_GAP = 2 * DAY
+local LOW_LOAD = 0.8
+local MOST_ALARMS = 4 -- at one time
+
+---@class dowser.Watch
+---@field model dowser.DrivenModel
+---@field source string the text of its network
+---@field step number seconds between readings
+---@field history dowser.SpanHistory nil in the quiet period
+---@field quiet dowser.ReadingSpan[] the spans of the quiet period, until they are learnt from
+---@field pending { times: number[], clocks: number[], rows: number[][] } the readings of an unfinished span
+---@field leaks dowser.KnownLeak[]
+---@field faults dowser.KnownFault[]
+---@field health dowser.SensorHealth[]
+---@field distrusted table<integer, boolean> by sensor
+---@field now number the time of the latest reading
+---@field began number of the first after the quiet period
+---@field reviewed number when the leaks and faults were last reviewed
+---@field looked number[] when each of the detector's looks was last taken
+---@field suspected? { cause: string, since: number, last: number }
+---@field resumed? integer the first span after the last long gap
+---@field resumed_at? number
+---@field detect fun(watch: dowser.Watch, again: boolean): dowser.Finding|nil
+local Watch = {}
+Watch.__index = Watch
+
+---@param fields table
+---@return dowser.Watch
+function watch.adopt(fields)
+  fields.detect = alarms.detect
+  return setmetatable(fields, Watch)
+end
+
+---@param model dowser.DrivenModel
+---@param step number
+---@return dowser.Watch
+function watch.new(model, step)
+  return watch.adopt {
+    model = model,
+    step = step,
+    quiet = {},
+    pending = { times = {}, clocks = {}, rows = {} },
+    leaks = {},
+    faults = {},
+    health = faults.health(#model.sensors),
+    distrusted = {},
+    looked = {},
+  }
+end
+
+---Turn the pending readings into a span.
+---@param self dowser.Watch
+---@return dowser.ReadingSpan
+local function take_pending(self)
+  local pending, load = self.pending, 0
+  local span = { times = pending.times, clocks = pending.clocks, sizes = {} }
+  span.readings, span.hours = matrix.new(pending.rows):transpose(), #pending.times * self.step / HOUR
+  for _, clock in ipairs(pending.clocks) do
+    load = load + self.model.demand:load(clock) / #pending.clocks
+  end
+  span.shift = load < LOW_LOAD and 1 or 2
+  for k, leak in ipairs(self.leaks) do
+    span.sizes[k] = leak.size
+  end
+  self.pending = { times = {}, clocks = {}, rows = {} }
+  return span
+end
+
+---Add the pending readings to the history, and fit the followed leaks to them.
+---@param self dowser.Watch
+local function absorb(self)
+  local kept = self.history
+  for _, dropped in ipairs(kept:add(take_pending(self))) do
+    for k, leak in ipairs(self.leaks) do
+      leak.volume = leak.volume + leaks.lost_in(dropped, leak, k)
+    end
+  end
+  leaks.follow(self, kept.last)
+end
+
+---@param self dowser.Watch
+---@param finding dowser.Finding
+local function act_on(self, finding)
+  if finding.kind == "change" then return leaks.reopen(self, finding.leak, finding.onset.number) end
+  local shown = evidence.of(self, finding)
+  local event = finding.kind == "fault" and faults.open(self, finding.sensor, finding.onset)
+    or leaks.open(self, finding)
+  event.evidence = shown
+end
+
+---@param self dowser.Watch
+local function review(self)
+  self.reviewed = self.now
+  leaks.review(self)
+  faults.review(self)
+end
+
+---@param self dowser.Watch
+local function close_span(self)
+  if not self.history then return table.insert(self.quiet, take_pending(self)) end
+  absorb(self)
+  if self.now - self.reviewed >= DAY then review(self) end
+  for round = 1, MOST_ALARMS do
+    local finding = self.detect(self, round > 1)
+    if not finding then return end
+    act_on(self, finding)
+  end
+end
+
+---The end of the span that a time lies in.
+---@param self dowser.Watch
+---@param time number
+---@return number
+local function span_end(self, time)
+  local length = self.resumed_at and time < self.resumed_at + SHORT_FOR and SHORT_SPAN or SPAN
+  return (time // length + 1) * length
+end
+
+---Take the readings of one time, which is later than all before.
+---@param time number
+---@param clock number the model's time
+---@param row number[] a head or flow for each sensor; NaN is a gap
+function Watch:read(time, clock, row)
+  local previous = self.now
+  self.now = time
+  if self.pending.times[1] and time >= span_end(self, self.pending.times[1]) then close_span(self) end
+  if self.history and time - previous >= math.max(LONG_GAP, 2 * self.step) then
+    self.resumed, self.resumed_at, self.suspected = self.history.last + 1, time, nil
+    self.reviewed = time
+  end
+  if self.history then self.began = self.began or time end
+  faults.check(self, time, row)
+  table.insert(self.pending.times, time)
+  table.insert(self.pending.clocks, clock)
+  table.insert(self.pending.rows, row)
+  if time + self.step >= span_end(self, time) then close_span(self) end
+end
+
+---End the quiet period, and learn from it what is normal.
+function Watch:learn()
+  if self.pending.times[1] then close_span(self) end
+  self.history = history.new(self.model, normal.learn(self.model, self.quiet), self.leaks, {}, 1)
+  for _, span in ipairs(self.quiet) do
+    self.history:add(span)
+  end
+  self.quiet, self.reviewed = {}, self.now
+end
+
+---Bring sizes and candidates up to the last reading. This raises no alarm, and no reading may follow it.
+function Watch:finish()
+  if self.pending.times[1] then absorb(self) end
+  review(self)
+end
+
+return watch
