@@ -27,6 +27,7 @@ local WELL_PLACED, SURE_OF_KIND = 0.95, 0.99
 
 -- How common each cause is, if a new leak anywhere is 1.
 local PRIORS = { mended_elsewhere = 0.05, sensor = 0.5, shrunk = 0.5, grown = 0.1 }
+local MOST_GROWTH = 0.25 -- a steady leak that seems to grow by more than this share has a new neighbour
 
 ---@class dowser.Finding
 ---@field kind "leak"|"gain"|"fault"|"change" a new leak, water that is no longer lost, a sensor, or a known leak
@@ -53,9 +54,7 @@ end
 ---@param scan dowser.ChangeScan
 ---@return dowser.WeighedPipe|nil spot the best of either sign
 local function best_spot(watch, scan)
-  local losses, for_loss = match.candidates(watch, scan, 1)
-  local gains, for_gain = match.candidates(watch, scan, -1)
-  return match.best_fit(for_loss >= for_gain and losses or gains, watch.model.pipes)
+  return match.best_fit(match.candidates(watch, scan, match.sign(watch, scan)), watch.model.pipes)
 end
 
 ---The evidence that a known leak has changed, wherever it really lies.
@@ -65,9 +64,11 @@ end
 local function evidence_of_change(scan, leak)
   local evidence, points = 0, scan.scores:size()
   for _, candidate in ipairs(leak.candidates) do
-    local score = scan.scores:get(math.ceil(candidate.share * points), candidate.pipe)
-    local prior = score * leak.peak < 0 and PRIORS.shrunk or PRIORS.grown
-    evidence = evidence + prior * candidate.probability * match.likelihood(scan, score)
+    if candidate.probability < leak.candidates[1].probability / 100 then break end
+    local point = math.ceil(candidate.share * points)
+    local growth = scan.sizes:get(point, candidate.pipe) / leak.size
+    local prior = growth < 0 and PRIORS.shrunk or growth < MOST_GROWTH and PRIORS.grown or 0
+    evidence = evidence + prior * candidate.probability * match.likelihood(scan, scan.scores:get(point, candidate.pipe))
   end
   return evidence
 end
@@ -82,10 +83,8 @@ local function explain(watch, scan)
     total = total + finding.evidence
     if finding.evidence > best.evidence then best = finding end
   end
-  local losses, for_loss = match.candidates(watch, scan, 1)
-  local gains, for_gain = match.candidates(watch, scan, -1)
-  consider { kind = "leak", candidates = losses, evidence = for_loss }
-  consider { kind = "gain", candidates = gains, evidence = PRIORS.mended_elsewhere * for_gain }
+  consider { kind = "leak", sign = 1, evidence = match.evidence(watch, scan, 1) }
+  consider { kind = "gain", sign = -1, evidence = PRIORS.mended_elsewhere * match.evidence(watch, scan, -1) }
   for sensor, score in ipairs(scan.sensor_scores) do
     local prior = score ~= 0 and PRIORS.sensor / #scan.sensor_scores or 0
     consider { kind = "fault", sensor = sensor, evidence = prior * match.likelihood(scan, score) }
@@ -95,6 +94,7 @@ local function explain(watch, scan)
       consider { kind = "change", leak = k, evidence = evidence_of_change(scan, leak) }
     end
   end
+  best.candidates = best.sign and match.candidates(watch, scan, best.sign)
   best.probability, best.strength, best.scan = best.evidence / total, scan.strength, scan
   best.explained = math.max(scan.pipe_score, scan.sensor_score) ^ 2 / scan.misfit
   return best
@@ -122,8 +122,8 @@ end
 ---@return dowser.Onset
 function alarms.onset_of(watch, scan)
   local found, spot = scan.change, scan.pipe_score > scan.sensor_score and best_spot(watch, scan)
-  local signature = spot and watch.model:signature(found.effects, spot)
-    or found.effects:slice(nil, watch.model.nodes + worst_sensor(scan))
+  local signature = spot and change.signature(watch, found, spot)
+    or change.effects(watch, found, { watch.model.nodes + worst_sensor(scan) })
   return onset.find(watch, found, signature)
 end
 

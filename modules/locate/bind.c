@@ -58,9 +58,44 @@ static int scan(lua_State *L) {
     return 3;
 }
 
+/* add_parts(sum, top, matrices, weights, rows, columns?): add their weighted parts below the row `top` */
+static int add_parts(lua_State *L) {
+    dw_matrix *total = dw_lua_check_matrix(L, 1);
+    bool all_columns = lua_isnoneornil(L, 6);
+    luaL_checktype(L, 3, LUA_TTABLE);
+    const dw_matrix *first = listed_matrix(L, 3, 1);
+    int32_t count = (int32_t)lua_rawlen(L, 3), row_count, column_count = first->columns;
+    const double *weights = dw_lua_numbers(L, 4, count);
+    const int32_t *rows = dw_lua_indices(L, 5, first->rows, "row", &row_count);
+    const int32_t *columns = all_columns ? NULL : dw_lua_indices(L, 6, first->columns, "column", &column_count);
+    int32_t top = dw_lua_integer(L, 2, 0, total->rows - row_count, "the top");
+    luaL_argcheck(L, column_count == total->columns, 1, "shapes differ");
+    for (int32_t k = 0; k < count; k++) {
+        const dw_matrix *term = listed_matrix(L, 3, k + 1);
+        luaL_argcheck(L, term != total && term->rows == first->rows && term->columns == first->columns, 3,
+                      "shapes differ");
+        dw_add_part(total, top, term, weights[k], rows, row_count, columns);
+    }
+    return 0;
+}
+
+/* weigh(scores, sizes, best, spread, rows, sign, large) -> the likelihood of each pipe, and its best point */
+static int weigh(lua_State *L) {
+    const dw_matrix *scores = dw_lua_check_matrix(L, 1), *sizes = dw_lua_check_matrix(L, 2);
+    luaL_argcheck(L, scores->rows == sizes->rows && scores->columns == sizes->columns, 2, "shapes differ");
+    dw_belief belief = {luaL_checknumber(L, 3), luaL_checknumber(L, 4), luaL_checknumber(L, 5),
+                        luaL_checknumber(L, 6), luaL_checknumber(L, 7)};
+    double *likelihoods = dw_lua_scratch_array(L, (size_t)scores->columns, sizeof *likelihoods);
+    int32_t *points = dw_lua_scratch_array(L, (size_t)scores->columns, sizeof *points);
+    dw_weigh_pipes(scores, sizes, belief, likelihoods, points);
+    dw_lua_push_numbers(L, likelihoods, scores->columns);
+    dw_lua_push_indices(L, points, scores->columns);
+    return 2;
+}
+
 int dw_open_locate(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"sum", sum}, {"spread", spread}, {"whiten", whiten}, {"scan", scan}, {NULL, NULL}};
+        {"sum", sum}, {"spread", spread}, {"whiten", whiten}, {"scan", scan}, {"add_parts", add_parts}, {"weigh", weigh}, {NULL, NULL}};
     luaL_newlib(L, functions);
     luaL_setfuncs(L, dw_lua_replay_functions, 0);
     return 1;

@@ -26,7 +26,9 @@ local STEADY_SIZE, CHANGED_SIZE, LASTING_ERROR = 0.03, 0.1, 0.15
 ---@field before dowser.SpanWindow
 ---@field rows integer[] those that count, of the sensors in both shifts
 ---@field values dowser.Matrix the change in each of those rows
----@field effects dowser.Matrix of each cause on them
+---@field wander number how many times as far as in one week things may have wandered
+---@field parts table[] for each shift that has rows
+---@field effects? dowser.Matrix of every cause, once they have been asked for
 ---@field covariance dowser.Matrix
 
 ---@param watch dowser.Watch
@@ -67,26 +69,58 @@ local function share_with_gaps(window, sensor)
   return gaps / count
 end
 
+---The mean effects of some causes on the rows of a change, over its recent window.
 ---@param watch dowser.Watch
 ---@param found dowser.ResidualChange
----@param wander number
+---@param causes? integer[] all by default
+---@return dowser.Matrix
+function change.effects(watch, found, causes)
+  if not causes and found.effects then return found.effects end
+  local effects, top = matrix.zeros(#found.rows, causes and #causes or watch.model.causes), 0
+  for _, part in ipairs(found.parts) do
+    core.add_parts(effects, top, part.effects, found.recent.shifts[part.shift].shares, part.sensors, causes)
+    top = top + #part.sensors
+  end
+  found.effects = found.effects or not causes and effects or nil
+  return effects
+end
+
+---What a leak of 1 m³/s at each of some spots does to those rows.
+---@param watch dowser.Watch
+---@param found dowser.ResidualChange
+---@param ... dowser.LeakSpot
+---@return dowser.Matrix
+function change.signature(watch, found, ...)
+  local starts, finishes, shares = {}, {}, {}
+  for i, spot in ipairs { ... } do
+    local pipe = watch.model.pipes.list[spot.pipe]
+    starts[i], finishes[i], shares[i] = pipe.from, pipe.to, spot.share
+  end
+  local near = change.effects(watch, found, starts)
+  return near + (change.effects(watch, found, finishes) - near) * matrix.diagonal(shares)
+end
+
+---What all demands together may add, and the levels and pump flows that are not known.
+---@param watch dowser.Watch
+---@param found dowser.ResidualChange
 ---@param readmitted integer|nil
----@return number[] deviations of each cause
-local function wandering_causes(watch, found, wander, readmitted)
+---@return dowser.Matrix
+local function from_boundaries(watch, found, readmitted)
   local model = watch.model
-  local deviations = model:deviations {
-    demand = WANDER.demand * wander,
-    all_demands = WANDER.all_demands * wander,
-    level = WANDER.level,
-  }
+  local causes, deviations = { model.causes }, { WANDER.all_demands * found.wander }
   for sensor, role in ipairs(model.roles) do
     if model:is_driven_by(sensor) and sensor ~= readmitted then
       local lost = math.max(share_with_gaps(found.recent, sensor), share_with_gaps(found.before, sensor))
       local error = role == "level" and LOST_LEVEL or LOST_PUMP * watch.history.normal.pump_scales[sensor]
-      deviations[model.nodes + sensor] = error * (watch.distrusted[sensor] and 1 or lost)
+      table.insert(causes, model.nodes + sensor)
+      table.insert(deviations, error * (watch.distrusted[sensor] and 1 or lost))
     end
   end
-  return deviations
+  for tank = model.nodes + #model.sensors + 1, model.causes - 1 do
+    table.insert(causes, tank)
+    table.insert(deviations, WANDER.level)
+  end
+  return core.spread(change.effects(watch, found, causes), deviations)
 end
 
 ---What one shift's rows scatter by on their own. A sensor with gaps shares less of it with the others.
@@ -105,7 +139,8 @@ local function scatter_of(watch, found, part, wander)
       covariance:set(row, row, covariance:get(row, row) + scatter:get(row, row) * learnt.memory * noise)
     end
   end
-  local demands = part.effects:slice(nil, watch.model.causes)
+  local demands, shares = matrix.zeros(#part.sensors, 1), found.recent.shifts[part.shift].shares
+  core.add_parts(demands, 0, part.effects, shares, part.sensors, { watch.model.causes })
   return covariance + core.spread(demands, { WANDER.shift_demands * wander })
 end
 
@@ -118,25 +153,27 @@ function change.block_diagonal(blocks)
   return matrix.blocks { { first, corner }, { corner:transpose(), second } }
 end
 
----What the known leaks may add. The model has each a little wrong, which shows as far as its size has changed.
+---What the days, the demands and the known leaks may add. The model has each leak a little wrong, which shows as far as its size has changed.
 ---@param watch dowser.Watch
 ---@param found dowser.ResidualChange
 ---@param subject integer|nil a leak that is left to the caller
 ---@return dowser.Matrix
 local function with_known_leaks(watch, found, subject)
-  local terms, weights, signatures, deviations = { watch.history.normal.days }, { found.wander ^ 2 }, {}, {}
+  local learnt, spots, deviations = watch.history.normal, {}, {}
+  local terms, weights = { learnt.days, learnt.demands }, { found.wander ^ 2, (WANDER.demand * found.wander) ^ 2 }
   for k, leak in ipairs(watch.leaks) do
     local now, past = watch.history:size(found.recent, k), watch.history:size(found.before, k)
     if k ~= subject and (leak.followed or now ~= 0 or past ~= 0) then
       table.insert(terms, leak.error)
       table.insert(weights, (now - past) ^ 2 + (LASTING_ERROR * now) ^ 2)
-      table.insert(signatures, watch.model:signature(found.effects, leak))
+      table.insert(spots, leak)
       local steady = STEADY_SIZE * math.abs(now) + CHANGED_SIZE * math.abs(now - past)
       table.insert(deviations, leak.followed and change.freedom(leak) or steady)
     end
   end
   local covariance = core.sum(terms, weights):slice(found.rows, found.rows)
-  return signatures[1] and covariance + core.spread(matrix.blocks { signatures }, deviations) or covariance
+  if not spots[1] then return covariance end
+  return covariance + core.spread(change.signature(watch, found, table.unpack(spots)), deviations)
 end
 
 ---How far the size of a leak that is being followed may move at once, in m³/s.
@@ -155,18 +192,21 @@ function change.between(watch, recent, before, except)
   local parts = shared_parts(watch, found.recent, found.before, except.sensor)
   if not parts[1] then return nil end
   found.wander = math.sqrt(1 + math.min(found.recent.time - found.before.time, LONGEST_WANDER) / (7 * DAY))
-  local values, effects, scatters = {}, {}, {}
+  local values, scatters = {}, {}
   for i, part in ipairs(parts) do
     for row, sensor in ipairs(part.sensors) do
       table.insert(found.rows, (part.shift - 1) * #watch.model.sensors + sensor)
       table.insert(values, part.changes[row])
     end
-    part.effects = watch.history:mean_effects(found.recent.shifts[part.shift]):slice(part.sensors)
-    effects[i], scatters[i] = { part.effects }, scatter_of(watch, found, part, found.wander)
+    part.effects = {}
+    for number, span in ipairs(found.recent.shifts[part.shift].spans) do
+      part.effects[number] = watch.history:effects(span)
+    end
+    scatters[i] = scatter_of(watch, found, part, found.wander)
   end
-  found.values, found.effects = matrix.new(values), parts[2] and matrix.blocks(effects) or parts[1].effects
+  found.values, found.parts = matrix.new(values), parts
   found.covariance = change.block_diagonal(scatters)
-    + core.spread(found.effects, wandering_causes(watch, found, found.wander, except.sensor))
+    + from_boundaries(watch, found, except.sensor)
     + with_known_leaks(watch, found, except.leak)
   return found
 end

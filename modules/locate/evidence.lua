@@ -23,10 +23,10 @@ local SHOWN_SENSORS, HOURS_BEFORE = 6, 4 * 24
 local function expected_by(watch, finding)
   local scan, model = finding.scan, watch.model
   if finding.kind == "fault" then
-    return (scan.change.effects:slice(nil, model.nodes + finding.sensor) * scan.sensor_sizes[finding.sensor]):column(1)
+    return (change.effects(watch, scan.change, { model.nodes + finding.sensor }) * scan.sensor_sizes[finding.sensor]):column(1)
   end
   local spot = match.best_fit(finding.candidates, model.pipes)
-  return (model:signature(scan.change.effects, spot) * spot.size):column(1)
+  return (change.signature(watch, scan.change, spot) * spot.size):column(1)
 end
 
 ---Each sensor's change and what was expected of it, clearest first.

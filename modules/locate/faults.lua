@@ -145,7 +145,7 @@ local function describe(watch, fault)
   local recent = kept:range(kept.last, 24, fault.since)
   local found = before and change.between(watch, recent, before, { sensor = fault.sensor })
   if not found then return end
-  local signature = found.effects:slice(nil, watch.model.nodes + fault.sensor)
+  local signature = change.effects(watch, found, { watch.model.nodes + fault.sensor })
   if signature:norm() == 0 then return end
   local began = onset.find(watch, found, signature)
   fault.fault, fault.size = began.grows and "drift" or "step", began.size

@@ -9,7 +9,7 @@ history.KEPT_HOURS = 28 * 24
 
 local HOURS_WITH_EFFECTS = 96 -- older spans let go of theirs, which are large
 
----The last four fields follow from the others and from where the leaks lie, so they are made when asked for.
+---The optional fields are made when asked for. The last three follow from the others, and are not saved.
 ---@class dowser.ReadingSpan
 ---@field times number[]
 ---@field clocks number[] the model's time for each
@@ -18,8 +18,9 @@ local HOURS_WITH_EFFECTS = 96 -- older spans let go of theirs, which are large
 ---@field seconds number since the span before, for which its leaks are taken to have run
 ---@field shift 1|2 low demand, or high
 ---@field sizes number[] m³/s of each leak
----@field expected? dowser.Matrix
 ---@field totals? dowser.Matrix by sensor: the residuals summed over the hours, and those hours
+---@field tangent_at? number[] the sizes at which its effects are taken
+---@field expected? dowser.Matrix
 ---@field gaps? table<integer, boolean> the sensors that lack a reading
 ---@field effects? dowser.Matrix
 
@@ -95,7 +96,7 @@ end
 ---Forget what followed from a span's readings and leaks, after a change to either.
 ---@param span dowser.ReadingSpan
 function history.touch(span)
-  span.totals, span.effects = nil, nil
+  span.totals, span.tangent_at, span.effects = nil, nil, nil
 end
 
 ---The sensors that lack a reading in a span.
@@ -135,10 +136,26 @@ end
 ---@return dowser.Matrix
 function History:effects(span)
   if not span.effects then
-    self.model:set_leaks(self.leaks, span.sizes)
+    span.tangent_at = span.tangent_at or table.move(span.sizes, 1, #span.sizes, 1, {})
+    self.model:set_leaks(self.leaks, span.tangent_at)
     span.effects = self.model:effects(span)
   end
   return span.effects
+end
+
+---Change the leaks' sizes in a span by small steps, along the tangent.
+---@param span dowser.ReadingSpan
+---@param steps number[] for each leak
+function History:resize(span, steps)
+  local totals, effects = self:totals(span), self:effects(span)
+  local sums, hours = totals:slice(nil, 1), totals:slice(nil, 2)
+  for k, step in ipairs(steps) do
+    if step ~= 0 then
+      span.sizes[k] = span.sizes[k] + step
+      sums = core.sum({ sums, self.model:signature(effects, self.leaks[k]):times(hours) }, { 1, -step })
+    end
+  end
+  span.totals = matrix.blocks { { sums, hours } }
 end
 
 ---@class dowser.ShiftMeans
@@ -200,17 +217,6 @@ function History:size(range, leak)
     volume, hours = volume + span.hours * (span.sizes[leak] or 0), hours + span.hours
   end
   return hours > 0 and volume / hours or 0
-end
-
----The mean effects of every cause over one shift of a window.
----@param means dowser.ShiftMeans
----@return dowser.Matrix
-function History:mean_effects(means)
-  local effects = {}
-  for i, span in ipairs(means.spans) do
-    effects[i] = self:effects(span)
-  end
-  return effects[2] and core.sum(effects, means.shares) or effects[1]
 end
 
 return history

@@ -3,6 +3,7 @@ local change = require "dowser.locate.change"
 local core = require "dowser.core.locate"
 local history = require "dowser.locate.history"
 local match = require "dowser.locate.match"
+local matrix = require "dowser.matrix"
 
 local leaks = {}
 
@@ -25,6 +26,7 @@ local leaks = {}
 ---@field evidence? dowser.AlarmEvidence
 
 local DAY_HOURS, WEEK_HOURS, PLACING_HOURS = 24, 168, 72
+local FAR = 0.3 -- after a step of this share of its size, a leak is put into the model again
 local MOST_MOVES, MOST_REFITS = 3, 4
 local WORTH_MOVING = 2 -- a spot must be this many times as likely as the one in the model
 local STEADY_AFTER, STEADY_WITHIN = 5 * 24, 0.04
@@ -68,16 +70,15 @@ local function refit(watch, number, before)
   local span, far = watch.history.spans[number], false
   local found = change.between(watch, { first = number, last = number }, before)
   if not found then return false end
-  local values = core.whiten(found.covariance, found.values)
+  local sieve = core.whiten(found.covariance, matrix.identity(#found.rows))
+  local pull, steps = (sieve * found.values):transpose() * sieve, {}
   for k, leak in ipairs(watch.leaks) do
-    if leak.followed and leak.followed <= number then
-      local signature = core.whiten(found.covariance, watch.model:signature(found.effects, leak))
-      local step = change.freedom(leak) ^ 2 * (signature:transpose() * values):get(1, 1)
-      span.sizes[k] = span.sizes[k] + step
-      far = far or math.abs(step) > 0.3 * change.freedom(leak)
-    end
+    local free = leak.followed and leak.followed <= number
+    steps[k] = free and change.freedom(leak) ^ 2 * (pull * change.signature(watch, found, leak)):get(1, 1) or 0
+    far = far or math.abs(steps[k]) > FAR * change.freedom(leak)
   end
-  history.touch(span)
+  watch.history:resize(span, steps)
+  if far then history.touch(span) end
   return far
 end
 
@@ -126,7 +127,7 @@ function leaks.change_by(watch, k)
     end
   end
   local function sized(effect, row) return effect * sizes[select(2, change.sensor_of(watch, found.rows[row]))] end
-  found.values = found.values + watch.model:signature(found.effects, leak):map(sized)
+  found.values = found.values + change.signature(watch, found, leak):map(sized)
   return found
 end
 
@@ -153,7 +154,8 @@ local function weigh_again(watch, k)
   local size = found and watch.history:size(found.recent, k) or 0
   if not found or size / leak.placed_at < PLACED_ABOVE then return false end
   local spot = { pipe = leak.pipe, share = leak.share, size = size }
-  local scan = match.scan(watch, found, match.signature_error(watch, found.recent, spot) * size ^ 2)
+  local error = match.signature_error(watch, found.recent, spot)
+  local scan = match.scan(watch, found, error * size ^ 2)
   local candidates = match.candidates(watch, scan, size > 0 and 1 or -1)
   if not candidates[1] then return false end
   match.group(watch, scan, candidates)
@@ -162,7 +164,7 @@ local function weigh_again(watch, k)
   local moves = match.likelihood(scan, best.score) > WORTH_MOVING * match.likelihood(scan, present)
   leak.candidates = candidates
   leak.placed_at = size / leak.placed_at > 1 and size or leak.placed_at
-  leak.error = match.signature_error(watch, found.recent, moves and best or spot, candidates)
+  leak.error = error + match.placing_error(watch, found.recent, moves and best or spot, candidates)
   if moves then
     leak.placed_at = leak.placed_at * best.size / size
     move(watch, k, best, best.size / size)
@@ -189,7 +191,8 @@ function leaks.open(watch, finding)
   leak.since, leak.followed, leak.grows, leak.start = since, since, finding.onset.grows, kept.spans[since].times[1]
   leak.size, leak.peak, leak.placed_at = spot.size, spot.size, spot.size / 2
   leak.hours_before = finding.scan.change.before.hours
-  leak.error = match.signature_error(watch, finding.scan.change.recent, spot, finding.candidates)
+  leak.error = match.signature_error(watch, finding.scan.change.recent, spot)
+    + match.placing_error(watch, finding.scan.change.recent, spot, finding.candidates)
   match.group(watch, finding.scan, finding.candidates)
   watch.leaks[k] = leak
   for number = kept.first, kept.last do

@@ -38,7 +38,7 @@ function match.scan(watch, found, error)
   local model, sensor_ends = watch.model, {}
   local covariance = error and found.covariance + error:slice(found.rows, found.rows) or found.covariance
   local values = core.whiten(covariance, found.values)
-  local scan = { change = found, white = core.whiten(covariance, found.effects), misfit = values:norm() ^ 2 }
+  local scan = { change = found, white = core.whiten(covariance, change.effects(watch, found)), misfit = values:norm() ^ 2 }
   scan.scores, scan.sizes, scan.pipe_score = core.scan(scan.white, values, model.pipes.ends, POINTS)
   for i = 1, 2 * #model.sensors do
     sensor_ends[i] = model.nodes + (i + 1) // 2
@@ -70,39 +70,75 @@ end
 ---@field score number standard deviations
 ---@field group? integer the rank of the likeliest pipe that it cannot be told from
 
+---@param a dowser.WeighedPipe
+---@param b dowser.WeighedPipe
+---@return boolean
+local function is_likelier(a, b) return a.probability > b.probability or a.probability == b.probability and a.pipe < b.pipe end
+
+---Give candidates their sizes and scores.
+---@param scan dowser.ChangeScan
+---@param candidates dowser.WeighedPipe[]
+---@param points integer[] by pipe
+---@return dowser.WeighedPipe[]
+local function scored(scan, candidates, points)
+  local scores, sizes = {}, {}
+  for point = 1, candidates[1] and POINTS or 0 do
+    scores[point], sizes[point] = scan.scores:row(point), scan.sizes:row(point)
+  end
+  for _, candidate in ipairs(candidates) do
+    local point = points[candidate.pipe]
+    candidate.size, candidate.score = sizes[point][candidate.pipe], scores[point][candidate.pipe]
+  end
+  return candidates
+end
+
+---@param watch dowser.Watch
+---@param scan dowser.ChangeScan
+---@param sign 1|-1
+---@return number[] likelihoods by pipe
+---@return integer[] points the best of each
+---@return number total of the likelihoods times the lengths
+local function weigh(watch, scan, sign)
+  local rows, total = PRIOR_ROWS + #scan.change.rows, 0
+  local best, large = math.max(scan.pipe_score, scan.sensor_score), LARGE_LEAK * watch.model.demand.mean + 1e-3
+  local likelihoods, points = core.weigh(scan.scores, scan.sizes, best, TEMPER * scan.variance * rows, rows, sign, large)
+  for place, pipe in ipairs(watch.model.pipes.list) do
+    total = total + likelihoods[place] * pipe.length
+  end
+  return likelihoods, points, total
+end
+
+---The sign of the leak that fits best: 1 for water lost, and -1 for water gained.
+---@param watch dowser.Watch
+---@param scan dowser.ChangeScan
+---@return 1|-1
+function match.sign(watch, scan)
+  return select(3, weigh(watch, scan, 1)) >= select(3, weigh(watch, scan, -1)) and 1 or -1
+end
+
+---The mean likelihood of a leak of one sign.
+---@param watch dowser.Watch
+---@param scan dowser.ChangeScan
+---@param sign 1|-1
+---@return number
+function match.evidence(watch, scan, sign) return select(3, weigh(watch, scan, sign)) / watch.model.pipes.length end
+
 ---Weigh the pipes for a leak of one sign. Beforehand, every metre of pipe is as likely as any other.
 ---@param watch dowser.Watch
 ---@param scan dowser.ChangeScan
 ---@param sign 1|-1
 ---@return dowser.WeighedPipe[] candidates best first
----@return number evidence their mean likelihood
 function match.candidates(watch, scan, sign)
-  local scores, sizes = scan.scores:to_table(), scan.sizes:to_table()
-  local large, weighed, total, length = LARGE_LEAK * watch.model.demand.mean + 1e-3, {}, 0, 0
-  for place, pipe in ipairs(watch.model.pipes.list) do
-    local sum, most, best = 0, 0, nil
-    for point = 1, POINTS do
-      local score = sign * scores[point][place]
-      local weight = score > 0 and match.likelihood(scan, score) / (1 + (sizes[point][place] / large) ^ 4) or 0
-      sum = sum + weight * pipe.length / POINTS
-      if weight > most then
-        most, best = weight, point
-      end
+  local pipes, candidates = watch.model.pipes.list, {}
+  local likelihoods, points, total = weigh(watch, scan, sign)
+  for place, pipe in ipairs(pipes) do
+    local probability = likelihoods[place] * pipe.length / total
+    if probability >= math.min(NEGLIGIBLE, 0.01 / #pipes) then
+      table.insert(candidates, { pipe = place, share = (points[place] - 0.5) / POINTS, probability = probability })
     end
-    if sum > NEGLIGIBLE * total then
-      local share, size, score = (best - 0.5) / POINTS, sizes[best][place], scores[best][place]
-      table.insert(weighed, { pipe = place, share = share, probability = sum, size = size, score = score })
-    end
-    total, length = total + sum, length + pipe.length
   end
-  table.sort(weighed, function(a, b) return a.probability > b.probability or a.probability == b.probability and a.pipe < b.pipe end)
-  local candidates = {}
-  for rank, candidate in ipairs(weighed) do
-    candidate.probability = candidate.probability / total
-    if rank > 1 and candidate.probability < NEGLIGIBLE then break end
-    candidates[rank] = candidate
-  end
-  return candidates, total / length
+  table.sort(candidates, is_likelier)
+  return scored(scan, candidates, points)
 end
 
 ---The candidate that fits best, whatever its length: where the model gets the leak.
@@ -186,34 +222,45 @@ end
 ---@param watch dowser.Watch
 ---@param window dowser.SpanWindow
 ---@param spot dowser.WeighedPipe
----@param candidates? dowser.WeighedPipe[] where else it may lie, which is then counted too
 ---@return dowser.Matrix
-function match.signature_error(watch, window, spot, candidates)
-  local model, frictions, effects, shifts, deviations = watch.model, {}, {}, {}, {}
+function match.signature_error(watch, window, spot)
+  local model, frictions, signatures, shifts, deviations = watch.model, {}, {}, {}, {}
   local size = math.max(math.min(math.abs(spot.size), LARGE_LEAK * model.demand.mean), 1e-6)
   for shift, span in ipairs(last_spans(window)) do
     model:set_leaks({ spot }, { size })
     local with_leak = model:frictions(span)
     model:set_leaks({}, {})
-    frictions[shift] = { (with_leak - model:frictions(span)) / size }
-    effects[shift] = { watch.history:effects(span) }
-    shifts[shift] = core.spread(model:signature(effects[shift][1], spot), { SHIFT_ERROR })
+    frictions[shift] = { core.sum({ with_leak, model:frictions(span) }, { 1 / size, -1 / size }) }
+    signatures[shift] = { model:signature(watch.history:effects(span), spot) }
+    shifts[shift] = core.spread(signatures[shift][1], { SHIFT_ERROR })
   end
   for link = 1, select(2, model.net:size()) do
     deviations[link] = FRICTION_ERROR
   end
-  local both = matrix.blocks(effects)
-  local signature = model:signature(both, spot)
-  local error = core.spread(matrix.blocks(frictions), deviations)
+  local signature = matrix.blocks(signatures)
+  return core.spread(matrix.blocks(frictions), deviations)
     + change.block_diagonal(shifts)
     + matrix.diagonal(signature:times(signature):column(1)) * SENSOR_ERROR ^ 2
-  local others, weights = {}, {}
-  for rank, other in ipairs(candidates or {}) do
-    if rank > MOST_CANDIDATES then break end
-    others[rank] = model:signature(both, other) * (other.size / spot.size) - signature
+end
+
+---The same for not knowing which of the candidates it lies on.
+---@param watch dowser.Watch
+---@param window dowser.SpanWindow
+---@param spot dowser.WeighedPipe
+---@param candidates dowser.WeighedPipe[]
+---@return dowser.Matrix
+function match.placing_error(watch, window, spot, candidates)
+  local others, own, weights, departures = {}, {}, {}, {}
+  for rank = 1, math.min(#candidates, MOST_CANDIDATES) do
+    local other = candidates[rank]
+    others[rank], own[rank] = { pipe = other.pipe, share = other.share, size = other.size / spot.size }, spot
     weights[rank] = math.sqrt(other.probability)
   end
-  return others[1] and error + core.spread(matrix.blocks { others }, weights) or error
+  for shift, span in ipairs(last_spans(window)) do
+    local effects = watch.history:effects(span)
+    departures[shift] = { watch.model:signatures(effects, others) - watch.model:signatures(effects, own) / spot.size }
+  end
+  return core.spread(matrix.blocks(departures), weights)
 end
 
 return match

@@ -147,4 +147,19 @@ function Model:signature(effects, spot)
   return core.sum(ends, { 1 - spot.share, spot.share })
 end
 
+---What leaks of given sizes do, a column for each.
+---@param effects dowser.Matrix
+---@param leaks { pipe: integer, share: number, size: number }[]
+---@return dowser.Matrix
+function Model:signatures(effects, leaks)
+  local starts, finishes, near, far = {}, {}, {}, {}
+  for i, leak in ipairs(leaks) do
+    local pipe = self.pipes.list[leak.pipe]
+    starts[i], finishes[i], near[i], far[i] = pipe.from, pipe.to, leak.size * (1 - leak.share), leak.size * leak.share
+  end
+  local ones = matrix.zeros(effects:size(), 1) + 1
+  return effects:slice(nil, starts):times(ones * matrix.new { near })
+    + effects:slice(nil, finishes):times(ones * matrix.new { far })
+end
+
 return model

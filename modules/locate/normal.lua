@@ -11,8 +11,10 @@ local normal = {}
 ---@field scatter dowser.Matrix[] by shift: the covariance of single readings
 ---@field memory number hours; the mean of H hours has the scatter times this over H
 ---@field days dowser.Matrix the covariance of whole days' means, for both shifts
+---@field demands dowser.Matrix the same if each node's demand were off by its own size
 
 local DAY, HOUR, HARMONICS, FOLDS = 86400, 3600, 3, 4
+local SPANS_FOR_DEMANDS = 12
 local RIDGE = 0.003 -- holds back terms that the quiet period hardly shows
 local SHRINKAGES = { 1e-4, 1e-3, 1e-2, 0.1, 1 }
 local LEAST_HEAD_NOISE, LEAST_FLOW_NOISE = 0.002, 0.001 -- m, and a share of the town's demand
@@ -250,6 +252,22 @@ local function samples_of(model, spans, pump_scales)
   return samples
 end
 
+---@param model dowser.DrivenModel
+---@param spans dowser.ReadingSpan[]
+---@return dowser.Matrix
+local function learn_demands(model, spans)
+  local shifts = {}
+  for shift = 1, 2 do
+    local effects = {}
+    for i = #spans, 1, -1 do
+      if spans[i].shift == shift and #effects < SPANS_FOR_DEMANDS then table.insert(effects, model:effects(spans[i])) end
+    end
+    effects[1] = effects[1] or model:effects(spans[#spans])
+    shifts[shift] = { core.sum(effects, repeated(#effects, 1 / #effects)) }
+  end
+  return core.spread(matrix.blocks(shifts), model:deviations { demand = 1, all_demands = 0, level = 0 })
+end
+
 ---Learn from the spans of a quiet period, of which there are two or more.
 ---@param model dowser.DrivenModel without leaks
 ---@param spans dowser.ReadingSpan[]
@@ -268,6 +286,7 @@ function normal.learn(model, spans)
   end
   learnt.memory = learn_memory(samples, learnt.scatter)
   learnt.days = learn_days(samples, #model.sensors)
+  learnt.demands = learn_demands(model, spans)
   return learnt
 end
 

@@ -15,6 +15,7 @@ pipes.REACH = 300
 ---@class dowser.LeakablePipes
 ---@field list dowser.LeakablePipe[]
 ---@field place table<string, integer> in the list, by ID
+---@field length number m in all
 ---@field ends integer[] the two nodes of each in turn
 ---@field package around { node: integer, length: number, pipe?: integer }[][] the links at each node
 ---@field package nearby table<integer, table<integer, number>>
@@ -29,7 +30,7 @@ function pipes.of(net)
   for _, site in ipairs(network.service(net).left_out) do
     if site.kind == "flow" then left_out[site.id] = true end
   end
-  local self = { list = {}, place = {}, ends = {}, around = {}, nearby = {} }
+  local self = { list = {}, place = {}, length = 0, ends = {}, around = {}, nearby = {} }
   for node = 1, net:size() do
     self.around[node] = {}
   end
@@ -41,7 +42,7 @@ function pipes.of(net)
       table.insert(self.list, { id = id, from = from, to = to, length = length })
       table.insert(self.ends, from)
       table.insert(self.ends, to)
-      self.place[id] = #self.list
+      self.place[id], self.length = #self.list, self.length + length
     end
     table.insert(self.around[from], { node = to, length = length, pipe = self.place[id] })
     table.insert(self.around[to], { node = from, length = length, pipe = self.place[id] })

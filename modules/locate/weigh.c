@@ -99,3 +99,30 @@ double dw_greatest_size(const dw_matrix *matrix) {
         if (fabs(matrix->at[k]) > greatest) greatest = fabs(matrix->at[k]);
     return greatest;
 }
+
+void dw_weigh_pipes(const dw_matrix *scores, const dw_matrix *sizes, dw_belief belief, double *likelihoods,
+                    int32_t *points) {
+    for (int32_t pipe = 0; pipe < scores->columns; pipe++) {
+        double most = 0;
+        for (int32_t point = 0; point < scores->rows; point++) {
+            double score = belief.sign * DW_AT(scores, point, pipe);
+            if (score <= 0) continue;
+            double loss = belief.best * belief.best - score * score;
+            double size = DW_AT(sizes, point, pipe) / belief.large;
+            double likelihood = pow(1 + loss / belief.spread, -belief.rows / 2) / (1 + size * size * size * size);
+            likelihoods[pipe] += likelihood / scores->rows;
+            if (likelihood <= most) continue;
+            most = likelihood;
+            points[pipe] = point;
+        }
+    }
+}
+
+void dw_add_part(dw_matrix *sum, int32_t top, const dw_matrix *term, double weight, const int32_t *rows,
+                 int32_t row_count, const int32_t *columns) {
+    for (int32_t j = 0; j < sum->columns; j++) {
+        double *restrict to = dw_matrix_column(sum, j) + top;
+        const double *restrict from = dw_matrix_column(term, columns ? columns[j] : j);
+        for (int32_t i = 0; i < row_count; i++) to[i] += weight * from[rows[i]];
+    }
+}

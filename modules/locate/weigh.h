@@ -21,6 +21,22 @@ dw_status dw_whiten(dw_task *task, const dw_matrix *covariance, const dw_matrix 
 void dw_scan_pipes(const dw_matrix *signatures, const double *change, const int32_t *ends, dw_matrix *scores,
                    dw_matrix *sizes);
 
+typedef struct {
+    double best;   /* the score whose likelihood counts as 1 */
+    double spread; /* the loss in squared score that the Student's t is scaled by */
+    double rows;   /* its degrees of freedom */
+    double sign;   /* 1 for water lost, -1 for water gained */
+    double large;  /* sizes beyond this are ever less likely */
+} dw_belief;
+
+/* From a scan, the mean likelihood of a leak along each pipe, and the point that fits best. */
+void dw_weigh_pipes(const dw_matrix *scores, const dw_matrix *sizes, dw_belief belief, double *likelihoods,
+                    int32_t *points);
+
+/* Add `weight` times some rows and columns of `term` to the rows of `sum` from `top` on. NULL is all columns. */
+void dw_add_part(dw_matrix *sum, int32_t top, const dw_matrix *term, double weight, const int32_t *rows,
+                 int32_t row_count, const int32_t *columns);
+
 /* The greatest entry, whatever its sign. */
 double dw_greatest_size(const dw_matrix *matrix);
 
