@@ -176,7 +176,7 @@ end
 ---@return boolean
 local function is_ripe(watch, finding)
   local waited = (watch.now - watch.suspected.since) / HOUR
-  if finding.kind == "change" then return true end
+  if finding.kind == "change" then return finding.onset.size * watch.leaks[finding.leak].size < 0 or waited >= CONFIRM_HOURS end
   if finding.kind ~= "fault" then return finding.candidates[1] and is_ripe_leak(watch, finding, waited) end
   local lasted = waited >= (finding.strength >= CLEAR and FAULT_HOURS or CONFIRM_HOURS)
   return lasted and finding.probability >= SURE_OF_KIND and not faults.may_be_stuck(watch, finding.sensor)

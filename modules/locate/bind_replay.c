@@ -1,6 +1,6 @@
 #include "locate/bind_replay.h"
 
-#include "locate/replay.h"
+#include "locate/effects.h"
 #include "matrix/bind.h"
 #include "network/bind.h"
 

@@ -16,7 +16,7 @@ local LASTING_SCATTER = 0.02 -- this share of the readings' variance never avera
 local LOST_LEVEL, LOST_PUMP = 2, 0.5
 
 -- A sensor counts in a window if it has this share of the hours.
-local READ_LATELY, READ_BEFORE = 0.6, 0.25
+local READ_LATELY, READ_BEFORE = 0.5, 0.25
 
 -- How wrong a steady leak's size may be, as shares of it and of its change; and how much of its error lasts.
 local STEADY_SIZE, CHANGED_SIZE, LASTING_ERROR = 0.03, 0.1, 0.15

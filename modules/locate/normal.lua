@@ -226,8 +226,8 @@ end
 local function noise_floor(model)
   local variances = {}
   for i, sensor in ipairs(model.sensors) do
-    local least = sensor.kind == "flow" and LEAST_FLOW_NOISE * model.demand.mean + 1e-7 or LEAST_HEAD_NOISE
-    variances[i] = math.max(least ^ 2, sensor.resolution ^ 2 / 12)
+    local least = model.roles[i] == "logger" and LEAST_HEAD_NOISE or LEAST_FLOW_NOISE * model.demand.mean + 1e-7
+    variances[i] = math.max(least ^ 2, model.roles[i] == "level" and 0 or sensor.resolution ^ 2 / 12)
   end
   return matrix.diagonal(variances)
 end

@@ -5,7 +5,7 @@
 #include <math.h>
 
 static const double ACCURACY = 1e-5;
-static const double PUMP_AT_REST = 1e-5; /* m³/s; a meter that reads less says that its pump is off */
+static const double JUMP = 0.25; /* a switch that changes a tank's inflow by this share spoils its balance */
 enum { DAY = 86400 };
 
 static const dw_network *network_of(const dw_replay *replay) { return dw_hydraulics_network(replay->solver); }
@@ -22,6 +22,39 @@ static bool is_pump(const dw_network *net, int32_t site) {
 
 static bool is_source(const dw_network *net, int32_t site) {
     return site >= net->links.count && net->nodes.at[site - net->links.count].is.type != DW_JUNCTION;
+}
+
+bool dw_is_on_pump(const dw_replay *replay, int32_t sensor) {
+    return is_pump(network_of(replay), replay->sites.at[sensor]);
+}
+
+bool dw_is_on_source(const dw_replay *replay, int32_t sensor) {
+    return is_source(network_of(replay), replay->sites.at[sensor]);
+}
+
+/* The tank whose level a sensor reads, or NULL. */
+static const dw_node *tank_of(const dw_replay *replay, int32_t sensor) {
+    const dw_network *net = network_of(replay);
+    int32_t node = replay->sites.at[sensor] - net->links.count;
+    return node >= 0 && net->nodes.at[node].is.type == DW_TANK ? &net->nodes.at[node] : NULL;
+}
+
+static dw_status add_term(dw_replay *replay, int32_t sensor, int32_t state, double sign) {
+    int32_t probe = 0;
+    while (probe < replay->probes.count && replay->probes.at[probe] != state) probe++;
+    if (probe == replay->probes.count) DW_TRY(DW_PUSH(replay->probes, state));
+    return DW_PUSH(replay->terms, (dw_replay_term){sensor, probe, sign});
+}
+
+static dw_status add_terms(dw_replay *replay, int32_t sensor) {
+    const dw_network *net = network_of(replay);
+    int32_t site = replay->sites.at[sensor], node = site - net->links.count;
+    if (!tank_of(replay, sensor)) return add_term(replay, sensor, site, 1);
+    for (int32_t k = 0; k < net->links.count; k++) {
+        if (net->links.at[k].to == node) DW_TRY(add_term(replay, sensor, k, 1));
+        if (net->links.at[k].from == node) DW_TRY(add_term(replay, sensor, k, -1));
+    }
+    return DW_OK;
 }
 
 static dw_status add_switch(dw_replay *replay, dw_action action) {
@@ -44,17 +77,20 @@ dw_status dw_replay_create(dw_task *task, dw_replay *replay, const dw_network *n
                            int32_t count) {
     DW_TRY(dw_hydraulics_create(task, net, ACCURACY, &replay->solver));
     for (int32_t i = 0; i < count; i++) DW_TRY(DW_PUSH(replay->sites, sites[i]));
+    for (int32_t i = 0; i < count; i++) DW_TRY(add_terms(replay, i));
     DW_TRY(find_hidden_parts(replay));
     replay->cycle = (int64_t)ceil(net->options.duration / DAY) * DAY;
     replay->demands = dw_alloc((size_t)net->nodes.count, sizeof *replay->demands);
     if (!replay->demands) return DW_ENOMEM;
-    return dw_linearised_create(replay->solver, replay->sites.at, count, &replay->tangent);
+    return dw_linearised_create(replay->solver, replay->probes.at, replay->probes.count, &replay->tangent);
 }
 
 void dw_replay_free(dw_replay *replay) {
     dw_linearised_free(replay->tangent);
     dw_hydraulics_free(replay->solver);
     dw_free(replay->sites.at);
+    dw_free(replay->probes.at);
+    dw_free(replay->terms.at);
     dw_free(replay->switches.at);
     dw_free(replay->tanks.at);
     dw_free(replay->leaking.at);
@@ -99,7 +135,7 @@ static void drive(dw_replay *replay, double time, const double *readings, double
     dw_heed_controls(replay->solver);
     for (int32_t i = 0; i < replay->sites.count; i++) {
         if (!is_pump(net, replay->sites.at[i])) continue;
-        double flow = readings[i] < PUMP_AT_REST ? 0 : readings[i];
+        double flow = readings[i] < DW_PUMP_AT_REST ? 0 : readings[i];
         if (dw_drive_flow(replay->solver, replay->sites.at[i], flow)) free_readings[i] = NAN;
     }
 }
@@ -172,100 +208,72 @@ static dw_status solve_at(dw_task *task, dw_replay *replay, double time, const d
     return try_to_solve(task, replay, solved);
 }
 
+dw_status dw_replay_solve(dw_task *task, dw_replay *replay, double time, const double *readings, bool *solved) {
+    DW_SCRATCH double *free_readings = dw_alloc((size_t)replay->sites.count, sizeof *free_readings);
+    if (!free_readings) return DW_ENOMEM;
+    start_afresh(replay);
+    return solve_at(task, replay, time, readings, free_readings, solved);
+}
+
+/* ---- A run of times */
+
+/* The area of the water's surface at a level. */
+static double tank_area(const dw_network *net, const dw_node *tank, double level) {
+    if (tank->curve == DW_NONE) return M_PI / 4 * tank->diameter * tank->diameter;
+    dw_span points = net->curves.at[tank->curve].points;
+    const dw_point *point = net->points.at + points.first;
+    if (points.count < 2) return NAN;
+    for (int32_t left = points.count - 2; left > 0 && point[1].x < level; left--) point++;
+    return (point[1].y - point[0].y) / (point[1].x - point[0].x);
+}
+
+/* A number that changes when a pump or a controlled link opens or shuts. */
+static uint64_t switch_positions(const dw_replay *replay) {
+    uint64_t positions = 0;
+    for (int32_t i = 0; i < replay->switches.count + replay->sites.count; i++) {
+        int32_t link = i < replay->sites.count ? replay->sites.at[i] : replay->switches.at[i - replay->sites.count];
+        if (i < replay->sites.count && !dw_is_on_pump(replay, i)) continue;
+        positions = 3 * positions + (dw_hydraulics_result(replay->solver, DW_STATUSES, link) == DW_CLOSED);
+    }
+    return positions;
+}
+
+/* Turn a tank's row from the model's inflows into what the levels say less those. Nothing tells when a pump
+ * switched between two readings, so such a step is left out. The first time takes the step after it. */
+static void balance_tank(const dw_replay *replay, int32_t sensor, const double *times, const uint64_t *positions,
+                         const dw_matrix *readings, dw_matrix *residuals) {
+    const dw_node *tank = tank_of(replay, sensor);
+    for (int32_t t = readings->columns - 1; t > 0; t--) {
+        double now = DW_AT(residuals, sensor, t), before = DW_AT(residuals, sensor, t - 1);
+        double head = DW_AT(readings, sensor, t), rise = head - DW_AT(readings, sensor, t - 1);
+        double area = tank_area(network_of(replay), tank, head - rise / 2 - tank->elevation);
+        bool jumped = positions[t] != positions[t - 1] && fabs(now - before) > JUMP * fmax(fabs(now), fabs(before));
+        bool known = !jumped && times[t] > times[t - 1];
+        DW_AT(residuals, sensor, t) = known ? area * rise / (times[t] - times[t - 1]) - (now + before) / 2 : NAN;
+    }
+    DW_AT(residuals, sensor, 0) = readings->columns > 1 ? DW_AT(residuals, sensor, 1) : NAN;
+}
+
+static double residual_of(const dw_replay *replay, int32_t sensor, double free_reading) {
+    if (!tank_of(replay, sensor)) return free_reading - modelled(replay, sensor);
+    int32_t node = replay->sites.at[sensor] - network_of(replay)->links.count;
+    return dw_hydraulics_result(replay->solver, DW_OUTFLOWS, node);
+}
+
 dw_status dw_replay_residuals(dw_task *task, dw_replay *replay, const double *times, const dw_matrix *readings,
                               dw_matrix *residuals) {
+    DW_SCRATCH uint64_t *positions = dw_alloc((size_t)readings->columns, sizeof *positions);
+    if (!positions) return DW_ENOMEM;
     start_afresh(replay);
     for (int32_t t = 0; t < readings->columns; t++) {
         bool solved;
         double *column = dw_matrix_column(residuals, t);
         DW_TRY(dw_tick(task, "replaying the readings", t, readings->columns));
         DW_TRY(solve_at(task, replay, times[t], dw_matrix_column(readings, t), column, &solved));
-        for (int32_t i = 0; i < readings->rows; i++) column[i] = solved ? column[i] - modelled(replay, i) : NAN;
+        for (int32_t i = 0; i < readings->rows; i++) column[i] = solved ? residual_of(replay, i, column[i]) : NAN;
+        positions[t] = switch_positions(replay);
     }
-    return DW_OK;
-}
-
-/* ---- Effects */
-
-static dw_status linearise_at(dw_task *task, dw_replay *replay, double time, const double *readings,
-                              bool *solved) {
-    DW_SCRATCH double *free_readings = dw_alloc((size_t)replay->sites.count, sizeof *free_readings);
-    if (!free_readings) return DW_ENOMEM;
-    start_afresh(replay);
-    DW_TRY(solve_at(task, replay, time, readings, free_readings, solved));
-    if (!*solved) return DW_OK;
-    dw_status status = dw_linearise(task, replay->tangent);
-    *solved = status == DW_OK;
-    return status == DW_ENOMEM || status == DW_ECANCELLED ? status : DW_OK;
-}
-
-static void clear_gaps(dw_matrix *effects) {
-    for (size_t k = 0, count = dw_matrix_count(effects); k < count; k++)
-        if (!isfinite(effects->at[k])) effects->at[k] = 0;
-}
-
-/* After the adjoint solve of the batch that starts at `first`, put one cause's slopes in a column. */
-static void put_slopes(dw_replay *replay, dw_cause cause, int32_t index, double factor, int32_t first,
-                       double *column) {
-    double slopes[DW_BATCH];
-    dw_derivative(replay->tangent, cause, index, slopes);
-    for (int32_t k = 0; k < DW_BATCH && first + k < replay->sites.count; k++)
-        column[first + k] = factor * slopes[k];
-}
-
-/* A sensor that reads too much raises its own residual. One that drives the model lowers all that follow it. */
-static void put_sensor_error(dw_replay *replay, int32_t sensor, const double *readings, int32_t first,
-                             double *column) {
-    const dw_network *net = network_of(replay);
-    int32_t site = replay->sites.at[sensor];
-    if (is_source(net, site))
-        put_slopes(replay, DW_BY_SOURCE, site - net->links.count, -1, first, column);
-    else if (is_pump(net, site) && readings[sensor] >= PUMP_AT_REST)
-        put_slopes(replay, DW_BY_SETTING, site, -1, first, column);
-    column[sensor] = 1;
-}
-
-int32_t dw_replay_causes(const dw_replay *replay) {
-    return network_of(replay)->nodes.count + replay->sites.count + replay->tanks.count + 1;
-}
-
-static void put_all_demands(dw_replay *replay, dw_matrix *effects) {
-    double *total = dw_matrix_column(effects, effects->columns - 1);
-    dw_model_demands(replay->solver, replay->demands);
-    for (int32_t v = 0; v < network_of(replay)->nodes.count; v++) {
-        const double *effect = dw_matrix_column(effects, v);
-        for (int32_t i = 0; replay->demands[v] > 0 && i < effects->rows; i++)
-            total[i] += replay->demands[v] * effect[i];
-    }
-}
-
-dw_status dw_replay_effects(dw_task *task, dw_replay *replay, double time, const double *readings,
-                            dw_matrix *effects) {
-    bool solved;
-    DW_TRY(linearise_at(task, replay, time, readings, &solved));
-    if (!solved) return DW_OK;
-    const dw_network *net = network_of(replay);
-    for (int32_t first = 0; first < replay->sites.count; first += DW_BATCH) {
-        int32_t cause = 0;
-        dw_adjoint(replay->tangent, first);
-        for (; cause < net->nodes.count; cause++)
-            if (net->nodes.at[cause].is.type == DW_JUNCTION)
-                put_slopes(replay, DW_BY_DEMAND, cause, 1, first, dw_matrix_column(effects, cause));
-        for (int32_t i = 0; i < replay->sites.count; i++)
-            put_sensor_error(replay, i, readings, first, dw_matrix_column(effects, cause++));
-        for (int32_t i = 0; i < replay->tanks.count; i++)
-            put_slopes(replay, DW_BY_SOURCE, replay->tanks.at[i], 1, first, dw_matrix_column(effects, cause++));
-    }
-    clear_gaps(effects);
-    put_all_demands(replay, effects);
-    return DW_OK;
-}
-
-dw_status dw_replay_frictions(dw_task *task, dw_replay *replay, double time, const double *readings,
-                              dw_matrix *effects) {
-    bool solved;
-    DW_TRY(linearise_at(task, replay, time, readings, &solved));
-    if (solved) dw_site_derivatives(replay->tangent, DW_BY_RESISTANCE, effects);
-    clear_gaps(effects);
+    for (int32_t i = 0; i < readings->rows && readings->columns > 0; i++)
+        if (tank_of(replay, i)) balance_tank(replay, i, times, positions, readings, residuals);
     return DW_OK;
 }

@@ -5,11 +5,21 @@
 
 #include "hydraulics/derivatives.h"
 
+#define DW_PUMP_AT_REST 1e-5 /* m³/s; a meter that reads less says that its pump is off */
+
+/* A sensor's residual follows one state of the solver, or for a tank the flows of its links. */
+typedef struct {
+    int32_t sensor, probe;
+    double sign;
+} dw_replay_term;
+
 /* A zeroed replay is empty. */
 typedef struct {
     dw_hydraulics *solver;
     dw_linearised *tangent;
     dw_ints sites;    /* the sensors, as states */
+    dw_ints probes;   /* the states that are differentiated */
+    DW_VECTOR(dw_replay_term) terms;
     dw_ints switches; /* links without a meter, that controls or rules open and shut */
     dw_ints tanks;    /* those whose level is not measured */
     dw_ints leaking;  /* junctions */
@@ -27,21 +37,16 @@ void dw_replay_free(dw_replay *replay);
 dw_status dw_replay_leaks(dw_replay *replay, const int32_t *nodes, const double *flows, int32_t count);
 
 /* Fill `residuals` with the readings less the model's. Both have a row for each sensor and a column for each of
- * the times. A residual is NaN at a gap, where the reading drives the model, and where that has no answer. */
+ * the times. A residual is NaN at a gap, where the reading drives the model, and where that has no answer.
+ * A tank's level drives the model, so its residual is that of its inflow, by how the level moves. */
 dw_status dw_replay_residuals(dw_task *task, dw_replay *replay, const double *times, const dw_matrix *readings,
                               dw_matrix *residuals);
 
-/* The number of causes that dw_replay_effects knows: a leak at each node, an error in each sensor, a rise of
- * each tank that is not measured, and a rise of all demands by their own size. */
-int32_t dw_replay_causes(const dw_replay *replay);
+/* Solve afresh for one column of readings. It is no failure if the model has no answer. */
+dw_status dw_replay_solve(dw_task *task, dw_replay *replay, double time, const double *readings, bool *solved);
 
-/* Fill zeroed `effects`, which has a row for each sensor and a column for each cause, with how the residuals of
- * one column of readings would change. It stays zero where the model has no answer. */
-dw_status dw_replay_effects(dw_task *task, dw_replay *replay, double time, const double *readings,
-                            dw_matrix *effects);
-
-/* The same, with a column for the logarithm of each link's friction. */
-dw_status dw_replay_frictions(dw_task *task, dw_replay *replay, double time, const double *readings,
-                              dw_matrix *effects);
+/* Whether a sensor is on a pump, or on a tank or reservoir. */
+bool dw_is_on_pump(const dw_replay *replay, int32_t sensor);
+bool dw_is_on_source(const dw_replay *replay, int32_t sensor);
 
 #endif
