@@ -39,10 +39,11 @@ local MOST_GROWTH = 0.25 -- a steady leak that seems to grow by more than this s
 ---@field candidates? dowser.WeighedPipe[]
 ---@field sensor? integer
 ---@field leak? integer
+---@field named? integer the pipe that a detector has chosen
 
 ---@param scan dowser.ChangeScan
 ---@return integer
-local function worst_sensor(scan)
+function alarms.worst_sensor(scan)
   local worst = 1
   for sensor, score in ipairs(scan.sensor_scores) do
     if math.abs(score) > math.abs(scan.sensor_scores[worst]) then worst = sensor end
@@ -123,7 +124,7 @@ end
 function alarms.onset_of(watch, scan)
   local found, spot = scan.change, scan.pipe_score > scan.sensor_score and best_spot(watch, scan)
   local signature = spot and change.signature(watch, found, spot)
-    or change.effects(watch, found, { watch.model.nodes + worst_sensor(scan) })
+    or change.effects(watch, found, { watch.model.nodes + alarms.worst_sensor(scan) })
   return onset.find(watch, found, signature)
 end
 

@@ -81,15 +81,14 @@ end
 
 ---@param watch dowser.Watch
 ---@param known dowser.KnownLeak|dowser.KnownFault
----@param format fun(time: number): string
 ---@return dowser.LocatedEvent
-local function dated(watch, known, format)
-  local event = { detected = format(known.detected), start = format(known.start), candidates = {} }
-  event["end"] = known.finish and format(known.finish)
+local function dated(watch, known)
+  local event = { detected = watch:format(known.detected), start = watch:format(known.start), candidates = {} }
+  event["end"] = known.finish and watch:format(known.finish)
   if not known.evidence then return event end
   event.strength, event.evidence = known.evidence.strength, { times = {}, sensors = {} }
   for i, time in ipairs(known.evidence.times) do
-    event.evidence.times[i] = format(time)
+    event.evidence.times[i] = watch:format(time)
   end
   for i, shown in ipairs(known.evidence.sensors) do
     local site = watch.model.sensors[shown.sensor]
@@ -101,12 +100,11 @@ end
 
 ---@param watch dowser.Watch
 ---@param k integer
----@param format fun(time: number): string
 ---@param hydrants integer[]|nil
 ---@return dowser.LocatedEvent
-local function leak_event(watch, k, format, hydrants)
+local function leak_event(watch, k, hydrants)
   local leak, pipes, kept = watch.leaks[k], watch.model.pipes, watch.history
-  local event, volume = dated(watch, leak, format), leak.volume
+  local event, volume = dated(watch, leak), leak.volume
   for number = kept.first, kept.last do
     volume = volume + leaks.lost_in(kept.spans[number], leak, k)
   end
@@ -120,17 +118,16 @@ end
 
 ---Every leak and fault, in the order of their alarms.
 ---@param watch dowser.Watch
----@param format fun(time: number): string
 ---@param hydrants integer[]|nil the nodes that could take one more logger
 ---@return dowser.LocatedEvent[]
-function events.of(watch, format, hydrants)
+function events.of(watch, hydrants)
   local timed, list = {}, {}
   local function add(event, known) table.insert(timed, { event = event, time = known.detected, order = #timed }) end
   for k, leak in ipairs(watch.leaks) do
-    if leak.peak > 0 then add(leak_event(watch, k, format, hydrants), leak) end
+    if leak.peak > 0 then add(leak_event(watch, k, hydrants), leak) end
   end
   for _, fault in ipairs(watch.faults) do
-    local event, sensor = dated(watch, fault, format), watch.model.sensors[fault.sensor]
+    local event, sensor = dated(watch, fault), watch.model.sensors[fault.sensor]
     event.kind, event.id, event.site = "fault", sensor.id, { kind = sensor.kind, id = sensor.id }
     event.fault, event.size = fault.fault, fault.size
     add(event, fault)

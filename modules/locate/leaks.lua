@@ -201,7 +201,7 @@ function leaks.open(watch, finding)
   leaks.follow(watch, since)
   leaks.place(watch, k)
   leak.size = kept:size(kept:range(kept.last, DAY_HOURS, since), k)
-  leak.named, leak.detected = match.centre(leak.candidates, watch.model.pipes), watch.now
+  leak.named, leak.detected = finding.named or match.centre(leak.candidates, watch.model.pipes), watch.now
   return leak
 end
 

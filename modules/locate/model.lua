@@ -1,6 +1,7 @@
 -- The calibrated model with the known leaks in it, driven by the measured tank levels and pump flows.
 local core = require "dowser.core.locate"
 local demand = require "dowser.locate.demand"
+local hydraulics = require "dowser.hydraulics"
 local matrix = require "dowser.matrix"
 local pipes = require "dowser.locate.pipes"
 
@@ -101,6 +102,17 @@ function Model:set_leaks(spots, sizes)
     end
   end
   core.set_leaks(self.replay, nodes, flows)
+end
+
+---The readings that the model itself would give at one time of a simulation.
+---@param time integer
+---@return dowser.ReadingSpan
+function Model:simulated(time)
+  local solver, values = hydraulics.solver(self.net):go_to(time), {}
+  for i, sensor in ipairs(self.sensors) do
+    values[i] = sensor.kind == "flow" and solver:flow(sensor.id) or solver:head(sensor.id) or 0 / 0
+  end
+  return { clocks = { time }, readings = matrix.new(values) }
 end
 
 ---The readings less the model's: a row for each sensor, and a column for each time.

@@ -40,6 +40,16 @@ local function terms_of(model, pump_scales, span)
   return matrix.new(rows):transpose():filled(0)
 end
 
+---@param pump_scales number[]
+---@return integer count of those terms
+function normal.count_terms(pump_scales)
+  local count = 3 + 2 * HARMONICS
+  for _, scale in ipairs(pump_scales) do
+    count = count + (scale > 0 and 1 or 0)
+  end
+  return count
+end
+
 ---The residuals that are normal at each time of a span.
 ---@param model dowser.DrivenModel
 ---@param learnt dowser.NormalResiduals

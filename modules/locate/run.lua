@@ -70,17 +70,14 @@ local function ready_watch(net, series, opts)
   if not train_until then
     options.fail("locate: give train_until, the end of the quiet period%s", opts.state and ", as there is no state yet" or "")
   end
-  watch = training.train(net, series, train_until --[[@as number]], opts.calibrate ~= false)
-  watch.trained_until, watch.dated = train_until, series.kind == "date"
-  return watch, false
+  return training.train(net, series, train_until --[[@as number]], opts.calibrate ~= false), false
 end
 
 ---@param watch dowser.Watch
----@param format fun(time: number): string
 ---@return table|nil
-local function suspicion_of(watch, format)
+local function suspicion_of(watch)
   local kind = watch.suspected and watch.suspected.cause:match "^%a+"
-  return (kind == "leak" or kind == "fault") and { kind = kind, since = format(watch.suspected.since) } or nil
+  return (kind == "leak" or kind == "fault") and { kind = kind, since = watch:format(watch.suspected.since) } or nil
 end
 
 ---Calibrate on a quiet period, then go through the later readings in order. Each new leak and each failing sensor
@@ -95,17 +92,13 @@ function run.watch(net, series, opts)
   opts = options.check("locate", opts, OPTIONS)
   local hydrants = hydrant_nodes(net, opts.hydrants)
   local watch, resumed = ready_watch(net, series, opts)
-  local function format(time) return state.format_time(watch, series, time) end
-  if opts.detector then watch.detect = custom.detect_by(opts.detector, format) end
+  if opts.detector then watch.detect = custom.detect_by(opts.detector) end
   local skipped = training.feed(watch, net, series)
   if opts.state then state.save(opts.state, watch, net) end
   watch:finish()
-  local result = { events = events.of(watch, format, hydrants), sensors = {}, skipped = resumed and skipped or 0 }
-  result.from, result.to = watch.began and format(watch.began), format(watch.now)
-  result.suspicion = suspicion_of(watch, format)
-  for i, sensor in ipairs(watch.model.sensors) do
-    result.sensors[i] = { kind = sensor.kind, id = sensor.id }
-  end
+  local result = { events = events.of(watch, hydrants), sensors = watch:sites(), skipped = resumed and skipped or 0 }
+  result.from, result.to = watch.began and watch:format(watch.began), watch:format(watch.now)
+  result.suspicion = suspicion_of(watch)
   return report.located(result, net)
 end
 

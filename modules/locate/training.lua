@@ -11,7 +11,7 @@ local watches = require "dowser.locate.watch"
 local training = {}
 
 local HOUR = 3600
-local LEAST_HOURS, LEAST_TIMES, LEAST_SHARE = 24, 8, 0.2
+local LEAST_HOURS, LEAST_TIMES, LEAST_SHARE = 24, 8, 0.05
 
 ---@param site dowser.Site
 ---@return string
@@ -52,18 +52,15 @@ end
 ---@param count integer
 ---@return string[]
 local function learnable_columns(series, count)
-  local kept, skipped = {}, {}
+  local kept = {}
   for _, column in ipairs(series.columns) do
     local read, values = 0, series.values[column]
     for i = 1, count do
       if values[i] == values[i] then read = read + 1 end
     end
-    table.insert(read >= math.max(LEAST_TIMES, LEAST_SHARE * count / 2) and kept or skipped, column)
+    if read >= math.max(LEAST_TIMES, LEAST_SHARE * count) then table.insert(kept, column) end
   end
   if not kept[1] then options.fail "locate: no sensor has enough readings in the quiet period" end
-  if skipped[1] then
-    options.warn { ("warning: left out %s, for too few readings in the quiet period"):format(text.list(skipped, "and", 5)) }
-  end
   return kept
 end
 
@@ -78,7 +75,11 @@ function training.feed(watch, net, series)
     given[key_of(bound)] = bound.values
   end
   for i, sensor in ipairs(sensors) do
-    columns[i] = given[key_of(sensor)] or {}
+    columns[i], given[key_of(sensor)] = given[key_of(sensor)] or {}, nil
+  end
+  if next(given) then
+    local unknown = text.list(text.sorted_keys(given), "and", 5)
+    options.warn { ("warning: left out %s, for too few readings in the quiet period"):format(unknown) }
   end
   local clocks, skipped = training.model_times(watch.model.net, series), 0
   local _ <close> = base.hold_progress()
@@ -92,6 +93,7 @@ function training.feed(watch, net, series)
     if watch.now and time <= watch.now then
       skipped = skipped + 1
     elseif any then
+      watch:set_offset(time, series.offsets and series.offsets[t])
       watch:read(time, clocks[t], row)
     end
     if t % 32 == 0 then base.progress("going through the readings", t, #series.times) end
@@ -140,7 +142,7 @@ function training.train(net, series, train_until, calibrate)
   local source = fitted:serialize "inp"
   local watch = watches.new(model.new(network.parse(source), sensors), step)
   if not watch.model.pipes.list[1] then options.fail "locate: the network has no open pipe" end
-  watch.source = source
+  watch.source, watch.trained_until, watch.dated = source, train_until, series.kind == "date"
   training.feed(watch, net, quiet)
   watch:learn()
   return watch

@@ -6,6 +6,7 @@ local history = require "dowser.locate.history"
 local leaks = require "dowser.locate.leaks"
 local matrix = require "dowser.matrix"
 local normal = require "dowser.locate.normal"
+local tables = require "dowser.table"
 
 local watch = {}
 
@@ -18,6 +19,9 @@ local MOST_ALARMS = 4 -- at one time
 ---@class dowser.Watch
 ---@field model dowser.DrivenModel
 ---@field source string the text of its network
+---@field trained_until number
+---@field dated boolean whether the times are dates
+---@field offsets { time: number, offset: integer }[] each change of the readings' offset from UTC
 ---@field step number seconds between readings
 ---@field history dowser.SpanHistory nil in the quiet period
 ---@field quiet dowser.ReadingSpan[] the spans of the quiet period, until they are learnt from
@@ -51,6 +55,7 @@ function watch.new(model, step)
   return watch.adopt {
     model = model,
     step = step,
+    offsets = {},
     quiet = {},
     pending = { times = {}, clocks = {}, rows = {} },
     leaks = {},
@@ -59,6 +64,35 @@ function watch.new(model, step)
     distrusted = {},
     looked = {},
   }
+end
+
+---Note the offset from UTC that holds from a time on.
+---@param time number
+---@param offset integer|nil
+function Watch:set_offset(time, offset)
+  local last = self.offsets[#self.offsets]
+  if offset and offset ~= (last and last.offset) then table.insert(self.offsets, { time = time, offset = offset }) end
+end
+
+---A time as the readings wrote it.
+---@param time number
+---@return string
+function Watch:format(time)
+  if not self.dated then return tables.format_time(time) end
+  local offset
+  for _, entry in ipairs(self.offsets) do
+    if not offset or entry.time <= time then offset = entry.offset end
+  end
+  return tables.format_date(time, offset)
+end
+
+---@return dowser.Site[]
+function Watch:sites()
+  local sites = {}
+  for i, sensor in ipairs(self.model.sensors) do
+    sites[i] = { kind = sensor.kind, id = sensor.id }
+  end
+  return sites
 end
 
 ---Turn the pending readings into a span.

@@ -170,6 +170,7 @@ function scenario.scenario(net, sensors, opts)
   options.expect("scenario", "the sensors", sensors, "table|string")
   opts = options.check("scenario", opts, OPTIONS)
   local sites, settings = net:sites(network.states(net, sensors)), settings_of(opts)
+  if not sites[1] then options.fail "scenario: there are no sensors" end
   local origin = first_midnight(opts.start or "2024-01-01") + math.floor(net:options().start_clock)
   local real, shut = town.make(net, settings, draws.new(settings.seed, 1))
   local leaks = mishaps.leaks(net, shut, settings, draws.new(settings.seed, 3))

@@ -1,1 +1,0 @@
-return {score=function(r) return r end, located=function(r) return r end}
