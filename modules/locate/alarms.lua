@@ -24,6 +24,7 @@ alarms.SIGNIFICANT = SIGNIFICANT
 
 local CONFIRM_HOURS, FAULT_HOURS, PATIENCE_HOURS, FORGET_HOURS = 24, 12, 5 * 24, 50
 local WELL_PLACED, SURE_OF_KIND = 0.95, 0.99
+local WELL_EXPLAINED = 2 -- the most variance that a leak may leave unexplained, to be raised at once
 
 -- How common each cause is, if a new leak anywhere is 1.
 local PRIORS = { mended_elsewhere = 0.05, sensor = 0.5, shrunk = 0.5, grown = 0.1 }
@@ -167,7 +168,8 @@ local function is_ripe_leak(watch, finding, waited)
   local placed = within_reach * finding.probability >= WELL_PLACED
   local after_gap = watch.resumed_at and watch.now - watch.resumed_at < 2 * CONFIRM_HOURS * HOUR
   if finding.probability < SURE_OF_KIND and waited < PATIENCE_HOURS then return false end
-  if finding.strength >= CLEAR and (placed or after_gap) then return true end
+  if math.abs(match.best_fit(finding.candidates, watch.model.pipes).size) > match.largest_leak(watch) then return false end
+  if finding.strength >= CLEAR and (placed and finding.scan.variance <= WELL_EXPLAINED or after_gap) then return true end
   if waited < CONFIRM_HOURS then return false end
   return placed or finding.strength >= CERTAIN or waited >= PATIENCE_HOURS
 end
@@ -177,6 +179,7 @@ end
 ---@return boolean
 local function is_ripe(watch, finding)
   local waited = (watch.now - watch.suspected.since) / HOUR
+  if not finding.onset.holds then return false end
   if finding.kind == "change" then return finding.onset.size * watch.leaks[finding.leak].size < 0 or waited >= CONFIRM_HOURS end
   if finding.kind ~= "fault" then return finding.candidates[1] and is_ripe_leak(watch, finding, waited) end
   local lasted = waited >= (finding.strength >= CLEAR and FAULT_HOURS or CONFIRM_HOURS)

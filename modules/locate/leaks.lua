@@ -72,9 +72,11 @@ local function refit(watch, number, before)
   if not found then return false end
   local sieve = core.whiten(found.covariance, matrix.identity(#found.rows))
   local pull, steps = (sieve * found.values):transpose() * sieve, {}
+  local most = match.largest_leak(watch)
   for k, leak in ipairs(watch.leaks) do
     local free = leak.followed and leak.followed <= number
-    steps[k] = free and change.freedom(leak) ^ 2 * (pull * change.signature(watch, found, leak)):get(1, 1) or 0
+    local step = free and change.freedom(leak) ^ 2 * (pull * change.signature(watch, found, leak)):get(1, 1) or 0
+    steps[k] = free and math.max(-most, math.min(span.sizes[k] + step, most)) - span.sizes[k] or 0
     far = far or math.abs(steps[k]) > FAR * change.freedom(leak)
   end
   watch.history:resize(span, steps)
@@ -161,7 +163,8 @@ local function weigh_again(watch, k)
   match.group(watch, scan, candidates)
   local best = match.best_fit(candidates, watch.model.pipes)
   local present = scan.scores:get(math.ceil(leak.share * scan.scores:size()), leak.pipe)
-  local moves = match.likelihood(scan, best.score) > WORTH_MOVING * match.likelihood(scan, present)
+  local likelier = match.likelihood(scan, best.score) > WORTH_MOVING * match.likelihood(scan, present)
+  local moves = likelier and math.abs(best.size) <= match.largest_leak(watch)
   leak.candidates = candidates
   leak.placed_at = size / leak.placed_at > 1 and size or leak.placed_at
   leak.error = error + match.placing_error(watch, found.recent, moves and best or spot, candidates)

@@ -55,6 +55,11 @@ function match.scan(watch, found, error)
   return scan
 end
 
+---No leak is larger than this, in m³/s: the town's whole demand.
+---@param watch dowser.Watch
+---@return number
+function match.largest_leak(watch) return watch.model.demand.mean + 0.01 end
+
 ---The likelihood of an explanation with this score, if that of the best one is 1.
 ---@param scan dowser.ChangeScan
 ---@param score number

@@ -7,6 +7,7 @@ local onset = {}
 
 local BINOMIALS = { [0] = { [0] = 1 }, { [0] = 1, 1 }, { [0] = 1, 2, 1 }, { [0] = 1, 3, 3, 1 }, { [0] = 1, 4, 6, 4, 1 } }
 local LEAST_BEFORE = 12 -- hours
+local LATELY, STILL_THERE = 8, 0.5 -- a change holds if so many last hours show this share of it
 local GROWTH_COST = 4 -- growth must fit better than a step by this sum of squares
 
 ---For each shift, the weights that turn its residuals into the size of one cause, and the precision of that.
@@ -123,10 +124,26 @@ local function best_starts(points, weight, mean)
   return best
 end
 
+---@param points dowser.OnsetPoint[]
+---@param chosen { number: integer, size: number }
+---@return boolean
+local function still_holds(points, chosen)
+  local before, lately = {}, {}
+  for _, point in ipairs(points) do
+    if point.number < chosen.number then
+      table.insert(before, point)
+    elseif point.hour > points[#points].hour - LATELY then
+      table.insert(lately, point)
+    end
+  end
+  return (select(2, moments_of(lately)) - select(2, moments_of(before))) / chosen.size >= STILL_THERE
+end
+
 ---@class dowser.Onset
 ---@field number integer of the first span with the change
 ---@field grows boolean
 ---@field size number that it has reached
+---@field holds boolean whether the last hours still show it
 
 ---@param watch dowser.Watch
 ---@param found dowser.ResidualChange
@@ -134,14 +151,14 @@ end
 ---@return dowser.Onset
 function onset.find(watch, found, signature)
   local points = trace(watch, found, signature)
-  if #points < 2 then return { number = found.recent.first, grows = false, size = 0 } end
+  if #points < 2 then return { number = found.recent.first, grows = false, size = 0, holds = false } end
   local weight, mean, squares = moments_of(points)
   local best = best_starts(points, weight, mean)
   local growth = best[2].gain > best[1].gain and best[2] or best[1]
   local variance = (squares - math.max(growth.gain, best[0].gain)) / #points
   local grows = growth.gain - best[0].gain > GROWTH_COST * variance
   local chosen = grows and growth or best[0]
-  return { number = chosen.number, grows = grows, size = chosen.size }
+  return { number = chosen.number, grows = grows, size = chosen.size, holds = still_holds(points, chosen) }
 end
 
 return onset

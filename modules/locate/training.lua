@@ -28,9 +28,9 @@ local function first_part(series, count, columns)
   for _, column in ipairs(columns) do
     parts.values[column] = first(series.values[column])
   end
-  parts.columns, parts.units = columns, series.units
+  parts.columns, parts.units, parts.sites = columns, series.units, series.sites
   local part = readings.new(parts)
-  part.sites, part.path, part.header_line = series.sites, series.path, series.header_line
+  part.path, part.header_line = series.path, series.header_line
   return part
 end
 

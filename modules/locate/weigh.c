@@ -3,6 +3,10 @@
 #include "matrix/blas.h"
 
 #include <math.h>
+#include <string.h>
+
+/* One huge cause can drown the others in rounding error, up to this share of the diagonal. */
+static const double ROUNDING = 1e-10;
 
 /* A signature this much shorter than the longest is rounding error. Both are squared. */
 static const double FAINTEST = 1e-14;
@@ -38,16 +42,24 @@ dw_status dw_spread_of(dw_task *task, const dw_matrix *effects, const double *de
     return DW_OK;
 }
 
+/* The inverse of Cholesky's factor, after raising the diagonal by a share. False if there is none. */
+static bool invert_factor(const dw_blas *blas, const dw_matrix *covariance, double share, dw_matrix *factor) {
+    int32_t rows = covariance->rows;
+    memcpy(factor->at, covariance->at, dw_matrix_count(covariance) * sizeof *factor->at);
+    for (int32_t i = 0; i < rows; i++) DW_AT(factor, i, i) *= 1 + share;
+    return blas->dpotrf_work(LAPACK_COL_MAJOR, 'L', rows, factor->at, rows) == 0 &&
+           blas->dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', rows, factor->at, rows) == 0;
+}
+
 dw_status dw_whiten(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns, dw_matrix *white) {
     const dw_blas *blas;
     int32_t rows = covariance->rows;
     DW_SCRATCH_MATRIX factor = {0};
     DW_TRY(dw_blas_open(task, 0, &blas));
-    DW_TRY(dw_matrix_copy(covariance, &factor));
+    DW_TRY(dw_matrix_create(&factor, rows, rows));
     DW_TRY(dw_matrix_copy(columns, white));
     if (rows == 0 || columns->columns == 0) return DW_OK;
-    if (blas->dpotrf_work(LAPACK_COL_MAJOR, 'L', rows, factor.at, rows) != 0 ||
-        blas->dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', rows, factor.at, rows) != 0)
+    if (!invert_factor(blas, covariance, 0, &factor) && !invert_factor(blas, covariance, ROUNDING, &factor))
         return DW_FAIL(task, DW_EARGUMENT, "the covariance is not positive definite");
     blas->dtrmm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, rows, white->columns, 1,
                 factor.at, rows, white->at, rows);
