@@ -110,10 +110,10 @@ function alarms.examine(watch, began)
   local before = leaks.week_before(watch, began.number)
   local found = before and change.between(watch, leaks.lately(watch, began.number, began.grows), before)
   if not found then return nil end
-  local plain = match.scan(watch, found)
+  local plain = match.scan_among_others(watch, found)
   local spot = best_spot(watch, plain)
   local error = spot and match.signature_error(watch, found.recent, spot) * spot.size ^ 2
-  local finding = explain(watch, error and match.scan(watch, found, error) or plain)
+  local finding = explain(watch, error and match.scan_among_others(watch, found, error) or plain)
   finding.onset = began
   finding.strength = math.max(finding.strength, plain.strength)
   return finding
@@ -140,7 +140,7 @@ function alarms.look(watch, recent_hours, back_hours)
   local back = math.min(back_hours, kept:hours(kept) / 1.5)
   local before = leaks.week_before(watch, math.min(recent.first, kept:range(kept.last, back).first))
   local found = before and change.between(watch, recent, before)
-  return found and match.scan(watch, found)
+  return found and (watch:after_gap() and match.scan_among_others or match.scan)(watch, found)
 end
 
 ---@param watch dowser.Watch
@@ -166,10 +166,11 @@ end
 local function is_ripe_leak(watch, finding, waited)
   local _, within_reach = match.centre(finding.candidates, watch.model.pipes)
   local placed = within_reach * finding.probability >= WELL_PLACED
-  local after_gap = watch.resumed_at and watch.now - watch.resumed_at < 2 * CONFIRM_HOURS * HOUR
+  local after_gap = watch:after_gap()
   if finding.probability < SURE_OF_KIND and waited < PATIENCE_HOURS then return false end
   if math.abs(match.best_fit(finding.candidates, watch.model.pipes).size) > match.largest_leak(watch) then return false end
-  if finding.strength >= CLEAR and (placed and finding.scan.variance <= WELL_EXPLAINED or after_gap) then return true end
+  if finding.strength >= CLEAR and placed and finding.scan.variance <= WELL_EXPLAINED then return true end
+  if after_gap and finding.strength >= tonumber(os.getenv "GZ" or 7) then return true end
   if waited < CONFIRM_HOURS then return false end
   return placed or finding.strength >= CERTAIN or waited >= PATIENCE_HOURS
 end

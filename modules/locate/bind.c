@@ -35,14 +35,17 @@ static int spread(lua_State *L) {
     return dw_lua_finish_matrices(L, &task, dw_spread_of(dw_lua_task(L, &task), effects, deviations, covariance), 1);
 }
 
-/* whiten(covariance, columns) -> whitened columns */
+/* whiten(covariance, columns) -> whitened columns, and the logarithm of the determinant */
 static int whiten(lua_State *L) {
     const dw_matrix *covariance = dw_lua_check_matrix(L, 1), *columns = dw_lua_check_matrix(L, 2);
     luaL_argcheck(L, covariance->rows == covariance->columns && covariance->rows == columns->rows, 2,
                   "shapes differ");
     dw_matrix *white = dw_lua_empty_matrix(L);
     dw_task task;
-    return dw_lua_finish_matrices(L, &task, dw_whiten(dw_lua_task(L, &task), covariance, columns, white), 1);
+    double volume = 0;
+    dw_lua_finish_matrices(L, &task, dw_whiten(dw_lua_task(L, &task), covariance, columns, white, &volume), 1);
+    lua_pushnumber(L, volume);
+    return 2;
 }
 
 /* scan(signatures, change, ends, points) -> scores, sizes, and the greatest score of either sign */

@@ -157,7 +157,7 @@ local function weigh_again(watch, k)
   if not found or size / leak.placed_at < PLACED_ABOVE then return false end
   local spot = { pipe = leak.pipe, share = leak.share, size = size }
   local error = match.signature_error(watch, found.recent, spot)
-  local scan = match.scan(watch, found, error * size ^ 2)
+  local scan = match.scan_among_others(watch, found, error * size ^ 2)
   local candidates = match.candidates(watch, scan, size > 0 and 1 or -1)
   if not candidates[1] then return false end
   match.group(watch, scan, candidates)

@@ -2,6 +2,7 @@
 local change = require "dowser.locate.change"
 local core = require "dowser.core.locate"
 local matrix = require "dowser.matrix"
+local options = require "dowser.base.options"
 
 local match = {}
 
@@ -14,12 +15,17 @@ local FRICTION_ERROR, SENSOR_ERROR, SHIFT_ERROR = tonumber(os.getenv "FE" or 0.1
 local PRIOR_ROWS = 4 -- the learnt covariance counts as this many rows, against what a match leaves unexplained
 local TEMPER = tonumber(os.getenv "TE" or 2)
 local LARGE_LEAK = 0.3 -- leaks above this share of the town's demand are rare
+local ALONE_BELOW = 1 -- of variance left unexplained
+local OTHER_LEAKS = { 0.005, 0.01, 0.02, 0.04, 0.08, 0.16 } -- shares of that demand
 local NEGLIGIBLE, MOST_CANDIDATES = 1e-4, 400
 
 ---@class dowser.ChangeScan
 ---@field change dowser.ResidualChange
 ---@field white dowser.Matrix the whitened effects
 ---@field misfit number the whitened change's sum of squares
+---@field unexplained number what the best explanation leaves of it
+---@field volume number the logarithm of the covariance's determinant
+---@field alone? number its strength against other leaks, where those are allowed for
 ---@field scores dowser.Matrix standard deviations, for each point of each pipe; negative for water gained
 ---@field sizes dowser.Matrix m³/s
 ---@field sensor_scores number[]
@@ -37,7 +43,7 @@ local NEGLIGIBLE, MOST_CANDIDATES = 1e-4, 400
 function match.scan(watch, found, error)
   local model, sensor_ends = watch.model, {}
   local covariance = error and found.covariance + error:slice(found.rows, found.rows) or found.covariance
-  local values = core.whiten(covariance, found.values)
+  local values, volume = core.whiten(covariance, found.values)
   local scan = { change = found, white = core.whiten(covariance, change.effects(watch, found)), misfit = values:norm() ^ 2 }
   scan.scores, scan.sizes, scan.pipe_score = core.scan(scan.white, values, model.pipes.ends, POINTS)
   for i = 1, 2 * #model.sensors do
@@ -50,9 +56,58 @@ function match.scan(watch, found, error)
     scan.sensor_score = math.max(scan.sensor_score, math.abs(scan.sensor_scores[sensor]))
   end
   local best = math.max(scan.pipe_score, scan.sensor_score)
-  scan.variance = (PRIOR_ROWS + math.max(0, scan.misfit - best ^ 2)) / (PRIOR_ROWS + #found.rows)
+  scan.volume, scan.unexplained = volume, math.max(0, scan.misfit - best ^ 2)
+  scan.variance = (PRIOR_ROWS + scan.unexplained) / (PRIOR_ROWS + #found.rows)
   scan.strength = best / math.sqrt(math.max(1, scan.variance))
   return scan
+end
+
+---The covariance of a leak of 1 m³/s that may be anywhere.
+---@param watch dowser.Watch
+---@param found dowser.ResidualChange
+---@return dowser.Matrix
+local function anywhere(watch, found)
+  local pipes, deviations = watch.model.pipes, {}
+  for cause = 1, watch.model.causes do
+    deviations[cause] = 0
+  end
+  for _, pipe in ipairs(pipes.list) do
+    deviations[pipe.from] = math.sqrt(deviations[pipe.from] ^ 2 + pipe.length / 2 / pipes.length)
+    deviations[pipe.to] = math.sqrt(deviations[pipe.to] ^ 2 + pipe.length / 2 / pipes.length)
+  end
+  return core.spread(change.effects(watch, found), deviations)
+end
+
+---Twice the negative logarithm of the likelihood, if the covariance may be scaled up to fit.
+---@param scan dowser.ChangeScan
+---@param squares number
+---@return number
+local function cost_of(scan, squares)
+  local rows = #scan.change.rows
+  local scale = math.max(1, squares / rows)
+  return scan.volume + rows * math.log(scale) + squares / scale
+end
+
+---As match.scan. But if one cause leaves much unexplained, as when several leaks have begun during a gap, allow for
+---others anywhere, as large as fits best.
+---@param watch dowser.Watch
+---@param found dowser.ResidualChange
+---@param error? dowser.Matrix
+---@return dowser.ChangeScan
+function match.scan_among_others(watch, found, error)
+  local plain = match.scan(watch, found, error)
+  if plain.variance <= ALONE_BELOW then return plain end
+  local others, best, least = anywhere(watch, found), plain, cost_of(plain, plain.unexplained)
+  for _, share in ipairs(OTHER_LEAKS) do
+    local covariance = found.covariance + others * (share * watch.model.demand.mean) ^ 2
+    local scan = match.scan(watch, options.merge(found, { covariance = covariance }), error)
+    local cost = cost_of(scan, scan.unexplained)
+    if cost >= least then break end
+    best, least = scan, cost
+  end
+  best.change, best.alone = found, best.strength
+  best.strength = math.max(plain.strength, math.sqrt(math.max(0, cost_of(plain, plain.misfit) - least)))
+  return best
 end
 
 ---No leak is larger than this, in m³/s: the town's whole demand.

@@ -47,7 +47,7 @@ local function prepare_sieve(self)
   for hour = 3, 21, 6 do
     covariance = covariance + core.spread(core.effects(self.replay, { hour * 3600 }, unread, 1), deviations) / 4
   end
-  core.set_sieve(self.replay, core.whiten(covariance, matrix.identity(count)))
+  core.set_sieve(self.replay, (core.whiten(covariance, matrix.identity(count))))
 end
 
 ---@param net dowser.Network

@@ -141,12 +141,9 @@ end
 local function judge_shrinkage(folds, shrinkage, floor)
   local size, squares, volume, count = floor:size(), 0, 0, 0
   for _, fold in ipairs(folds) do
-    local sieve = core.whiten(shrunk(fold.learnt, shrinkage, floor), matrix.identity(size))
+    local sieve, own_volume = core.whiten(shrunk(fold.learnt, shrinkage, floor), matrix.identity(size))
     squares = squares + fold.count * (sieve * fold.met * sieve:transpose()):trace()
-    for _, entry in ipairs(sieve:diagonal()) do
-      volume = volume - 2 * fold.count * math.log(entry)
-    end
-    count = count + fold.count * size
+    volume, count = volume + fold.count * own_volume, count + fold.count * size
   end
   local excess = math.max(1, squares / count)
   return volume + count * math.log(excess) + squares / excess, excess

@@ -82,7 +82,8 @@ function parts.match(signatures, residual, covariance)
   end
   if not rows[1] then return {} end
   local own = covariance:slice(rows, rows)
-  local scores, sizes = core.scan(core.whiten(own, signatures:slice(rows)), core.whiten(own, matrix.new(values)), ends, 1)
+  local white, change = core.whiten(own, signatures:slice(rows)), core.whiten(own, matrix.new(values))
+  local scores, sizes = core.scan(white, change, ends, 1)
   local labels, matched, total = select(2, signatures:labels()) or {}, {}, 0
   for column, score in ipairs(scores:row(1)) do
     local entry = { id = labels[column] or column, score = score, size = sizes:get(1, column), probability = column }

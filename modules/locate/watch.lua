@@ -95,6 +95,10 @@ function Watch:sites()
   return sites
 end
 
+---Whether the readings have only just come back after a long gap.
+---@return boolean
+function Watch:after_gap() return self.resumed_at ~= nil and self.now - self.resumed_at < LONG_GAP end
+
 ---Turn the pending readings into a span.
 ---@param self dowser.Watch
 ---@return dowser.ReadingSpan

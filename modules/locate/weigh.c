@@ -51,16 +51,18 @@ static bool invert_factor(const dw_blas *blas, const dw_matrix *covariance, doub
            blas->dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', rows, factor->at, rows) == 0;
 }
 
-dw_status dw_whiten(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns, dw_matrix *white) {
+dw_status dw_whiten(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns, dw_matrix *white, double *volume) {
     const dw_blas *blas;
     int32_t rows = covariance->rows;
     DW_SCRATCH_MATRIX factor = {0};
     DW_TRY(dw_blas_open(task, 0, &blas));
     DW_TRY(dw_matrix_create(&factor, rows, rows));
     DW_TRY(dw_matrix_copy(columns, white));
+    *volume = 0;
     if (rows == 0 || columns->columns == 0) return DW_OK;
     if (!invert_factor(blas, covariance, 0, &factor) && !invert_factor(blas, covariance, ROUNDING, &factor))
         return DW_FAIL(task, DW_EARGUMENT, "the covariance is not positive definite");
+    for (int32_t i = 0; i < rows; i++) *volume -= 2 * log(DW_AT(&factor, i, i));
     blas->dtrmm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, rows, white->columns, 1,
                 factor.at, rows, white->at, rows);
     return DW_OK;
