@@ -1,5 +1,6 @@
 #include "matrix/bind.h"
 #include "locate/bind_replay.h"
+#include "locate/several.h"
 #include "locate/weigh.h"
 
 enum { MOST_POINTS = 16 };
@@ -96,9 +97,23 @@ static int weigh(lua_State *L) {
     return 2;
 }
 
+/* several(signatures, columns, change, penalty, large) -> the columns of a few leaks, and their sizes */
+static int several(lua_State *L) {
+    const dw_matrix *signatures = dw_lua_check_matrix(L, 1), *change = dw_lua_check_matrix(L, 3);
+    int32_t columns = dw_lua_integer(L, 2, 1, signatures->columns, "the number of columns");
+    luaL_argcheck(L, change->rows > 0 && change->rows == signatures->rows && change->columns == 1, 3, "shapes differ");
+    double penalty = luaL_checknumber(L, 4), large = luaL_checknumber(L, 5);
+    dw_leak_set set = {0};
+    dw_task task;
+    dw_lua_finish(L, &task, dw_fit_several(dw_lua_task(L, &task), signatures, columns, change->at, penalty, large, &set));
+    dw_lua_push_indices(L, set.at, set.count);
+    dw_lua_push_numbers(L, set.size, set.count);
+    return 2;
+}
+
 int dw_open_locate(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"sum", sum}, {"spread", spread}, {"whiten", whiten}, {"scan", scan}, {"add_parts", add_parts}, {"weigh", weigh}, {NULL, NULL}};
+        {"sum", sum}, {"spread", spread}, {"whiten", whiten}, {"scan", scan}, {"add_parts", add_parts}, {"weigh", weigh}, {"several", several}, {NULL, NULL}};
     luaL_newlib(L, functions);
     luaL_setfuncs(L, dw_lua_replay_functions, 0);
     return 1;

@@ -110,6 +110,11 @@ function match.scan_among_others(watch, found, error)
   return best
 end
 
+---Leaks beyond this size, in m³/s, are rare.
+---@param watch dowser.Watch
+---@return number
+function match.large_leak(watch) return LARGE_LEAK * watch.model.demand.mean + 1e-3 end
+
 ---No leak is larger than this, in m³/s: the town's whole demand.
 ---@param watch dowser.Watch
 ---@return number
@@ -160,7 +165,7 @@ end
 ---@return number total of the likelihoods times the lengths
 local function weigh(watch, scan, sign)
   local rows, total = PRIOR_ROWS + #scan.change.rows, 0
-  local best, large = math.max(scan.pipe_score, scan.sensor_score), LARGE_LEAK * watch.model.demand.mean + 1e-3
+  local best, large = math.max(scan.pipe_score, scan.sensor_score), match.large_leak(watch)
   local likelihoods, points = core.weigh(scan.scores, scan.sizes, best, TEMPER * scan.variance * rows, rows, sign, large)
   for place, pipe in ipairs(watch.model.pipes.list) do
     total = total + likelihoods[place] * pipe.length
