@@ -1,9 +1,10 @@
 -- The built-in detector: it looks for a change, finds what explains it, and decides when to say so.
 local change = require "dowser.locate.change"
 local faults = require "dowser.locate.faults"
-local leaks = require "dowser.locate.leaks"
 local match = require "dowser.locate.match"
 local onset = require "dowser.locate.onset"
+local options = require "dowser.base.options"
+local several = require "dowser.locate.several"
 
 local alarms = {}
 
@@ -23,6 +24,8 @@ local NOTABLE, SIGNIFICANT, CLEAR, CERTAIN = 4.5, 5.5, 10, 20
 alarms.SIGNIFICANT = SIGNIFICANT
 
 local CONFIRM_HOURS, FAULT_HOURS, PATIENCE_HOURS, FORGET_HOURS = 24, 12, 5 * 24, 50
+local GAP_HOURS = 3 -- of readings after a gap, before several leaks are told apart
+local GAP_ONSET_HOURS = 12 -- a change that seems to begin so soon after a gap is taken to have begun in it
 local WELL_PLACED, SURE_OF_KIND = 0.95, 0.99
 local WELL_EXPLAINED = 2 -- the most variance that a leak may leave unexplained, to be raised at once
 
@@ -34,12 +37,12 @@ local MOST_GROWTH = 0.25 -- a steady leak that seems to grow by more than this s
 ---@field kind "leak"|"gain"|"fault"|"change" a new leak, water that is no longer lost, a sensor, or a known leak
 ---@field probability number of that kind
 ---@field strength number standard deviations
----@field explained number the share of the change that it accounts for
 ---@field onset dowser.Onset
 ---@field scan dowser.ChangeScan
 ---@field candidates? dowser.WeighedPipe[]
 ---@field sensor? integer
 ---@field leak? integer
+---@field evidence? dowser.AlarmEvidence
 ---@field named? integer the pipe that a detector has chosen
 
 ---@param scan dowser.ChangeScan
@@ -64,13 +67,12 @@ end
 ---@param leak dowser.KnownLeak
 ---@return number
 local function evidence_of_change(scan, leak)
-  local evidence, points = 0, scan.scores:size()
+  local evidence = 0
   for _, candidate in ipairs(leak.candidates) do
     if candidate.probability < leak.candidates[1].probability / 100 then break end
-    local point = math.ceil(candidate.share * points)
-    local growth = scan.sizes:get(point, candidate.pipe) / leak.size
-    local prior = growth < 0 and PRIORS.shrunk or growth < MOST_GROWTH and PRIORS.grown or 0
-    evidence = evidence + prior * candidate.probability * match.likelihood(scan, scan.scores:get(point, candidate.pipe))
+    local score, size = match.score_at(scan, candidate)
+    local prior = size / leak.size < 0 and PRIORS.shrunk or size / leak.size < MOST_GROWTH and PRIORS.grown or 0
+    evidence = evidence + prior * candidate.probability * match.likelihood(scan, score)
   end
   return evidence
 end
@@ -80,25 +82,24 @@ end
 ---@param scan dowser.ChangeScan
 ---@return dowser.Finding
 local function explain(watch, scan)
-  local best, total = { evidence = -1 }, 0
+  local best, total = { weight = -1 }, 0
   local function consider(finding)
-    total = total + finding.evidence
-    if finding.evidence > best.evidence then best = finding end
+    total = total + finding.weight
+    if finding.weight > best.weight then best = finding end
   end
-  consider { kind = "leak", sign = 1, evidence = match.evidence(watch, scan, 1) }
-  consider { kind = "gain", sign = -1, evidence = PRIORS.mended_elsewhere * match.evidence(watch, scan, -1) }
+  consider { kind = "leak", sign = 1, weight = match.evidence(watch, scan, 1) }
+  consider { kind = "gain", sign = -1, weight = PRIORS.mended_elsewhere * match.evidence(watch, scan, -1) }
   for sensor, score in ipairs(scan.sensor_scores) do
     local prior = score ~= 0 and PRIORS.sensor / #scan.sensor_scores or 0
-    consider { kind = "fault", sensor = sensor, evidence = prior * match.likelihood(scan, score) }
+    consider { kind = "fault", sensor = sensor, weight = prior * match.likelihood(scan, score) }
   end
   for k, leak in ipairs(watch.leaks) do
     if not leak.followed and not leak.finish then
-      consider { kind = "change", leak = k, evidence = evidence_of_change(scan, leak) }
+      consider { kind = "change", leak = k, weight = evidence_of_change(scan, leak) }
     end
   end
   best.candidates = best.sign and match.candidates(watch, scan, best.sign)
-  best.probability, best.strength, best.scan = best.evidence / total, scan.strength, scan
-  best.explained = math.max(scan.pipe_score, scan.sensor_score) ^ 2 / scan.misfit
+  best.probability, best.strength, best.scan = best.weight / total, scan.strength, scan
   return best
 end
 
@@ -107,8 +108,8 @@ end
 ---@param began dowser.Onset
 ---@return dowser.Finding|nil
 function alarms.examine(watch, began)
-  local before = leaks.week_before(watch, began.number)
-  local found = before and change.between(watch, leaks.lately(watch, began.number, began.grows), before)
+  local before = watch.history:week_before(began.number)
+  local found = before and change.between(watch, watch.history:lately(began.number, began.grows), before)
   if not found then return nil end
   local plain = match.scan_among_others(watch, found)
   local spot = best_spot(watch, plain)
@@ -138,7 +139,7 @@ function alarms.look(watch, recent_hours, back_hours)
   local kept = watch.history
   local recent = kept:range(kept.last, recent_hours, watch.resumed)
   local back = math.min(back_hours, kept:hours(kept) / 1.5)
-  local before = leaks.week_before(watch, math.min(recent.first, kept:range(kept.last, back).first))
+  local before = watch.history:week_before(math.min(recent.first, kept:range(kept.last, back).first))
   local found = before and change.between(watch, recent, before)
   return found and (watch:after_gap() and match.scan_among_others or match.scan)(watch, found)
 end
@@ -166,11 +167,9 @@ end
 local function is_ripe_leak(watch, finding, waited)
   local _, within_reach = match.centre(finding.candidates, watch.model.pipes)
   local placed = within_reach * finding.probability >= WELL_PLACED
-  local after_gap = watch:after_gap()
   if finding.probability < SURE_OF_KIND and waited < PATIENCE_HOURS then return false end
   if math.abs(match.best_fit(finding.candidates, watch.model.pipes).size) > match.largest_leak(watch) then return false end
   if finding.strength >= CLEAR and placed and finding.scan.variance <= WELL_EXPLAINED then return true end
-  if after_gap and finding.strength >= tonumber(os.getenv "GZ" or 7) then return true end
   if waited < CONFIRM_HOURS then return false end
   return placed or finding.strength >= CERTAIN or waited >= PATIENCE_HOURS
 end
@@ -187,22 +186,49 @@ local function is_ripe(watch, finding)
   return lasted and finding.probability >= SURE_OF_KIND and not faults.may_be_stuck(watch, finding.sensor)
 end
 
----What to act on after the latest span, if anything.
+---Just after a long gap, any number of leaks may have begun, and there may be few readings to come. So they are
+---told apart together, and raised without waiting for a second day.
+---@param watch dowser.Watch
+---@param finding dowser.Finding of a change since the gap
+---@return dowser.Finding[]
+local function leaks_of_gap(watch, finding)
+  local hours, findings = watch.history:hours { first = watch.resumed, last = watch.history.last }, {}
+  local spot = match.best_fit(match.candidates(watch, finding.scan, 1), watch.model.pipes)
+  if not spot or hours < GAP_HOURS and (finding.scan.alone or finding.strength < CLEAR) then return {} end
+  for _, matched in ipairs(several.explain(watch, finding.scan.change, { spot })) do
+    local score = matched.candidates[1].score
+    if score >= SIGNIFICANT then
+      table.insert(findings, options.merge(matched, { kind = "leak", strength = score, onset = finding.onset }))
+    end
+  end
+  return findings
+end
+
+---What to act on after the latest span: nothing, one finding, or several leaks with one onset.
 ---@param watch dowser.Watch
 ---@param again boolean something has just been acted on, which may have hidden more
----@return dowser.Finding|nil
+---@return dowser.Finding[]
 function alarms.detect(watch, again)
   if watch.suspected and watch.now - watch.suspected.last > FORGET_HOURS * HOUR then watch.suspected = nil end
   local scan = strongest_look(watch, again)
-  local finding = scan and alarms.examine(watch, alarms.onset_of(watch, scan))
+  if not scan then return {} end
+  local began = alarms.onset_of(watch, scan)
+  local in_gap = watch:after_gap() and watch.history:hours { first = watch.resumed, last = began.number - 1 } < GAP_ONSET_HOURS
+  if in_gap then began.number, began.grows = watch.resumed, false end
+  local finding = alarms.examine(watch, began)
   if DEBUG and finding then DEBUG(watch, scan, finding) end
-  if not finding or finding.strength < SIGNIFICANT then return nil end
+  if not finding or finding.strength < SIGNIFICANT then return {} end
+  local findings = in_gap and (finding.kind == "leak" or finding.scan.alone) and leaks_of_gap(watch, finding) or {}
+  if findings[1] then
+    watch.suspected = nil
+    return findings
+  end
   local cause = finding.kind .. (finding.sensor or "")
   if not watch.suspected or watch.suspected.cause ~= cause then watch.suspected = { cause = cause, since = watch.now } end
   watch.suspected.last = watch.now
-  if not is_ripe(watch, finding) then return nil end
+  if not is_ripe(watch, finding) then return {} end
   watch.suspected = nil
-  return finding
+  return { finding }
 end
 
 return alarms

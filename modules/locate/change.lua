@@ -2,6 +2,7 @@
 local core = require "dowser.core.locate"
 local history = require "dowser.locate.history"
 local matrix = require "dowser.matrix"
+local options = require "dowser.base.options"
 
 local change = {}
 
@@ -156,14 +157,14 @@ end
 ---What the days, the demands and the known leaks may add. The model has each leak a little wrong, which shows as far as its size has changed.
 ---@param watch dowser.Watch
 ---@param found dowser.ResidualChange
----@param subject integer|nil a leak that is left to the caller
+---@param subjects integer[] leaks that are left to the caller
 ---@return dowser.Matrix
-local function with_known_leaks(watch, found, subject)
+local function with_known_leaks(watch, found, subjects)
   local learnt, spots, deviations = watch.history.normal, {}, {}
   local terms, weights = { learnt.days, learnt.demands }, { found.wander ^ 2, (WANDER.demand * found.wander) ^ 2 }
   for k, leak in ipairs(watch.leaks) do
     local now, past = watch.history:size(found.recent, k), watch.history:size(found.before, k)
-    if k ~= subject and (leak.followed or now ~= 0 or past ~= 0) then
+    if not options.contains(subjects, k) and (leak.followed or now ~= 0 or past ~= 0) then
       table.insert(terms, leak.error)
       table.insert(weights, (now - past) ^ 2 + (LASTING_ERROR * now) ^ 2)
       table.insert(spots, leak)
@@ -184,7 +185,7 @@ function change.freedom(leak) return math.abs(leak.peak) end
 ---@param watch dowser.Watch
 ---@param recent dowser.SpanRange
 ---@param before dowser.SpanRange
----@param except? { leak?: integer, sensor?: integer } a known leak or a distrusted sensor that is in question
+---@param except? { leaks?: integer[], sensor?: integer } known leaks or a distrusted sensor that are in question
 ---@return dowser.ResidualChange|nil nil if the windows share no readings
 function change.between(watch, recent, before, except)
   except = except or {}
@@ -207,7 +208,7 @@ function change.between(watch, recent, before, except)
   found.values, found.parts = matrix.new(values), parts
   found.covariance = change.block_diagonal(scatters)
     + from_boundaries(watch, found, except.sensor)
-    + with_known_leaks(watch, found, except.leak)
+    + with_known_leaks(watch, found, except.leaks or {})
   return found
 end
 

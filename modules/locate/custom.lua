@@ -87,20 +87,20 @@ local function finding_of(watch, alarm, scan)
 end
 
 ---@param detector fun(view: dowser.DetectorView): dowser.DetectorAlarm|nil
----@return fun(watch: dowser.Watch, again: boolean): dowser.Finding|nil
+---@return fun(watch: dowser.Watch, again: boolean): dowser.Finding[]
 function custom.detect_by(detector)
   return function(watch, again)
-    if again then return nil end
-    local own = watch.leaks[1] and alarms.detect(watch, false)
-    if own and own.kind == "change" then return own end
+    if again then return {} end
+    local own = watch.leaks[1] and alarms.detect(watch, false) or {}
+    if own[1] and own[1].kind == "change" then return own end
     watch.suspected = watch.suspected and watch.suspected.cause == "change" and watch.suspected or nil
     local seen = {}
     local alarm = detector(view_of(watch, seen))
-    if not alarm then return nil end
+    if not alarm then return {} end
     options.check("detector", alarm, ALARM)
     options.expect("detector", "kind", alarm.kind, ALARM.kind)
     local scan = seen.scan or alarms.look(watch, USUAL_HOURS, USUAL_BACK)
-    return scan and finding_of(watch, alarm, scan)
+    return { scan and finding_of(watch, alarm, scan) }
   end
 end
 

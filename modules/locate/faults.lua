@@ -141,7 +141,7 @@ end
 ---@param watch dowser.Watch
 ---@param fault dowser.KnownFault
 local function describe(watch, fault)
-  local kept, before = watch.history, leaks.week_before(watch, fault.since)
+  local kept, before = watch.history, watch.history:week_before(fault.since)
   local recent = kept:range(kept.last, 24, fault.since)
   local found = before and change.between(watch, recent, before, { sensor = fault.sensor })
   if not found then return end
@@ -154,17 +154,17 @@ end
 
 ---Distrust a sensor from now on.
 ---@param watch dowser.Watch
----@param sensor integer
----@param began dowser.Onset
----@return dowser.KnownFault
-function faults.open(watch, sensor, began)
+---@param finding dowser.Finding
+function faults.open(watch, finding)
+  local sensor, began = finding.sensor, finding.onset
+  ---@cast sensor -nil
   local fault = { sensor = sensor, fault = began.grows and "drift" or "step", size = began.size, since = began.number }
   fault.detected, fault.start = watch.now, watch.history.spans[began.number].times[1]
+  fault.evidence = finding.evidence
   table.insert(watch.faults, fault)
   watch.distrusted[sensor] = true
   leaks.follow(watch, began.number)
   describe(watch, fault)
-  return fault
 end
 
 ---The daily look at each young drift or step.

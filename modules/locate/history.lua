@@ -73,6 +73,21 @@ function History:hours(range)
   return hours
 end
 
+---The week before a span, or what is kept of it.
+---@param number integer
+---@return dowser.SpanRange|nil
+function History:week_before(number) return number > self.first and self:range(number - 1, 7 * 24) or nil end
+
+---The last whole days of a change, up to three. While it grows, the early half tells little.
+---@param since integer the span in which it began
+---@param grows boolean
+---@return dowser.SpanRange
+function History:lately(since, grows)
+  local hours = self:hours { first = since, last = self.last }
+  local days = math.max(1, math.min((grows and hours / 2 or hours) // 24, 3))
+  return self:range(self.last, 24 * days, since)
+end
+
 ---Add a span, and give those that are now too old to keep.
 ---@param span dowser.ReadingSpan
 ---@return dowser.ReadingSpan[]

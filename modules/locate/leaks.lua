@@ -4,6 +4,8 @@ local core = require "dowser.core.locate"
 local history = require "dowser.locate.history"
 local match = require "dowser.locate.match"
 local matrix = require "dowser.matrix"
+local options = require "dowser.base.options"
+local placing = require "dowser.locate.placing"
 
 local leaks = {}
 
@@ -25,20 +27,12 @@ local leaks = {}
 ---@field error dowser.Matrix of its signature
 ---@field evidence? dowser.AlarmEvidence
 
-local DAY_HOURS, WEEK_HOURS, PLACING_HOURS = 24, 168, 72
+local DAY_HOURS = 24
 local FAR = 0.3 -- after a step of this share of its size, a leak is put into the model again
-local MOST_MOVES, MOST_REFITS = 3, 4
-local WORTH_MOVING = 2 -- a spot must be this many times as likely as the one in the model
+local MOST_REFITS = 4
+local LEAST_ANCHOR = 16 -- spans
 local STEADY_AFTER, STEADY_WITHIN = 5 * 24, 0.04
-local MENDED_BELOW, PLACED_ABOVE = 0.25, 0.7 -- shares of the greatest size
-
----The week before a span, or what is kept of it.
----@param watch dowser.Watch
----@param number integer
----@return dowser.SpanRange|nil
-function leaks.week_before(watch, number)
-  return number > watch.history.first and watch.history:range(number - 1, WEEK_HOURS) or nil
-end
+local MENDED_BELOW = 0.25 -- of the greatest size
 
 ---The m³ that a leak lost in a span, and in any gap before it since the leak began.
 ---@param span dowser.ReadingSpan
@@ -58,7 +52,7 @@ local function anchor(watch)
     latest = leak.followed and math.max(latest or 0, leak.followed) or latest
   end
   local kept = watch.history
-  return latest and leaks.week_before(watch, math.max(latest, math.min(kept.first + 16, kept.last - 16)))
+  return latest and kept:week_before(math.max(latest, math.min(kept.first + LEAST_ANCHOR, kept.last - LEAST_ANCHOR)))
 end
 
 ---One step of Gauss and Newton's method on the sizes of the followed leaks.
@@ -100,112 +94,55 @@ function leaks.follow(watch, first)
   end
 end
 
----The last days of a change. While it grows, the early part tells little.
----@param watch dowser.Watch
----@param since integer the span in which it began
----@param grows boolean
----@return dowser.SpanRange
-function leaks.lately(watch, since, grows)
-  local kept = watch.history
-  local hours = kept:hours { first = since, last = kept.last }
-  local days = math.max(1, (grows and hours / 2 or hours) // DAY_HOURS)
-  return kept:range(kept.last, math.min(days * DAY_HOURS, PLACING_HOURS), since)
-end
-
----The change since before a known leak, with that leak taken out of the model again.
----@param watch dowser.Watch
----@param k integer
----@return dowser.ResidualChange|nil
-function leaks.change_by(watch, k)
-  local leak = watch.leaks[k]
-  local before = leaks.week_before(watch, leak.since)
-  if not before or watch.history:hours(before) < math.min(2 * DAY_HOURS, leak.hours_before) then return nil end
-  local found = change.between(watch, leaks.lately(watch, leak.since, leak.grows), before, { leak = k })
-  if not found then return nil end
-  local sizes = { 0, 0 }
-  for shift, means in pairs(found.recent.shifts) do
-    for i, span in ipairs(means.spans) do
-      sizes[shift] = sizes[shift] + means.shares[i] * span.sizes[k]
-    end
-  end
-  local function sized(effect, row) return effect * sizes[select(2, change.sensor_of(watch, found.rows[row]))] end
-  found.values = found.values + change.signature(watch, found, leak):map(sized)
-  return found
-end
-
----@param watch dowser.Watch
----@param k integer
----@param spot dowser.WeighedPipe
----@param scale number for its sizes so far
-local function move(watch, k, spot, scale)
-  local leak, kept = watch.leaks[k], watch.history
-  leak.pipe, leak.share, leak.peak = spot.pipe, spot.share, leak.peak * scale
-  for number = math.max(leak.since, kept.first), kept.last do
-    local span = kept.spans[number]
-    span.sizes[k] = span.sizes[k] * scale
-    history.touch(span)
-  end
-end
-
----Weigh the pipes again with the leak in the model, since a large one bends its own signature.
----@param watch dowser.Watch
----@param k integer
----@return boolean moved
-local function weigh_again(watch, k)
-  local leak, found = watch.leaks[k], leaks.change_by(watch, k)
-  local size = found and watch.history:size(found.recent, k) or 0
-  if not found or size / leak.placed_at < PLACED_ABOVE then return false end
-  local spot = { pipe = leak.pipe, share = leak.share, size = size }
-  local error = match.signature_error(watch, found.recent, spot)
-  local scan = match.scan_among_others(watch, found, error * size ^ 2)
-  local candidates = match.candidates(watch, scan, size > 0 and 1 or -1)
-  if not candidates[1] then return false end
-  match.group(watch, scan, candidates)
-  local best = match.best_fit(candidates, watch.model.pipes)
-  local present = scan.scores:get(math.ceil(leak.share * scan.scores:size()), leak.pipe)
-  local likelier = match.likelihood(scan, best.score) > WORTH_MOVING * match.likelihood(scan, present)
-  local moves = likelier and math.abs(best.size) <= match.largest_leak(watch)
-  leak.candidates = candidates
-  leak.placed_at = size / leak.placed_at > 1 and size or leak.placed_at
-  leak.error = error + match.placing_error(watch, found.recent, moves and best or spot, candidates)
-  if moves then
-    leak.placed_at = leak.placed_at * best.size / size
-    move(watch, k, best, best.size / size)
-  end
-  return moves
-end
-
----@param watch dowser.Watch
----@param k integer
-function leaks.place(watch, k)
-  for _ = 1, MOST_MOVES do
-    if not weigh_again(watch, k) then return end
-  end
-end
-
----Put a new leak into the model, from its onset on.
 ---@param watch dowser.Watch
 ---@param finding dowser.Finding
----@return dowser.KnownLeak
-function leaks.open(watch, finding)
+---@return integer k the new leak's number
+local function add(watch, finding)
   local kept, since, k = watch.history, finding.onset.number, #watch.leaks + 1
   local spot = match.best_fit(finding.candidates, watch.model.pipes)
-  local leak = { pipe = spot.pipe, share = spot.share, candidates = finding.candidates, volume = 0 }
+  local leak = { pipe = spot.pipe, share = spot.share, detected = watch.now, volume = 0 }
   leak.since, leak.followed, leak.grows, leak.start = since, since, finding.onset.grows, kept.spans[since].times[1]
   leak.size, leak.peak, leak.placed_at = spot.size, spot.size, spot.size / 2
-  leak.hours_before = finding.scan.change.before.hours
-  leak.error = match.signature_error(watch, finding.scan.change.recent, spot)
-    + match.placing_error(watch, finding.scan.change.recent, spot, finding.candidates)
-  match.group(watch, finding.scan, finding.candidates)
+  leak.hours_before, leak.evidence = finding.scan.change.before.hours, finding.evidence
+  placing.adopt(watch, leak, finding, spot)
   watch.leaks[k] = leak
   for number = kept.first, kept.last do
     kept.spans[number].sizes[k] = number >= since and not leak.grows and spot.size or 0
   end
-  leaks.follow(watch, since)
-  leaks.place(watch, k)
-  leak.size = kept:size(kept:range(kept.last, DAY_HOURS, since), k)
-  leak.named, leak.detected = finding.named or match.centre(leak.candidates, watch.model.pipes), watch.now
-  return leak
+  return k
+end
+
+---The followed leaks that began during the last gap, while that is recent.
+---@param watch dowser.Watch
+---@return integer[]
+local function from_gap(watch)
+  local group = {}
+  for k, leak in ipairs(watch:after_gap() and watch.leaks or {}) do
+    if leak.followed and leak.since == watch.resumed and leak.peak > 0 then table.insert(group, k) end
+  end
+  return group
+end
+
+---Put new leaks with one onset into the model, and name the pipe of each alarm.
+---@param watch dowser.Watch
+---@param findings dowser.Finding[]
+function leaks.open(watch, findings)
+  local kept, added = watch.history, {}
+  for i, finding in ipairs(findings) do
+    added[i] = add(watch, finding)
+  end
+  leaks.follow(watch, findings[1].onset.number)
+  local group = from_gap(watch)
+  if options.contains(group, added[1]) then
+    placing.place_together(watch, group)
+  else
+    placing.place(watch, added[1])
+  end
+  for i, k in ipairs(added) do
+    local leak = watch.leaks[k]
+    leak.size = kept:size(kept:range(kept.last, DAY_HOURS, leak.since), k)
+    leak.named = findings[i].named or match.centre(leak.candidates, watch.model.pipes)
+  end
 end
 
 ---Follow a steady leak again, from the span in which it began to change.
@@ -251,7 +188,10 @@ end
 ---The daily look at each followed leak: has it been mended, where is it, and has it stopped growing?
 ---@param watch dowser.Watch
 function leaks.review(watch)
-  local kept = watch.history
+  local kept, group = watch.history, from_gap(watch)
+  for _ = 1, group[1] and 2 or 0 do
+    placing.place_together(watch, group)
+  end
   for k, leak in ipairs(watch.leaks) do
     if leak.followed then
       local day = kept:range(kept.last, DAY_HOURS, leak.since)
@@ -259,11 +199,11 @@ function leaks.review(watch)
       if leak.size / leak.peak > 1 then leak.peak = leak.size end
       if leak.size / leak.peak < MENDED_BELOW and day.first > leak.since then
         close(watch, k)
-      elseif leak.size / leak.peak > PLACED_ABOVE then
-        leaks.place(watch, k)
+      elseif leak.size / leak.peak > placing.LEAST_SHARE and not options.contains(group, k) then
+        placing.place(watch, k)
       end
       if leak.followed and is_steady(watch, k) then
-        leak.size, leak.followed = kept:size(kept:range(kept.last, PLACING_HOURS), k), nil
+        leak.size, leak.followed = kept:size(kept:range(kept.last, 3 * DAY_HOURS), k), nil
       end
     end
   end

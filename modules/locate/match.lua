@@ -120,6 +120,16 @@ function match.large_leak(watch) return LARGE_LEAK * watch.model.demand.mean + 1
 ---@return number
 function match.largest_leak(watch) return watch.model.demand.mean + 0.01 end
 
+---The score of a leak at a spot, and its size.
+---@param scan dowser.ChangeScan
+---@param spot dowser.LeakSpot
+---@return number score
+---@return number size
+function match.score_at(scan, spot)
+  local point = math.max(1, math.ceil(spot.share * POINTS))
+  return scan.scores:get(point, spot.pipe), scan.sizes:get(point, spot.pipe)
+end
+
 ---The likelihood of an explanation with this score, if that of the best one is 1.
 ---@param scan dowser.ChangeScan
 ---@param score number

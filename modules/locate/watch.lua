@@ -37,7 +37,7 @@ local MOST_ALARMS = 4 -- at one time
 ---@field suspected? { cause: string, since: number, last: number }
 ---@field resumed? integer the first span after the last long gap
 ---@field resumed_at? number
----@field detect fun(watch: dowser.Watch, again: boolean): dowser.Finding|nil
+---@field detect fun(watch: dowser.Watch, again: boolean): dowser.Finding[]
 local Watch = {}
 Watch.__index = Watch
 
@@ -130,13 +130,15 @@ local function absorb(self)
 end
 
 ---@param self dowser.Watch
----@param finding dowser.Finding
-local function act_on(self, finding)
-  if finding.kind == "change" then return leaks.reopen(self, finding.leak, finding.onset.number) end
-  local shown = evidence.of(self, finding)
-  local event = finding.kind == "fault" and faults.open(self, finding.sensor, finding.onset)
-    or leaks.open(self, finding)
-  event.evidence = shown
+---@param findings dowser.Finding[] one, or several leaks
+local function act_on(self, findings)
+  local first = findings[1]
+  if first.kind == "change" then return leaks.reopen(self, first.leak, first.onset.number) end
+  for _, finding in ipairs(findings) do
+    finding.evidence = evidence.of(self, finding)
+  end
+  if first.kind == "fault" then return faults.open(self, first) end
+  leaks.open(self, findings)
 end
 
 ---@param self dowser.Watch
@@ -152,9 +154,9 @@ local function close_span(self)
   absorb(self)
   if self.now - self.reviewed >= DAY then review(self) end
   for round = 1, MOST_ALARMS do
-    local finding = self.detect(self, round > 1)
-    if not finding then return end
-    act_on(self, finding)
+    local findings = self.detect(self, round > 1)
+    if not findings[1] then return end
+    act_on(self, findings)
   end
 end
 
