@@ -196,7 +196,7 @@ local function leaks_of_gap(watch, finding)
   local spot = match.best_fit(match.candidates(watch, finding.scan, 1), watch.model.pipes)
   if not spot or hours < GAP_HOURS and (finding.scan.alone or finding.strength < CLEAR) then return {} end
   for _, matched in ipairs(several.explain(watch, finding.scan.change, { spot })) do
-    local score = matched.candidates[1].score
+    local score = matched.candidates[1].score / math.sqrt(math.max(1, matched.scan.variance))
     if score >= SIGNIFICANT then
       table.insert(findings, options.merge(matched, { kind = "leak", strength = score, onset = finding.onset }))
     end

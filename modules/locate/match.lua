@@ -16,7 +16,8 @@ local PRIOR_ROWS = 4 -- the learnt covariance counts as this many rows, against 
 local TEMPER = tonumber(os.getenv "TE" or 2)
 local LARGE_LEAK = 0.3 -- leaks above this share of the town's demand are rare
 local ALONE_BELOW = 1 -- of variance left unexplained
-local OTHER_LEAKS = { 0.005, 0.01, 0.02, 0.04, 0.08, 0.16 } -- shares of that demand
+local OTHER_LEAKS = { 0.005, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32 } -- shares of that demand
+local OTHERS_ERROR = 0.03 -- the share of their effect on each sensor that the model has wrong
 local NEGLIGIBLE, MOST_CANDIDATES = 1e-4, 400
 
 ---@class dowser.ChangeScan
@@ -75,7 +76,8 @@ local function anywhere(watch, found)
     deviations[pipe.from] = math.sqrt(deviations[pipe.from] ^ 2 + pipe.length / 2 / pipes.length)
     deviations[pipe.to] = math.sqrt(deviations[pipe.to] ^ 2 + pipe.length / 2 / pipes.length)
   end
-  return core.spread(change.effects(watch, found), deviations)
+  local covariance = core.spread(change.effects(watch, found), deviations)
+  return covariance + matrix.diagonal(covariance:diagonal()) * OTHERS_ERROR ^ 2
 end
 
 ---Twice the negative logarithm of the likelihood, if the covariance may be scaled up to fit.
