@@ -25,7 +25,7 @@ alarms.SIGNIFICANT = SIGNIFICANT
 
 local CONFIRM_HOURS, FAULT_HOURS, PATIENCE_HOURS, FORGET_HOURS = 24, 12, 5 * 24, 50
 local GAP_HOURS = 3 -- of readings after a gap, before several leaks are told apart
-local GAP_ONSET_HOURS = 12 -- a change that seems to begin so soon after a gap is taken to have begun in it
+local FRESH_HOURS = 15 -- after so many, a change is no longer taken to have begun in the gap
 local WELL_PLACED, SURE_OF_KIND = 0.95, 0.99
 local WELL_EXPLAINED = 2 -- the most variance that a leak may leave unexplained, to be raised at once
 
@@ -141,7 +141,7 @@ function alarms.look(watch, recent_hours, back_hours)
   local back = math.min(back_hours, kept:hours(kept) / 1.5)
   local before = watch.history:week_before(math.min(recent.first, kept:range(kept.last, back).first))
   local found = before and change.between(watch, recent, before)
-  return found and (watch:after_gap() and match.scan_among_others or match.scan)(watch, found)
+  return found and match.scan(watch, found)
 end
 
 ---@param watch dowser.Watch
@@ -194,7 +194,7 @@ end
 local function leaks_of_gap(watch, finding)
   local hours, findings = watch.history:hours { first = watch.resumed, last = watch.history.last }, {}
   local spot = match.best_fit(match.candidates(watch, finding.scan, 1), watch.model.pipes)
-  if not spot or hours < GAP_HOURS and (finding.scan.alone or finding.strength < CLEAR) then return {} end
+  if not spot or hours < GAP_HOURS and (finding.scan.crowded or finding.strength < CLEAR) then return {} end
   for _, matched in ipairs(several.explain(watch, finding.scan.change, { spot })) do
     local score = matched.candidates[1].score / math.sqrt(math.max(1, matched.scan.variance))
     if score >= SIGNIFICANT then
@@ -204,25 +204,28 @@ local function leaks_of_gap(watch, finding)
   return findings
 end
 
+---@param watch dowser.Watch
+---@return dowser.Finding[]
+local function look_across_gap(watch)
+  local finding = alarms.examine(watch, { number = watch.resumed, grows = false, size = 0, holds = true })
+  if not finding then return {} end
+  local one_leak = finding.kind == "leak" and finding.strength >= SIGNIFICANT
+  return (one_leak or finding.scan.crowded) and leaks_of_gap(watch, finding) or {}
+end
+
 ---What to act on after the latest span: nothing, one finding, or several leaks with one onset.
 ---@param watch dowser.Watch
 ---@param again boolean something has just been acted on, which may have hidden more
 ---@return dowser.Finding[]
 function alarms.detect(watch, again)
-  if watch.suspected and watch.now - watch.suspected.last > FORGET_HOURS * HOUR then watch.suspected = nil end
+  local fresh = watch:after_gap() and watch.history:hours { first = watch.resumed, last = watch.history.last } <= FRESH_HOURS
+  local findings = fresh and look_across_gap(watch) or {}
+  if findings[1] or watch.suspected and watch.now - watch.suspected.last > FORGET_HOURS * HOUR then watch.suspected = nil end
+  if findings[1] then return findings end
   local scan = strongest_look(watch, again)
-  if not scan then return {} end
-  local began = alarms.onset_of(watch, scan)
-  local in_gap = watch:after_gap() and watch.history:hours { first = watch.resumed, last = began.number - 1 } < GAP_ONSET_HOURS
-  if in_gap then began.number, began.grows = watch.resumed, false end
-  local finding = alarms.examine(watch, began)
+  local finding = scan and alarms.examine(watch, alarms.onset_of(watch, scan))
   if DEBUG and finding then DEBUG(watch, scan, finding) end
   if not finding or finding.strength < SIGNIFICANT then return {} end
-  local findings = in_gap and (finding.kind == "leak" or finding.scan.alone) and leaks_of_gap(watch, finding) or {}
-  if findings[1] then
-    watch.suspected = nil
-    return findings
-  end
   local cause = finding.kind .. (finding.sensor or "")
   if not watch.suspected or watch.suspected.cause ~= cause then watch.suspected = { cause = cause, since = watch.now } end
   watch.suspected.last = watch.now

@@ -26,7 +26,7 @@ local NEGLIGIBLE, MOST_CANDIDATES = 1e-4, 400
 ---@field misfit number the whitened change's sum of squares
 ---@field unexplained number what the best explanation leaves of it
 ---@field volume number the logarithm of the covariance's determinant
----@field alone? number its strength against other leaks, where those are allowed for
+---@field crowded? boolean whether other leaks had to be allowed for
 ---@field scores dowser.Matrix standard deviations, for each point of each pipe; negative for water gained
 ---@field sizes dowser.Matrix m³/s
 ---@field sensor_scores number[]
@@ -107,7 +107,7 @@ function match.scan_among_others(watch, found, error)
     if cost >= least then break end
     best, least = scan, cost
   end
-  best.change, best.alone = found, best.strength
+  best.change, best.crowded = found, best ~= plain
   best.strength = math.max(plain.strength, math.sqrt(math.max(0, cost_of(plain, plain.misfit) - least)))
   return best
 end
