@@ -104,10 +104,13 @@ function match.scan_among_others(watch, found, error)
     local covariance = found.covariance + others * (share * watch.model.demand.mean) ^ 2
     local scan = match.scan(watch, options.merge(found, { covariance = covariance }), error)
     local cost = cost_of(scan, scan.unexplained)
-    if cost >= least then break end
-    best, least = scan, cost
+    if cost < least then
+      best, least = scan, cost
+    elseif scan.variance <= ALONE_BELOW then
+      break
+    end
   end
-  best.change, best.crowded = found, best ~= plain
+  best.change, best.crowded = found, best ~= plain or plain.variance > 2 * ALONE_BELOW
   best.strength = math.max(plain.strength, math.sqrt(math.max(0, cost_of(plain, plain.misfit) - least)))
   return best
 end

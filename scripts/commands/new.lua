@@ -32,6 +32,22 @@ local function write_districts(folder)
   readings:save(folder .. "/readings.csv")
 end
 
+---Write where a dozen loggers and three meters are, and six weeks of their readings in a town that differs from its model.
+---@param folder string
+---@return string truth what those readings hide
+local function write_pressures(folder)
+  local net = dw.network.example()
+  local sensors = { { kind = "pressure", id = "Hill" }, { kind = "flow", id = "Pump" }, { kind = "flow", id = "PRV" } }
+  for _, site in ipairs(dw.gft.sample(net, { budget = 12, known_sources = true }).sensors) do
+    table.insert(sensors, site)
+  end
+  local made = dw.locate.scenario(net, sensors, { days = 42, quiet_days = 14, leaks = 2, faults = 1 })
+  dw.network.write_sensors(folder .. "/installed.csv", sensors)
+  made.readings:save(folder .. "/pressures.csv")
+  local truth = "The pressures hide leaks on %s and %s, and a logger that drifts at %s."
+  return truth:format(made.leaks[1].id, made.leaks[2].id, made.faults[1].id)
+end
+
 ---@type dowser.Command
 return {
   summary = "Start a study, with the example town.",
@@ -56,11 +72,14 @@ return {
       base.write_file(folder .. "/" .. name, content)
     end
     write_districts(folder)
-    print(("Made %s, with study.lua, tutorial.lua, town.inp, prices.csv, zones.csv and readings.csv."):format(folder))
+    local truth = write_pressures(folder)
+    print(("Made %s, with study.lua, tutorial.lua, town.inp, prices.csv, zones.csv, readings.csv,"):format(folder))
+    print("installed.csv and pressures.csv. " .. truth)
     print "In that folder, try:"
     print "  dowser place town.inp --costs prices.csv -o map.svg"
     print "  dowser compare town.inp --budget 10 --known-sources --plan loggers.csv -o loggers.html"
     print "  dowser leaks zones.csv readings.csv --adapt -o nights.svg"
+    print "  dowser locate town.inp pressures.csv --train-until 2024-01-15 -o leaks.html"
     print "  dowser notebook tutorial.lua -o tutorial.html"
     print "  dowser run study.lua --set logger=900"
   end,
