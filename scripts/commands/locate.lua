@@ -18,8 +18,9 @@ end
 local function report_coverage(net, args)
   if args.readings[1] then error("give either READINGS or --sensors\nSee 'dowser locate --help'.", 0) end
   refuse_options(args, { "train_until", "state", "hydrants", "calibrated" }, "needs READINGS, and not --sensors")
-  for key in pairs(readings.options(args)) do
-    refuse_options(args, { key ~= "encoding" and key or nil }, "needs READINGS, and not --sensors")
+  for key, value in pairs(readings.options(args)) do
+    local given = key ~= "encoding" and (type(value) ~= "table" or value[1])
+    if given then refuse_options(args, { key }, "needs READINGS, and not --sensors") end
   end
   local sensors = dw.network.read_sensors(args.sensors, net, { encoding = args.encoding })
   local coverage = dw.locate.coverage(net, sensors, { size = args.size and args.size * LITRE, noise = args.noise })

@@ -56,11 +56,12 @@ function figures.candidates(net, result, event, name)
     table.insert(callouts, { kind = "pressure", id = event.next_logger.id, label = "Next logger: " .. event.next_logger.id })
     table.insert(focus, { kind = "pressure", id = event.next_logger.id })
   end
+  local top = 4 * math.ceil(25 * event.candidates[1].probability)
   return plot.map(net, {
     title = name .. ": where to search",
     sensors = result.sensors,
-    groups = { { label = ("90%% stretch, %s"):format(words.length(stretch.length)), links = stretch.pipes } },
-    values = next(percents) and { links = percents, label = "Probability (%)", range = { 0, 100 * event.candidates[1].probability } },
+    groups = { { label = ("90%% stretch, %s"):format(words.length(stretch.length)), links = stretch.pipes, colour = "grey" } },
+    values = next(percents) and { links = percents, label = "Probability (%)", range = { 0, top } },
     callouts = callouts,
     focus = focus,
   })
