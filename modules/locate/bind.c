@@ -1,5 +1,5 @@
 #include "matrix/bind.h"
-#include "locate/bind_replay.h"
+#include "locate/bind_driven.h"
 #include "locate/several.h"
 #include "locate/weigh.h"
 
@@ -115,6 +115,6 @@ int dw_open_locate(lua_State *L) {
     static const luaL_Reg functions[] = {
         {"sum", sum}, {"spread", spread}, {"whiten", whiten}, {"scan", scan}, {"add_parts", add_parts}, {"weigh", weigh}, {"several", several}, {NULL, NULL}};
     luaL_newlib(L, functions);
-    luaL_setfuncs(L, dw_lua_replay_functions, 0);
+    luaL_setfuncs(L, dw_lua_driven_functions, 0);
     return 1;
 }

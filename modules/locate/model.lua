@@ -22,7 +22,7 @@ local model = {}
 ---@field nodes integer
 ---@field causes integer
 ---@field start_clock number
----@field package replay userdata
+---@field package solver userdata
 local Model = {}
 Model.__index = Model
 
@@ -45,17 +45,17 @@ local function prepare_sieve(self)
   end
   local covariance, unread = matrix.diagonal(noise), matrix.zeros(count, 1) + 0 / 0
   for hour = 3, 21, 6 do
-    covariance = covariance + core.spread(core.effects(self.replay, { hour * 3600 }, unread, 1), deviations) / 4
+    covariance = covariance + core.spread(core.effects(self.solver, { hour * 3600 }, unread, 1), deviations) / 4
   end
-  core.set_sieve(self.replay, (core.whiten(covariance, matrix.identity(count))))
+  core.set_sieve(self.solver, (core.whiten(covariance, matrix.identity(count))))
 end
 
 ---@param net dowser.Network
 ---@param sensors dowser.WatchedSensor[]
 ---@return dowser.DrivenModel
 function model.new(net, sensors)
-  local replay, hidden_tanks = core.replay(net, net:states(sensors))
-  local self = { net = net, sensors = sensors, replay = replay, roles = {}, nodes = net:size() }
+  local solver, hidden_tanks = core.driven(net, net:states(sensors))
+  local self = { net = net, sensors = sensors, solver = solver, roles = {}, nodes = net:size() }
   self.pipes, self.demand, self.start_clock = pipes.of(net), demand.of(net), net:options().start_clock
   self.causes = self.nodes + #sensors + hidden_tanks + 1
   for i, sensor in ipairs(sensors) do
@@ -101,7 +101,7 @@ function Model:set_leaks(spots, sizes)
       nodes[count + 2], flows[count + 2] = pipe.to, size * spot.share
     end
   end
-  core.set_leaks(self.replay, nodes, flows)
+  core.set_leaks(self.solver, nodes, flows)
 end
 
 ---The readings that the model itself would give at one time of a simulation.
@@ -118,18 +118,18 @@ end
 ---The readings less the model's: a row for each sensor, and a column for each time.
 ---@param span dowser.ReadingSpan
 ---@return dowser.Matrix
-function Model:residuals(span) return core.residuals(self.replay, span.clocks, span.readings) end
+function Model:residuals(span) return core.residuals(self.solver, span.clocks, span.readings) end
 
 ---How each cause would change the residuals, in the middle of a span.
 ---@param span dowser.ReadingSpan
 ---@return dowser.Matrix
-function Model:effects(span) return core.effects(self.replay, span.clocks, span.readings, (#span.clocks + 1) // 2) end
+function Model:effects(span) return core.effects(self.solver, span.clocks, span.readings, (#span.clocks + 1) // 2) end
 
 ---How the logarithm of each link's friction would change them.
 ---@param span dowser.ReadingSpan
 ---@return dowser.Matrix
 function Model:frictions(span)
-  return core.effects(self.replay, span.clocks, span.readings, (#span.clocks + 1) // 2, true)
+  return core.effects(self.solver, span.clocks, span.readings, (#span.clocks + 1) // 2, true)
 end
 
 ---How each cause would change the heads at some junctions that have no sensor, with a row for each.
@@ -143,7 +143,7 @@ function Model:effects_at(nodes, span, spots)
     table.insert(states, links + node)
     rows[i] = #states
   end
-  local wider = setmetatable({ replay = core.replay(self.net, states), pipes = self.pipes }, Model)
+  local wider = setmetatable({ solver = core.driven(self.net, states), pipes = self.pipes }, Model)
   local readings = matrix.blocks { { span.readings }, { matrix.zeros(#nodes, #span.times) + 0 / 0 } }
   wider:set_leaks(spots, span.sizes)
   return wider:effects({ clocks = span.clocks, readings = readings }):slice(rows)
