@@ -44,7 +44,7 @@ static int whiten(lua_State *L) {
     dw_matrix *white = dw_lua_empty_matrix(L);
     dw_task task;
     double volume = 0;
-    dw_lua_finish_matrices(L, &task, dw_whiten(dw_lua_task(L, &task), covariance, columns, white, &volume), 1);
+    dw_lua_finish_matrices(L, &task, dw_whiten_columns(dw_lua_task(L, &task), covariance, columns, white, &volume), 1);
     lua_pushnumber(L, volume);
     return 2;
 }

@@ -1,7 +1,6 @@
 -- Residuals, signatures and their match on their own, for those who study detectors.
 local arguments = require "dowser.base.arguments"
 local core = require "dowser.core.locate"
-local estimate = require "dowser.estimate"
 local matrix = require "dowser.matrix"
 local model = require "dowser.locate.model"
 local network = require "dowser.network"
@@ -27,7 +26,7 @@ function parts.residuals(net, series)
     names[t] = series:format(time)
   end
   if not (rows[1] and names[1]) then readings.refuse(series, "there are no readings") end
-  local span = { clocks = estimate.model_times(net, series), readings = matrix.new(rows) }
+  local span = { clocks = readings.model_times(net, series), readings = matrix.new(rows) }
   return model.new(net, sites):residuals(span):transpose():label { rows = names, columns = sites }
 end
 

@@ -81,7 +81,7 @@ function training.feed(watch, net, series)
     local unknown = text.list(text.sorted_keys(given), "and", 5)
     options.warn { ("warning: left out %s, for too few readings in the quiet period"):format(unknown) }
   end
-  local clocks, skipped = training.model_times(watch.model.net, series), 0
+  local clocks, skipped = readings.model_times(watch.model.net, series), 0
   local _ <close> = base.hold_progress()
   for t, time in ipairs(series.times) do
     local row, any = {}, false
@@ -101,15 +101,13 @@ function training.feed(watch, net, series)
   return skipped
 end
 
-training.model_times = function(net, series) return estimate.model_times and estimate.model_times(net, series) or series:week_times() end
-
 ---@param net dowser.Network
 ---@param quiet dowser.Readings
 ---@param calibrate boolean
 ---@return dowser.Network
 ---@return dowser.WatchedSensor[]
 local function calibrated(net, quiet, calibrate)
-  local fit = calibrate and estimate.calibrate and estimate.calibrate(net, quiet) or { network = net, sensors = {} }
+  local fit = calibrate and estimate.calibrate(net, quiet) or { network = net, sensors = {} }
   local offsets, sensors = {}, {}
   for _, sensor in ipairs(fit.sensors) do
     offsets[key_of(sensor)] = sensor.offset

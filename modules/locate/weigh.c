@@ -51,7 +51,7 @@ static bool invert_factor(const dw_blas *blas, const dw_matrix *covariance, doub
            blas->dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', rows, factor->at, rows) == 0;
 }
 
-dw_status dw_whiten(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns, dw_matrix *white, double *volume) {
+dw_status dw_whiten_columns(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns, dw_matrix *white, double *volume) {
     const dw_blas *blas;
     int32_t rows = covariance->rows;
     DW_SCRATCH_MATRIX factor = {0};

@@ -13,7 +13,7 @@ dw_status dw_spread_of(dw_task *task, const dw_matrix *effects, const double *de
 
 /* Turn columns that scatter with this covariance into ones that scatter with the identity.
  * `volume` gets the logarithm of its determinant. */
-dw_status dw_whiten(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns, dw_matrix *white, double *volume);
+dw_status dw_whiten_columns(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns, dw_matrix *white, double *volume);
 
 /* Fit a leak to `change` at evenly spaced points of each pipe, whose signature runs from one column of
  * `signatures` to another. Both are whitened. `ends` has two columns' numbers a pipe. `scores`, in standard

@@ -74,7 +74,7 @@ print(untouched)
 
 -- %%
 local model = dw.estimate.calibrate(net, series).network
-local bound, clocks = dw.readings.bind(net, series), dw.estimate.model_times(model, series)
+local bound, clocks = dw.readings.bind(net, series), dw.readings.model_times(model, series)
 local leak_start = train_until + 6 * 3600
 
 ---What each sensor would read, in SI units, with tanks and pumps as they were measured.
