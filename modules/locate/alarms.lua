@@ -224,7 +224,6 @@ function alarms.detect(watch, again)
   if findings[1] then return findings end
   local scan = strongest_look(watch, again)
   local finding = scan and alarms.examine(watch, alarms.onset_of(watch, scan))
-  if DEBUG and finding then DEBUG(watch, scan, finding) end
   if not finding or finding.strength < SIGNIFICANT then return {} end
   local cause = finding.kind .. (finding.sensor or "")
   if not watch.suspected or watch.suspected.cause ~= cause then watch.suspected = { cause = cause, since = watch.now } end

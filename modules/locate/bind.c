@@ -33,7 +33,8 @@ static int spread(lua_State *L) {
     const double *deviations = dw_lua_numbers(L, 2, effects->columns);
     dw_matrix *covariance = dw_lua_empty_matrix(L);
     dw_task task;
-    return dw_lua_finish_matrices(L, &task, dw_spread_of(dw_lua_task(L, &task), effects, deviations, covariance), 1);
+    return dw_lua_finish_matrices(L, &task,
+                                  dw_spread_of(dw_lua_task(L, &task), effects, deviations, covariance), 1);
 }
 
 /* whiten(covariance, columns) -> whitened columns, and the logarithm of the determinant */
@@ -44,7 +45,8 @@ static int whiten(lua_State *L) {
     dw_matrix *white = dw_lua_empty_matrix(L);
     dw_task task;
     double volume = 0;
-    dw_lua_finish_matrices(L, &task, dw_whiten_columns(dw_lua_task(L, &task), covariance, columns, white, &volume), 1);
+    dw_lua_finish_matrices(L, &task,
+                           dw_whiten_columns(dw_lua_task(L, &task), covariance, columns, white, &volume), 1);
     lua_pushnumber(L, volume);
     return 2;
 }
@@ -71,7 +73,8 @@ static int add_parts(lua_State *L) {
     int32_t count = (int32_t)lua_rawlen(L, 3), row_count, column_count = first->columns;
     const double *weights = dw_lua_numbers(L, 4, count);
     const int32_t *rows = dw_lua_indices(L, 5, first->rows, "row", &row_count);
-    const int32_t *columns = all_columns ? NULL : dw_lua_indices(L, 6, first->columns, "column", &column_count);
+    const int32_t *columns =
+        all_columns ? NULL : dw_lua_indices(L, 6, first->columns, "column", &column_count);
     int32_t top = dw_lua_integer(L, 2, 0, total->rows - row_count, "the top");
     luaL_argcheck(L, column_count == total->columns, 1, "shapes differ");
     for (int32_t k = 0; k < count; k++) {
@@ -101,11 +104,14 @@ static int weigh(lua_State *L) {
 static int several(lua_State *L) {
     const dw_matrix *signatures = dw_lua_check_matrix(L, 1), *change = dw_lua_check_matrix(L, 3);
     int32_t columns = dw_lua_integer(L, 2, 1, signatures->columns, "the number of columns");
-    luaL_argcheck(L, change->rows > 0 && change->rows == signatures->rows && change->columns == 1, 3, "shapes differ");
+    luaL_argcheck(L, change->rows > 0 && change->rows == signatures->rows && change->columns == 1, 3,
+                  "shapes differ");
     double penalty = luaL_checknumber(L, 4), large = luaL_checknumber(L, 5);
     dw_leak_set set = {0};
     dw_task task;
-    dw_lua_finish(L, &task, dw_fit_several(dw_lua_task(L, &task), signatures, columns, change->at, penalty, large, &set));
+    dw_lua_finish(
+        L, &task,
+        dw_fit_several(dw_lua_task(L, &task), signatures, columns, change->at, penalty, large, &set));
     dw_lua_push_indices(L, set.at, set.count);
     dw_lua_push_numbers(L, set.size, set.count);
     return 2;
@@ -113,7 +119,8 @@ static int several(lua_State *L) {
 
 int dw_open_locate(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"sum", sum}, {"spread", spread}, {"whiten", whiten}, {"scan", scan}, {"add_parts", add_parts}, {"weigh", weigh}, {"several", several}, {NULL, NULL}};
+        {"sum", sum},     {"spread", spread},   {"whiten", whiten}, {"scan", scan}, {"add_parts", add_parts},
+        {"weigh", weigh}, {"several", several}, {NULL, NULL}};
     luaL_newlib(L, functions);
     luaL_setfuncs(L, dw_lua_driven_functions, 0);
     return 1;

@@ -14,12 +14,14 @@ static dw_driven *check_driven(lua_State *L) {
     return model;
 }
 
-/* driven(net, states) -> model, and the number of tanks whose level is not measured */
+/* driven(net, states, cycle) -> model, and the number of tanks whose level is not measured */
 static int create(lua_State *L) {
     const dw_network *net = dw_lua_check(L, 1, &dw_lua_network);
     int32_t count;
     const int32_t *sites = dw_lua_indices(L, 2, net->links.count + net->nodes.count, "state", &count);
+    int32_t cycle = dw_lua_integer(L, 3, 0, INT32_MAX, "the cycle");
     dw_driven *model = dw_lua_new(L, &DRIVEN);
+    model->cycle = cycle;
     dw_task task;
     dw_lua_finish(L, &task, dw_driven_create(dw_lua_task(L, &task), model, net, sites, count));
     dw_lua_account(L, dw_hydraulics_bytes(model->solver));
@@ -41,7 +43,8 @@ static int set_sieve(lua_State *L) {
 static int set_leaks(lua_State *L) {
     dw_driven *model = check_driven(L);
     int32_t count;
-    const int32_t *nodes = dw_lua_indices(L, 2, dw_hydraulics_network(model->solver)->nodes.count, "node", &count);
+    const int32_t *nodes =
+        dw_lua_indices(L, 2, dw_hydraulics_network(model->solver)->nodes.count, "node", &count);
     dw_lua_need(L, dw_driven_leaks(model, nodes, dw_lua_numbers(L, 3, count), count));
     return 0;
 }
@@ -76,7 +79,8 @@ static int effects(lua_State *L) {
     int32_t column = dw_lua_integer(L, 4, 1, readings->columns, "the column") - 1;
     bool of_frictions = lua_toboolean(L, 5);
     double time = check_times(L, readings->columns)[column];
-    int32_t causes = of_frictions ? dw_hydraulics_network(model->solver)->links.count : dw_driven_causes(model);
+    int32_t causes =
+        of_frictions ? dw_hydraulics_network(model->solver)->links.count : dw_driven_causes(model);
     dw_matrix *found = dw_lua_new_matrix(L, readings->rows, causes);
     dw_task task;
     dw_status status = (of_frictions ? dw_driven_frictions : dw_driven_effects)(

@@ -6,7 +6,6 @@
 
 static const double ACCURACY = 1e-5;
 static const double JUMP = 0.25; /* a switch that changes a tank's inflow by this share spoils its balance */
-enum { DAY = 86400 };
 
 static const dw_network *network_of(const dw_driven *model) { return dw_hydraulics_network(model->solver); }
 
@@ -79,7 +78,6 @@ dw_status dw_driven_create(dw_task *task, dw_driven *model, const dw_network *ne
     for (int32_t i = 0; i < count; i++) DW_TRY(DW_PUSH(model->sites, sites[i]));
     for (int32_t i = 0; i < count; i++) DW_TRY(add_terms(model, i));
     DW_TRY(find_hidden_parts(model));
-    model->cycle = (int64_t)ceil(net->options.duration / DAY) * DAY;
     model->demands = dw_alloc((size_t)net->nodes.count, sizeof *model->demands);
     if (!model->demands) return DW_ENOMEM;
     return dw_linearised_create(model->solver, model->probes.at, model->probes.count, &model->tangent);
@@ -179,8 +177,8 @@ static bool is_driven(const dw_driven *model, const double *readings, int32_t li
     return false;
 }
 
-/* Between a tank's two control levels only the readings can tell whether its pump runs. Throw each switch, and
- * leave it if they fit better. */
+/* Between a tank's two control levels only the readings can tell whether its pump runs. Throw each switch,
+ * and leave it if they fit better. */
 static dw_status set_switches(dw_task *task, dw_driven *model, const double *readings,
                               const double *free_readings) {
     double best = NAN, misfit;
@@ -208,7 +206,8 @@ static dw_status solve_at(dw_task *task, dw_driven *model, double time, const do
     return try_to_solve(task, model, solved);
 }
 
-dw_status dw_driven_solve(dw_task *task, dw_driven *model, double time, const double *readings, bool *solved) {
+dw_status dw_driven_solve(dw_task *task, dw_driven *model, double time, const double *readings,
+                          bool *solved) {
     DW_SCRATCH double *free_readings = dw_alloc((size_t)model->sites.count, sizeof *free_readings);
     if (!free_readings) return DW_ENOMEM;
     start_afresh(model);
@@ -231,7 +230,8 @@ static double tank_area(const dw_network *net, const dw_node *tank, double level
 static uint64_t switch_positions(const dw_driven *model) {
     uint64_t positions = 0;
     for (int32_t i = 0; i < model->switches.count + model->sites.count; i++) {
-        int32_t link = i < model->sites.count ? model->sites.at[i] : model->switches.at[i - model->sites.count];
+        int32_t link =
+            i < model->sites.count ? model->sites.at[i] : model->switches.at[i - model->sites.count];
         if (i < model->sites.count && !dw_is_on_pump(model, i)) continue;
         positions = 3 * positions + (dw_hydraulics_result(model->solver, DW_STATUSES, link) == DW_CLOSED);
     }
@@ -240,16 +240,18 @@ static uint64_t switch_positions(const dw_driven *model) {
 
 /* Turn a tank's row from the model's inflows into what the levels say less those. Nothing tells when a pump
  * switched between two readings, so such a step is left out. The first time takes the step after it. */
-static void balance_tank(const dw_driven *model, int32_t sensor, const double *times, const uint64_t *positions,
-                         const dw_matrix *readings, dw_matrix *residuals) {
+static void balance_tank(const dw_driven *model, int32_t sensor, const double *times,
+                         const uint64_t *positions, const dw_matrix *readings, dw_matrix *residuals) {
     const dw_node *tank = tank_of(model, sensor);
     for (int32_t t = readings->columns - 1; t > 0; t--) {
         double now = DW_AT(residuals, sensor, t), before = DW_AT(residuals, sensor, t - 1);
         double head = DW_AT(readings, sensor, t), rise = head - DW_AT(readings, sensor, t - 1);
         double area = tank_area(network_of(model), tank, head - rise / 2 - tank->elevation);
-        bool jumped = positions[t] != positions[t - 1] && fabs(now - before) > JUMP * fmax(fabs(now), fabs(before));
+        bool jumped =
+            positions[t] != positions[t - 1] && fabs(now - before) > JUMP * fmax(fabs(now), fabs(before));
         bool known = !jumped && times[t] > times[t - 1];
-        DW_AT(residuals, sensor, t) = known ? area * rise / (times[t] - times[t - 1]) - (now + before) / 2 : NAN;
+        DW_AT(residuals, sensor, t) =
+            known ? area * rise / (times[t] - times[t - 1]) - (now + before) / 2 : NAN;
     }
     DW_AT(residuals, sensor, 0) = readings->columns > 1 ? DW_AT(residuals, sensor, 1) : NAN;
 }
@@ -270,7 +272,8 @@ dw_status dw_driven_residuals(dw_task *task, dw_driven *model, const double *tim
         double *column = dw_matrix_column(residuals, t);
         DW_TRY(dw_tick(task, "replaying the readings", t, readings->columns));
         DW_TRY(solve_at(task, model, times[t], dw_matrix_column(readings, t), column, &solved));
-        for (int32_t i = 0; i < readings->rows; i++) column[i] = solved ? residual_of(model, i, column[i]) : NAN;
+        for (int32_t i = 0; i < readings->rows; i++)
+            column[i] = solved ? residual_of(model, i, column[i]) : NAN;
         positions[t] = switch_positions(model);
     }
     for (int32_t i = 0; i < readings->rows && readings->columns > 0; i++)

@@ -17,15 +17,15 @@ typedef struct {
 typedef struct {
     dw_hydraulics *solver;
     dw_linearised *tangent;
-    dw_ints sites;    /* the sensors, as states */
-    dw_ints probes;   /* the states that are differentiated */
+    dw_ints sites;  /* the sensors, as states */
+    dw_ints probes; /* the states that are differentiated */
     DW_VECTOR(dw_driven_term) terms;
     dw_ints switches; /* links without a meter, that controls or rules open and shut */
     dw_ints tanks;    /* those whose level is not measured */
     dw_ints leaking;  /* junctions */
     dw_matrix sieve;  /* whitens residuals, to tell how the switches stand. If empty, the model tells */
     double *demands;
-    int64_t cycle; /* after which controls at elapsed times repeat */
+    int64_t cycle; /* after which controls at elapsed times repeat, or 0; the caller sets it */
 } dw_driven;
 
 /* The caller frees the model, also after a failure. */
@@ -36,8 +36,8 @@ void dw_driven_free(dw_driven *model);
 /* Replace the leaks. Flows at one node add up, and those at tanks and reservoirs change nothing. */
 dw_status dw_driven_leaks(dw_driven *model, const int32_t *nodes, const double *flows, int32_t count);
 
-/* Fill `residuals` with the readings less the model's. Both have a row for each sensor and a column for each of
- * the times. A residual is NaN at a gap, where the reading drives the model, and where that has no answer.
+/* Fill `residuals` with the readings less the model's. Both have a row for each sensor and a column for each
+ * of the times. A residual is NaN at a gap, where the reading drives the model, and where that has no answer.
  * A tank's level drives the model, so its residual is that of its inflow, by how the level moves. */
 dw_status dw_driven_residuals(dw_task *task, dw_driven *model, const double *times, const dw_matrix *readings,
                               dw_matrix *residuals);

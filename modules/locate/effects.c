@@ -42,12 +42,14 @@ static void add_slopes(const batch *solved, dw_cause cause, int32_t index, doubl
     }
 }
 
-/* A sensor that reads too much raises its own residual. One that drives the model lowers all that follow it. */
+/* A sensor that reads too much raises its own residual. One that drives the model lowers all that follow it.
+ */
 static void add_sensor_error(const dw_driven *model, const batch *solved, int32_t sensor, double reading,
                              double *column) {
     int32_t site = model->sites.at[sensor];
     if (dw_is_on_source(model, sensor)) {
-        add_slopes(solved, DW_BY_SOURCE, site - dw_hydraulics_network(model->solver)->links.count, -1, column);
+        add_slopes(solved, DW_BY_SOURCE, site - dw_hydraulics_network(model->solver)->links.count, -1,
+                   column);
         return;
     }
     if (dw_is_on_pump(model, sensor) && reading >= DW_PUMP_AT_REST)

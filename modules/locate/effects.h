@@ -8,8 +8,8 @@
  * each tank that is not measured, and a rise of all demands by their own size. */
 int32_t dw_driven_causes(const dw_driven *model);
 
-/* Fill zeroed `effects`, which has a row for each sensor and a column for each cause, with how the residuals of
- * one column of readings would change. It stays zero where the model has no answer. */
+/* Fill zeroed `effects`, which has a row for each sensor and a column for each cause, with how the residuals
+ * of one column of readings would change. It stays zero where the model has no answer. */
 dw_status dw_driven_effects(dw_task *task, dw_driven *model, double time, const double *readings,
                             dw_matrix *effects);
 

@@ -10,10 +10,10 @@ local POINTS = 3 -- along each pipe
 
 -- What the calibration leaves wrong in a signature: the logarithm of each pipe's friction, a share of each sensor's
 -- answer, and a share of the leak's size between the shifts.
-local FRICTION_ERROR, SENSOR_ERROR, SHIFT_ERROR = tonumber(os.getenv "FE" or 0.15), tonumber(os.getenv "SE" or 0.01), 0.07
+local FRICTION_ERROR, SENSOR_ERROR, SHIFT_ERROR = 0.15, 0.01, 0.07
 
 local PRIOR_ROWS = 4 -- the learnt covariance counts as this many rows, against what a match leaves unexplained
-local TEMPER = tonumber(os.getenv "TE" or 2)
+local TEMPER = 2
 local LARGE_LEAK = 0.3 -- leaks above this share of the town's demand are rare
 local ALONE_BELOW = 1 -- of variance left unexplained
 local OTHER_LEAKS = { 0.005, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32 } -- shares of that demand

@@ -19,6 +19,7 @@ local model = {}
 ---@field roles ("logger"|"meter"|"level"|"pump")[] by sensor; the last two drive the model
 ---@field pipes dowser.LeakablePipes
 ---@field demand dowser.TownDemand
+---@field cycle integer
 ---@field nodes integer
 ---@field causes integer
 ---@field start_clock number
@@ -52,10 +53,11 @@ end
 
 ---@param net dowser.Network
 ---@param sensors dowser.WatchedSensor[]
+---@param cycle integer seconds after which controls at elapsed times repeat; 0 for never
 ---@return dowser.DrivenModel
-function model.new(net, sensors)
-  local solver, hidden_tanks = core.driven(net, net:states(sensors))
-  local self = { net = net, sensors = sensors, solver = solver, roles = {}, nodes = net:size() }
+function model.new(net, sensors, cycle)
+  local solver, hidden_tanks = core.driven(net, net:states(sensors), cycle)
+  local self = { net = net, sensors = sensors, solver = solver, cycle = cycle, roles = {}, nodes = net:size() }
   self.pipes, self.demand, self.start_clock = pipes.of(net), demand.of(net), net:options().start_clock
   self.causes = self.nodes + #sensors + hidden_tanks + 1
   for i, sensor in ipairs(sensors) do
@@ -143,7 +145,7 @@ function Model:effects_at(nodes, span, spots)
     table.insert(states, links + node)
     rows[i] = #states
   end
-  local wider = setmetatable({ solver = core.driven(self.net, states), pipes = self.pipes }, Model)
+  local wider = setmetatable({ solver = core.driven(self.net, states, self.cycle), pipes = self.pipes }, Model)
   local readings = matrix.blocks { { span.readings }, { matrix.zeros(#nodes, #span.times) + 0 / 0 } }
   wider:set_leaks(spots, span.sizes)
   return wider:effects({ clocks = span.clocks, readings = readings }):slice(rows)

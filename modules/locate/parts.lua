@@ -26,8 +26,9 @@ function parts.residuals(net, series)
     names[t] = series:format(time)
   end
   if not (rows[1] and names[1]) then readings.refuse(series, "there are no readings") end
-  local span = { clocks = readings.model_times(net, series), readings = matrix.new(rows) }
-  return model.new(net, sites):residuals(span):transpose():label { rows = names, columns = sites }
+  local clocks, cycle = readings.model_times(net, series)
+  local span = { clocks = clocks, readings = matrix.new(rows) }
+  return model.new(net, sites, cycle):residuals(span):transpose():label { rows = names, columns = sites }
 end
 
 ---What a leak of 1 m³/s in the middle of each pipe does to those residuals, at first order. There is a row for each
@@ -42,7 +43,7 @@ function parts.signatures(net, sensors, opts)
   opts = options.check("signatures", opts, { time = "number|string" })
   local sites, time = net:sites(network.states(net, sensors)), arguments.seconds("signatures", "time", opts.time or 0)
   if not sites[1] then options.fail "signatures: there are no sensors" end
-  local driven, spots, ids = model.new(net, sites), {}, {}
+  local driven, spots, ids = model.new(net, sites, 0), {}, {}
   for place, pipe in ipairs(driven.pipes.list) do
     spots[place], ids[place] = { pipe = place, share = 0.5, size = 1 }, pipe.id
   end

@@ -28,7 +28,8 @@ static double dot(const double *a, const double *b, int32_t count) {
     return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-/* Gram and Schmidt's factors of a set's signatures. Gives the squares that they leave, or NaN if two are alike. */
+/* Gram and Schmidt's factors of a set's signatures. Gives the squares that they leave, or NaN if two are
+ * alike. */
 static double factorise(search *s, const dw_leak_set *set) {
     int32_t rows = s->signatures->rows;
     double left = dot(s->change, s->change, rows);
@@ -50,7 +51,8 @@ static double factorise(search *s, const dw_leak_set *set) {
     return left;
 }
 
-/* Size the others beside a last leak, and add the penalties to the cost. It is infinite if one is not positive. */
+/* Size the others beside a last leak, and add the penalties to the cost. It is infinite if one is not
+ * positive. */
 static void size_and_penalise(const search *s, const double *overlaps, dw_leak_set *set) {
     int32_t last = set->count - 1;
     for (int32_t k = last - 1; k >= 0; k--) {
@@ -126,7 +128,8 @@ dw_status dw_fit_several(dw_task *task, const dw_matrix *signatures, int32_t col
     search s = {signatures, change, columns, penalty, large, lengths, alongs, basis, .random = {1}};
     *best = (dw_leak_set){.cost = dot(change, change, signatures->rows)};
     dw_leak_set set = *best;
-    while (set.count < DW_MOST_LEAKS && set.count <= best->count + 1 && (set.count + 1) * penalty < best->cost) {
+    while (set.count < DW_MOST_LEAKS && set.count <= best->count + 1 &&
+           (set.count + 1) * penalty < best->cost) {
         set = descend(&s, with_best_addition(&s, set));
         for (int32_t round = 0; set.count > 1 && round < SHAKES; round++) {
             DW_TRY(dw_poll(task, "telling leaks apart", round, SHAKES));

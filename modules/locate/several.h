@@ -12,9 +12,9 @@ typedef struct {
     double cost;                      /* the sum of squares that is left, and the penalties */
 } dw_leak_set;
 
-/* Search for the set of least cost among the first `columns` whitened signatures. Each leak costs `penalty`, and
- * more the further its size is beyond `large`. One at a time is moved to its best place, from many seeded starts,
- * so the answer is the same each time but may not be the best. */
+/* Search for the set of least cost among the first `columns` whitened signatures. Each leak costs `penalty`,
+ * and more the further its size is beyond `large`. One at a time is moved to its best place, from many seeded
+ * starts, so the answer is the same each time but may not be the best. */
 dw_status dw_fit_several(dw_task *task, const dw_matrix *signatures, int32_t columns, const double *change,
                          double penalty, double large, dw_leak_set *best);
 

@@ -6,7 +6,7 @@ local options = require "dowser.base.options"
 
 local several = {}
 
-local PENALTY = tonumber(os.getenv "PEN" or 16) -- the sum of squares that one more leak must explain
+local PENALTY = 16 -- the sum of squares that one more leak must explain
 local ROUNDS = 2
 
 ---Some pipe at a node, with the leak at that end.

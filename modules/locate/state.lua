@@ -18,7 +18,7 @@ local NO_SUCH_FILE, MOST_BYTES = 2, 1 << 30
 local list, number, optional, record, time = codec.list, codec.number, codec.optional, codec.record, codec.time
 
 local SENSOR = record { kind = codec.choice("pressure", "flow"), id = codec.text, offset = number, resolution = number }
-local HEAD = record { fingerprint = codec.text, source = codec.text, sensors = list(SENSOR) }
+local HEAD = record { fingerprint = codec.text, source = codec.text, cycle = codec.count, sensors = list(SENSOR) }
 
 ---@param sensors integer
 ---@param pipes integer
@@ -96,6 +96,7 @@ local function shape(driven)
   return record {
     dated = codec.flag,
     offsets = list(record { time = time, offset = codec.integer(-86400, 86400) }),
+    clock_shift = time,
     trained_until = time,
     step = time,
     now = time,
@@ -158,7 +159,7 @@ function state.seal(body) return HEADING .. FORMAT .. "\n" .. codec.digest(body)
 ---@param net dowser.Network as the user gave it
 function state.save(path, watch, net)
   local kept, out = watch.history, {}
-  HEAD.write({ fingerprint = fingerprint(net), source = watch.source, sensors = watch.model.sensors }, out)
+  HEAD.write({ fingerprint = fingerprint(net), source = watch.source, cycle = watch.model.cycle, sensors = watch.model.sensors }, out)
   local spans = table.move(kept.spans, kept.first, kept.last, 1, {})
   local plain = options.merge(watch, { history = { normal = kept.normal, first = kept.first, spans = spans } })
   shape(watch.model).write(plain, out)
@@ -190,7 +191,7 @@ end
 ---@param head table
 ---@return dowser.Watch
 local function read_watch(from, head)
-  local usable, driven = options.attempt(function() return model.new(network.parse(head.source), head.sensors) end)
+  local usable, driven = options.attempt(function() return model.new(network.parse(head.source), head.sensors, head.cycle) end)
   codec.expect(usable and head.sensors[1])
   local plain = shape(driven).read(from)
   codec.expect(from.at == #from.bytes + 1)

@@ -81,7 +81,7 @@ function training.feed(watch, net, series)
     local unknown = text.list(text.sorted_keys(given), "and", 5)
     options.warn { ("warning: left out %s, for too few readings in the quiet period"):format(unknown) }
   end
-  local clocks, skipped = readings.model_times(watch.model.net, series), 0
+  local clocks, skipped = series:local_times(), 0
   local _ <close> = base.hold_progress()
   for t, time in ipairs(series.times) do
     local row, any = {}, false
@@ -94,7 +94,7 @@ function training.feed(watch, net, series)
       skipped = skipped + 1
     elseif any then
       watch:set_offset(time, series.offsets and series.offsets[t])
-      watch:read(time, clocks[t], row)
+      watch:read(time, math.max(0, clocks[t] + watch.clock_shift), row)
     end
     if t % 32 == 0 then base.progress("going through the readings", t, #series.times) end
   end
@@ -110,7 +110,8 @@ local function calibrated(net, quiet, calibrate)
   local fit = calibrate and estimate.calibrate(net, quiet) or { network = net, sensors = {} }
   local offsets, sensors = {}, {}
   for _, sensor in ipairs(fit.sensors) do
-    offsets[key_of(sensor)] = sensor.offset
+    local is_logger = sensor.kind == "pressure" and net:node(sensor.id).type == "junction"
+    offsets[key_of(sensor)] = is_logger and sensor.offset or 0
   end
   for i, bound in ipairs(readings.bind(net, quiet)) do
     sensors[i] = { kind = bound.kind, id = bound.id, resolution = bound.resolution, offset = offsets[key_of(bound)] or 0 }
@@ -138,9 +139,12 @@ function training.train(net, series, train_until, calibrate)
   local fitted, sensors = calibrated(net, quiet, calibrate)
   -- A saved state holds the model as text, so the first run reads that same text.
   local source = fitted:serialize "inp"
-  local watch = watches.new(model.new(network.parse(source), sensors), step)
+  local parsed = network.parse(source)
+  local clocks, cycle = readings.model_times(parsed, quiet)
+  local watch = watches.new(model.new(parsed, sensors, cycle), step)
   if not watch.model.pipes.list[1] then options.fail "locate: the network has no open pipe" end
   watch.source, watch.trained_until, watch.dated = source, train_until, series.kind == "date"
+  watch.clock_shift = clocks[1] - quiet:local_times()[1]
   training.feed(watch, net, quiet)
   watch:learn()
   return watch

@@ -20,6 +20,7 @@ local MOST_ALARMS = 4 -- at one time
 ---@field model dowser.DrivenModel
 ---@field source string the text of its network
 ---@field trained_until number
+---@field clock_shift number from the readings' local clock to the model's time
 ---@field dated boolean whether the times are dates
 ---@field offsets { time: number, offset: integer }[] each change of the readings' offset from UTC
 ---@field step number seconds between readings

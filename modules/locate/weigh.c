@@ -51,7 +51,8 @@ static bool invert_factor(const dw_blas *blas, const dw_matrix *covariance, doub
            blas->dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', rows, factor->at, rows) == 0;
 }
 
-dw_status dw_whiten_columns(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns, dw_matrix *white, double *volume) {
+dw_status dw_whiten_columns(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns,
+                            dw_matrix *white, double *volume) {
     const dw_blas *blas;
     int32_t rows = covariance->rows;
     DW_SCRATCH_MATRIX factor = {0};
@@ -123,7 +124,8 @@ void dw_weigh_pipes(const dw_matrix *scores, const dw_matrix *sizes, dw_belief b
             if (score <= 0) continue;
             double loss = belief.best * belief.best - score * score;
             double size = DW_AT(sizes, point, pipe) / belief.large;
-            double likelihood = pow(1 + loss / belief.spread, -belief.rows / 2) / (1 + size * size * size * size);
+            double likelihood =
+                pow(1 + loss / belief.spread, -belief.rows / 2) / (1 + size * size * size * size);
             likelihoods[pipe] += likelihood / scores->rows;
             if (likelihood <= most) continue;
             most = likelihood;

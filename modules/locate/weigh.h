@@ -13,7 +13,8 @@ dw_status dw_spread_of(dw_task *task, const dw_matrix *effects, const double *de
 
 /* Turn columns that scatter with this covariance into ones that scatter with the identity.
  * `volume` gets the logarithm of its determinant. */
-dw_status dw_whiten_columns(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns, dw_matrix *white, double *volume);
+dw_status dw_whiten_columns(dw_task *task, const dw_matrix *covariance, const dw_matrix *columns,
+                            dw_matrix *white, double *volume);
 
 /* Fit a leak to `change` at evenly spaced points of each pipe, whose signature runs from one column of
  * `signatures` to another. Both are whitened. `ends` has two columns' numbers a pipe. `scores`, in standard
@@ -34,7 +35,8 @@ typedef struct {
 void dw_weigh_pipes(const dw_matrix *scores, const dw_matrix *sizes, dw_belief belief, double *likelihoods,
                     int32_t *points);
 
-/* Add `weight` times some rows and columns of `term` to the rows of `sum` from `top` on. NULL is all columns. */
+/* Add `weight` times some rows and columns of `term` to the rows of `sum` from `top` on. NULL is all columns.
+ */
 void dw_add_part(dw_matrix *sum, int32_t top, const dw_matrix *term, double weight, const int32_t *rows,
                  int32_t row_count, const int32_t *columns);
 
