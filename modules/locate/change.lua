@@ -154,7 +154,8 @@ function change.block_diagonal(blocks)
   return matrix.blocks { { first, corner }, { corner:transpose(), second } }
 end
 
----What the days, the demands and the known leaks may add. The model has each leak a little wrong, which shows as far as its size has changed.
+---What the days, the demands and the known leaks may add. The model has each leak a little wrong, which shows as
+---far as its size has changed.
 ---@param watch dowser.Watch
 ---@param found dowser.ResidualChange
 ---@param subjects integer[] leaks that are left to the caller

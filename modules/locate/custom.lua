@@ -10,7 +10,8 @@ local custom = {}
 ---@field time string of the latest reading
 ---@field sensors dowser.Site[]
 ---@field residuals number[] by sensor: the span's mean, less the model with its known leaks and what is normal
----@field match fun(hours: number, back: number): dowser.DetectorMatch|nil the last hours against the week that ended `back` hours ago
+---@field match fun(hours: number, back: number): dowser.DetectorMatch|nil the last hours, against the week
+---that ended `back` hours ago
 
 ---@class dowser.DetectorMatch
 ---@field strength number standard deviations of the best explanation

@@ -47,10 +47,10 @@ local function information(drops, weights)
   for i, drop in ipairs(drops) do
     mean = mean + weights[i] * drop
   end
-  local noise = LEAST_NOISE ^ 2 + (MODEL_ERROR * mean) ^ 2
   for i, drop in ipairs(drops) do
     local alike = 0
     for j, other in ipairs(drops) do
+      local noise = LEAST_NOISE ^ 2 + (MODEL_ERROR * (drop + other) / 2) ^ 2
       alike = alike + weights[j] * math.exp(-(drop - other) ^ 2 / (4 * noise))
     end
     nats, variance = nats - weights[i] * math.log(alike), variance + weights[i] * (drop - mean) ^ 2

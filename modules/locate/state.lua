@@ -250,11 +250,13 @@ end
 ---@param series dowser.Readings
 ---@param train_until number|nil
 function state.check_fits(watch, path, series, train_until)
-  if watch.dated ~= (series.kind == "date") or series.times[1] and (series.offsets ~= nil) ~= (watch.offsets[1] ~= nil) then
+  local other_offsets = series.times[1] and (series.offsets ~= nil) ~= (watch.offsets[1] ~= nil)
+  if other_offsets or watch.dated ~= (series.kind == "date") then
     local had = not watch.dated and "elapsed times" or watch.offsets[1] and "dates with offsets" or "plain dates"
     refuse(path, ("this state was made from %s, so these readings must have them too"):format(had))
   end
-  if train_until and train_until ~= watch.trained_until then
+  -- A date without an offset is read on the clock of these readings, which may since have changed.
+  if train_until and math.abs(train_until - watch.trained_until) > (watch.offsets[1] and 3600 or 0) then
     local message = "this state was trained until %s; leave that option out, or delete the state to train anew"
     refuse(path, message:format(watch:format(watch.trained_until)))
   end

@@ -63,8 +63,8 @@ end
 ---@type dowser.Command
 return {
   summary = "Find leaks and failing sensors, and name the pipe.",
-  description = "Calibrate the model on a quiet period, then go through the later readings in order. Each new leak gets "
-    .. "its size and the stretch of pipe to search, and each failing sensor is named. With --sensors in place of "
+  description = "Calibrate the model on a quiet period, then go through the later readings in order. Each new leak "
+    .. "gets its size and the stretch of pipe to search, and each failing sensor is named. With --sensors in place of "
     .. "READINGS, map the smallest leak that those sensors would notice.",
   example = "dowser locate town.inp pressures.csv --train-until 2024-01-15 -o leaks.html",
   formats = { ".html", ".csv", ".json", ".svg", ".geojson" },

@@ -32,7 +32,7 @@ local function write_districts(folder)
   readings:save(folder .. "/readings.csv")
 end
 
----Write where a dozen loggers and three meters are, and six weeks of their readings in a town that differs from its model.
+---Write a list of 15 sensors, and six weeks of their readings in a town that differs from its model.
 ---@param folder string
 ---@return string truth what those readings hide
 local function write_pressures(folder)

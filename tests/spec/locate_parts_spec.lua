@@ -156,7 +156,8 @@ describe("dowser locate", function()
 
   it("says what to do, and writes its page, table and GeoJSON", function()
     local folder <close> = prepared()
-    local run = folder:shell '"$DOWSER" locate town.inp r.csv --train-until 2024-01-08 -o a.html -o a.csv -o a.geojson -o a.json'
+    local outputs = "-o a.html -o a.csv -o a.geojson -o a.json"
+    local run = folder:shell('"$DOWSER" locate town.inp r.csv --train-until 2024-01-08 ' .. outputs)
     assert.are.equal(0, run.status, run.err)
     fixtures.assert_contains(run.out, "1 leak", "m³ lost", "Search", "The logger at J40 jumped")
     fixtures.assert_contains(folder:read "a.html", "Leaks by water lost", "where to search", "the readings that raised it")

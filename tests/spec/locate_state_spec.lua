@@ -13,7 +13,7 @@ describe("locate's state", function()
     return watched.part(made.readings, function(_, i) return i >= first and i <= last and (i < 25 * 24 or i > 30 * 24) end)
   end
   local function trained(folder)
-    dw.locate.watch(net, rows(1, 200), { train_until = made.train_until, state = folder:path "state" })
+    dw.locate.watch(net, rows(1, 200), { train_until = made.train_until, state = folder:path "state", calibrate = false })
     return folder:path "state"
   end
 
@@ -21,8 +21,8 @@ describe("locate's state", function()
     local folder <close> = shell.folder()
     local whole = dw.locate.watch(net, rows(1, 1008), { train_until = made.train_until })
     assert.is_true(#whole.events >= 4)
-    local opts, resumed = { train_until = made.train_until, state = folder:path "state" }, nil
-    resumed = dw.locate.watch(net, rows(1, 168), opts)
+    local opts = { train_until = made.train_until, state = folder:path "state" }
+    local resumed = dw.locate.watch(net, rows(1, 168), opts)
     assert.is_nil(resumed.from)
     for first = 169, 1008, 25 do
       resumed = dw.locate.watch(net, rows(first, first + 24), opts)

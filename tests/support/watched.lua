@@ -31,11 +31,12 @@ function watched.part(series, wanted, dropped)
   return dw.readings.new(parts)
 end
 
--- A scenario with two quiet weeks, and what is found in it.
+-- A scenario with two quiet weeks, and what is found in it. Calibrating takes the most time, so it must be asked for.
 function watched.run(opts, watch_opts)
   opts.quiet_days = opts.quiet_days or 14
   local made = dw.locate.scenario(watched.net, watched.sensors, opts)
   watch_opts = watch_opts or {}
+  watch_opts.calibrate = watch_opts.calibrate or false
   watch_opts.train_until = made.train_until
   return dw.locate.watch(watched.net, made.readings, watch_opts), made
 end

@@ -14,12 +14,10 @@ local META = { __name = "dowser.Located", __index = Located, __tostring = words.
 
 local networks = setmetatable({}, { __mode = "k" })
 
-local COLUMNS = {}
-for column in
-  ("name kind id site fault detected start end size volume likeliest probability stretch_length stretch next_logger"):gmatch "%S+"
-do
-  table.insert(COLUMNS, column)
-end
+local COLUMNS = options.joined(
+  { "name", "kind", "id", "site", "fault", "detected", "start", "end", "size", "volume" },
+  { "likeliest", "probability", "stretch_length", "stretch", "next_logger" }
+)
 local MOST_SECTIONS, MOST_GROUPS = 20, 8
 
 ---@param result table
