@@ -2,6 +2,7 @@
 local core = require "dowser.core.locate"
 local history = require "dowser.locate.history"
 local matrix = require "dowser.matrix"
+local normal = require "dowser.locate.normal"
 local options = require "dowser.base.options"
 
 local change = {}
@@ -101,48 +102,54 @@ function change.signature(watch, found, ...)
   return near + (change.effects(watch, found, finishes) - near) * matrix.diagonal(shares)
 end
 
----What all demands together may add, and the levels and pump flows that are not known.
+---What one shift's demands may add, and the levels and pump flows that are not known. Without a pump's flow, its
+---term of the daily round is not known either.
 ---@param watch dowser.Watch
 ---@param found dowser.ResidualChange
+---@param part table
 ---@param readmitted integer|nil
 ---@return dowser.Matrix
-local function from_boundaries(watch, found, readmitted)
-  local model = watch.model
-  local causes, deviations = { model.causes }, { WANDER.all_demands * found.wander }
+local function from_boundaries(watch, found, part, readmitted)
+  local model, learnt, rounds, shares = watch.model, watch.history.normal, {}, {}
+  local causes, deviations = { model.causes }, { WANDER.shift_demands * found.wander }
   for sensor, role in ipairs(model.roles) do
     if model:is_driven_by(sensor) and sensor ~= readmitted then
-      local lost = math.max(share_with_gaps(found.recent, sensor), share_with_gaps(found.before, sensor))
-      local error = role == "level" and LOST_LEVEL or LOST_PUMP * watch.history.normal.pump_scales[sensor]
+      local gaps = math.max(share_with_gaps(found.recent, sensor), share_with_gaps(found.before, sensor))
+      local lost = watch.distrusted[sensor] and 1 or gaps
       table.insert(causes, model.nodes + sensor)
-      table.insert(deviations, error * (watch.distrusted[sensor] and 1 or lost))
+      table.insert(deviations, lost * (role == "level" and LOST_LEVEL or LOST_PUMP * learnt.pump_scales[sensor]))
+      if lost > 0 and learnt.pump_scales[sensor] > 0 then
+        table.insert(rounds, normal.count_terms(table.move(learnt.pump_scales, 1, sensor, 1, {})))
+        table.insert(shares, lost)
+      end
     end
   end
   for tank = model.nodes + #model.sensors + 1, model.causes - 1 do
     table.insert(causes, tank)
     table.insert(deviations, WANDER.level)
   end
-  return core.spread(change.effects(watch, found, causes), deviations)
+  local effects = matrix.zeros(#part.sensors, #causes)
+  core.add_parts(effects, 0, part.effects, found.recent.shifts[part.shift].shares, part.sensors, causes)
+  local covariance = core.spread(effects, deviations)
+  return rounds[1] and covariance + core.spread(learnt.round:slice(part.sensors, rounds), shares) or covariance
 end
 
 ---What one shift's rows scatter by on their own. A sensor with gaps shares less of it with the others.
 ---@param watch dowser.Watch
 ---@param found dowser.ResidualChange
 ---@param part table
----@param wander number
 ---@return dowser.Matrix
-local function scatter_of(watch, found, part, wander)
+local function scatter_of(watch, found, part)
   local learnt = watch.history.normal
   local scatter = learnt.scatter[part.shift]:slice(part.sensors, part.sensors)
   local hours = 1 / found.recent.shifts[part.shift].hours + 1 / found.before.shifts[part.shift].hours
-  local covariance = scatter * (learnt.memory * hours + LASTING_SCATTER * wander ^ 2)
+  local covariance = scatter * (learnt.memory * hours + LASTING_SCATTER * found.wander ^ 2)
   for row, noise in ipairs(part.noise) do
     if noise > 1e-9 then
       covariance:set(row, row, covariance:get(row, row) + scatter:get(row, row) * learnt.memory * noise)
     end
   end
-  local demands, shares = matrix.zeros(#part.sensors, 1), found.recent.shifts[part.shift].shares
-  core.add_parts(demands, 0, part.effects, shares, part.sensors, { watch.model.causes })
-  return covariance + core.spread(demands, { WANDER.shift_demands * wander })
+  return covariance
 end
 
 ---@param blocks dowser.Matrix[] one or two
@@ -204,11 +211,11 @@ function change.between(watch, recent, before, except)
     for number, span in ipairs(found.recent.shifts[part.shift].spans) do
       part.effects[number] = watch.history:effects(span)
     end
-    scatters[i] = scatter_of(watch, found, part, found.wander)
+    scatters[i] = scatter_of(watch, found, part) + from_boundaries(watch, found, part, except.sensor)
   end
   found.values, found.parts = matrix.new(values), parts
   found.covariance = change.block_diagonal(scatters)
-    + from_boundaries(watch, found, except.sensor)
+    + core.spread(change.effects(watch, found, { watch.model.causes }), { WANDER.all_demands * found.wander })
     + with_known_leaks(watch, found, except.leaks or {})
   return found
 end

@@ -54,6 +54,11 @@ static void add_sensor_error(const dw_driven *model, const batch *solved, int32_
     }
     if (dw_is_on_pump(model, sensor) && reading >= DW_PUMP_AT_REST)
         add_slopes(solved, DW_BY_SETTING, site, -1, column);
+    if (dw_is_on_pump(model, sensor) && isnan(reading)) {
+        /* Without a reading the setting is the speed, with which the flow grows about twice as fast. */
+        double flow = dw_hydraulics_result(model->solver, DW_FLOWS, site);
+        if (flow >= DW_PUMP_AT_REST) add_slopes(solved, DW_BY_SETTING, site, -0.5 / flow, column);
+    }
     column[sensor] = 1;
 }
 
