@@ -168,7 +168,9 @@ local function is_ripe_leak(watch, finding, waited)
   local _, within_reach = match.centre(finding.candidates, watch.model.pipes)
   local placed = within_reach * finding.probability >= WELL_PLACED
   if finding.probability < SURE_OF_KIND and waited < PATIENCE_HOURS then return false end
-  if math.abs(match.best_fit(finding.candidates, watch.model.pipes).size) > match.largest_leak(watch) then return false end
+  if math.abs(match.best_fit(finding.candidates, watch.model.pipes).size) > match.largest_leak(watch) then
+    return false
+  end
   if finding.strength >= CLEAR and placed and finding.scan.variance <= WELL_EXPLAINED then return true end
   if waited < CONFIRM_HOURS then return false end
   return placed or finding.strength >= CERTAIN or waited >= PATIENCE_HOURS
@@ -180,7 +182,9 @@ end
 local function is_ripe(watch, finding)
   local waited = (watch.now - watch.suspected.since) / HOUR
   if not finding.onset.holds then return false end
-  if finding.kind == "change" then return finding.onset.size * watch.leaks[finding.leak].size < 0 or waited >= CONFIRM_HOURS end
+  if finding.kind == "change" then
+    return finding.onset.size * watch.leaks[finding.leak].size < 0 or waited >= CONFIRM_HOURS
+  end
   if finding.kind ~= "fault" then return finding.candidates[1] and is_ripe_leak(watch, finding, waited) end
   local lasted = waited >= (finding.strength >= CLEAR and FAULT_HOURS or CONFIRM_HOURS)
   return lasted and finding.probability >= SURE_OF_KIND and not faults.may_be_stuck(watch, finding.sensor)
@@ -218,15 +222,20 @@ end
 ---@param again boolean something has just been acted on, which may have hidden more
 ---@return dowser.Finding[]
 function alarms.detect(watch, again)
-  local fresh = watch:after_gap() and watch.history:hours { first = watch.resumed, last = watch.history.last } <= FRESH_HOURS
+  local fresh = watch:after_gap()
+    and watch.history:hours { first = watch.resumed, last = watch.history.last } <= FRESH_HOURS
   local findings = fresh and look_across_gap(watch) or {}
-  if findings[1] or watch.suspected and watch.now - watch.suspected.last > FORGET_HOURS * HOUR then watch.suspected = nil end
+  if findings[1] or watch.suspected and watch.now - watch.suspected.last > FORGET_HOURS * HOUR then
+    watch.suspected = nil
+  end
   if findings[1] then return findings end
   local scan = strongest_look(watch, again)
   local finding = scan and alarms.examine(watch, alarms.onset_of(watch, scan))
   if not finding or finding.strength < SIGNIFICANT then return {} end
   local cause = finding.kind .. (finding.sensor or "")
-  if not watch.suspected or watch.suspected.cause ~= cause then watch.suspected = { cause = cause, since = watch.now } end
+  if not watch.suspected or watch.suspected.cause ~= cause then
+    watch.suspected = { cause = cause, since = watch.now }
+  end
   watch.suspected.last = watch.now
   if not is_ripe(watch, finding) then return {} end
   watch.suspected = nil

@@ -80,7 +80,9 @@ function coverage.coverage(net, sensors, opts)
   local weeks = scenario.scenario(net, sensors, { days = QUIET_DAYS, noise = opts.noise, seed = opts.seed }).readings
   local watch = training.train(net, weeks, math.huge, false)
   local quiet, pipes = alarms.look(watch, 24, 48), watch.model.pipes
-  if not quiet then options.fail "coverage: these sensors only drive the model; add a pressure logger or a flow meter" end
+  if not quiet then
+    options.fail "coverage: these sensors only drive the model; add a pressure logger or a flow meter"
+  end
   ---@cast quiet -nil
   local result = { pipes = {}, sensors = watch:sites(), noticed = 0 }
   result.size = opts.size or USUAL_SIZE * watch.model.demand.mean + 1e-9

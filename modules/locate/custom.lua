@@ -82,7 +82,9 @@ local function finding_of(watch, alarm, scan)
     return not watch.distrusted[finding.sensor] and finding or nil
   end
   finding.named = alarm.id and watch.model.pipes.place[alarm.id]
-  if alarm.id and not finding.named then options.fail("locate: the detector named '%s', which is no open pipe", alarm.id) end
+  if alarm.id and not finding.named then
+    options.fail("locate: the detector named '%s', which is no open pipe", alarm.id)
+  end
   finding.candidates = match.candidates(watch, finding.scan, 1)
   return finding.candidates[1] and finding
 end

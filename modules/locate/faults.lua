@@ -172,7 +172,9 @@ end
 function faults.review(watch)
   local kept = watch.history
   for _, fault in ipairs(watch.faults) do
-    if fault.since and kept:hours { first = fault.since, last = kept.last } <= REVIEW_HOURS then describe(watch, fault) end
+    if fault.since and kept:hours { first = fault.since, last = kept.last } <= REVIEW_HOURS then
+      describe(watch, fault)
+    end
   end
 end
 

@@ -103,7 +103,9 @@ function hydrant.best(watch, k, hydrants)
   local drops, best = drops_at(watch, k, nodes, candidates), nil
   for row, node in ipairs(nodes) do
     local bits, spread = information(drops:row(row), weights)
-    if bits > (best and best.bits or WORTHWHILE) then best = { id = model.net:node(node).id, bits = bits, spread = spread } end
+    if bits > (best and best.bits or WORTHWHILE) then
+      best = { id = model.net:node(node).id, bits = bits, spread = spread }
+    end
   end
   return best
 end

@@ -45,7 +45,8 @@ function match.scan(watch, found, error)
   local model, sensor_ends = watch.model, {}
   local covariance = error and found.covariance + error:slice(found.rows, found.rows) or found.covariance
   local values, volume = core.whiten(covariance, found.values)
-  local scan = { change = found, white = core.whiten(covariance, change.effects(watch, found)), misfit = values:norm() ^ 2 }
+  local scan =
+    { change = found, white = core.whiten(covariance, change.effects(watch, found)), misfit = values:norm() ^ 2 }
   scan.scores, scan.sizes, scan.pipe_score = core.scan(scan.white, values, model.pipes.ends, POINTS)
   for i = 1, 2 * #model.sensors do
     sensor_ends[i] = model.nodes + (i + 1) // 2
@@ -153,7 +154,9 @@ end
 ---@param a dowser.WeighedPipe
 ---@param b dowser.WeighedPipe
 ---@return boolean
-local function is_likelier(a, b) return a.probability > b.probability or a.probability == b.probability and a.pipe < b.pipe end
+local function is_likelier(a, b)
+  return a.probability > b.probability or a.probability == b.probability and a.pipe < b.pipe
+end
 
 ---Give candidates their sizes and scores.
 ---@param scan dowser.ChangeScan
@@ -181,7 +184,8 @@ end
 local function weigh(watch, scan, sign)
   local rows, total = PRIOR_ROWS + #scan.change.rows, 0
   local best, large = math.max(scan.pipe_score, scan.sensor_score), match.large_leak(watch)
-  local likelihoods, points = core.weigh(scan.scores, scan.sizes, best, TEMPER * scan.variance * rows, rows, sign, large)
+  local likelihoods, points =
+    core.weigh(scan.scores, scan.sizes, best, TEMPER * scan.variance * rows, rows, sign, large)
   for place, pipe in ipairs(watch.model.pipes.list) do
     total = total + likelihoods[place] * pipe.length
   end

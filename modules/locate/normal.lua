@@ -267,7 +267,9 @@ local function learn_demands(model, spans)
   for shift = 1, 2 do
     local effects = {}
     for i = #spans, 1, -1 do
-      if spans[i].shift == shift and #effects < SPANS_FOR_DEMANDS then table.insert(effects, model:effects(spans[i])) end
+      if spans[i].shift == shift and #effects < SPANS_FOR_DEMANDS then
+        table.insert(effects, model:effects(spans[i]))
+      end
     end
     effects[1] = effects[1] or model:effects(spans[#spans])
     shifts[shift] = { core.sum(effects, repeated(#effects, 1 / #effects)) }

@@ -5,7 +5,8 @@ local matrix = require "dowser.matrix"
 
 local onset = {}
 
-local BINOMIALS = { [0] = { [0] = 1 }, { [0] = 1, 1 }, { [0] = 1, 2, 1 }, { [0] = 1, 3, 3, 1 }, { [0] = 1, 4, 6, 4, 1 } }
+local BINOMIALS =
+  { [0] = { [0] = 1 }, { [0] = 1, 1 }, { [0] = 1, 2, 1 }, { [0] = 1, 3, 3, 1 }, { [0] = 1, 4, 6, 4, 1 } }
 local LEAST_BEFORE = 12 -- hours
 local LATELY, STILL_THERE = 8, 0.5 -- a change holds if so many last hours show this share of it
 local GROWTH_COST = 4 -- growth must fit better than a step by this sum of squares
@@ -63,7 +64,10 @@ local function trace(watch, found, signature)
           weight = weight / 4
         end
       end
-      table.insert(points, { number = number, starts = hour, hour = hour + span.hours / 2, size = size, weight = weight })
+      table.insert(
+        points,
+        { number = number, starts = hour, hour = hour + span.hours / 2, size = size, weight = weight }
+      )
     end
     hour = hour + span.hours
   end
@@ -117,7 +121,8 @@ local function best_starts(points, weight, mean)
       local length = shifted(weights, start, 2 * power) - shifted(weights, start, power) ^ 2 / weight
       local gain = length > 0 and along ^ 2 / length or 0
       if not best[power] or gain > best[power].gain then
-        best[power] = { gain = gain, number = point.number, size = length > 0 and along / length * (-start) ^ power or 0 }
+        best[power] =
+          { gain = gain, number = point.number, size = length > 0 and along / length * (-start) ^ power or 0 }
       end
     end
   end

@@ -89,7 +89,10 @@ function parts.match(signatures, residual, covariance)
     local entry = { id = labels[column] or column, score = score, size = sizes:get(1, column), probability = column }
     if score > 0 then table.insert(matched, entry) end
   end
-  table.sort(matched, function(a, b) return a.score > b.score or a.score == b.score and a.probability < b.probability end)
+  table.sort(
+    matched,
+    function(a, b) return a.score > b.score or a.score == b.score and a.probability < b.probability end
+  )
   for _, entry in ipairs(matched) do
     entry.probability = math.exp((entry.score ^ 2 - matched[1].score ^ 2) / 2)
     total = total + entry.probability

@@ -86,7 +86,8 @@ local function weigh_again(watch, k)
   local candidates = match.candidates(watch, scan, spot.size > 0 and 1 or -1)
   if not candidates[1] then return false end
   local best = match.best_fit(candidates, watch.model.pipes)
-  local likelier = match.likelihood(scan, best.score) > WORTH_MOVING * match.likelihood(scan, match.score_at(scan, spot))
+  local likelier = match.likelihood(scan, best.score)
+    > WORTH_MOVING * match.likelihood(scan, match.score_at(scan, spot))
   local moves = likelier and math.abs(best.size) <= match.largest_leak(watch)
   placing.adopt(watch, leak, { scan = scan, candidates = candidates }, moves and best or spot, error)
   if spot.size / leak.placed_at > 1 then leak.placed_at = spot.size end

@@ -39,7 +39,9 @@ local function hydrant_nodes(net, hydrants)
   if not hydrants then return nil end
   local nodes = {}
   for i, site in ipairs(net:sites(network.states(net, hydrants))) do
-    if site.kind ~= "pressure" then options.fail("locate: the hydrant '%s' must be a node, of the kind pressure", site.id) end
+    if site.kind ~= "pressure" then
+      options.fail("locate: the hydrant '%s' must be a node, of the kind pressure", site.id)
+    end
     nodes[i] = net:node_index(site.id)
   end
   return nodes
@@ -68,7 +70,10 @@ local function ready_watch(net, series, opts)
     return watch, true
   end
   if not train_until then
-    options.fail("locate: give train_until, the end of the quiet period%s", opts.state and ", as there is no state yet" or "")
+    options.fail(
+      "locate: give train_until, the end of the quiet period%s",
+      opts.state and ", as there is no state yet" or ""
+    )
   end
   return training.train(net, series, train_until --[[@as number]], opts.calibrate ~= false), false
 end

@@ -16,7 +16,9 @@ local ROUNDS = 2
 ---@return dowser.WeighedPipe|nil
 local function spot_at(pipes, node, size)
   for place, pipe in ipairs(pipes.list) do
-    if pipe.from == node or pipe.to == node then return { pipe = place, share = pipe.to == node and 1 or 0, size = size } end
+    if pipe.from == node or pipe.to == node then
+      return { pipe = place, share = pipe.to == node and 1 or 0, size = size }
+    end
   end
   return nil
 end
@@ -27,7 +29,8 @@ end
 ---@return dowser.WeighedPipe[] spots largest first
 local function search(watch, found, error)
   local covariance, spots = found.covariance + error:slice(found.rows, found.rows), {}
-  local signatures, values = core.whiten(covariance, change.effects(watch, found)), core.whiten(covariance, found.values)
+  local signatures, values =
+    core.whiten(covariance, change.effects(watch, found)), core.whiten(covariance, found.values)
   local nodes, sizes = core.several(signatures, watch.model.nodes, values, PENALTY, match.large_leak(watch))
   for i, node in ipairs(nodes) do
     spots[#spots + 1] = spot_at(watch.model.pipes, node, sizes[i])

@@ -159,7 +159,10 @@ function state.seal(body) return HEADING .. FORMAT .. "\n" .. codec.digest(body)
 ---@param net dowser.Network as the user gave it
 function state.save(path, watch, net)
   local kept, out = watch.history, {}
-  HEAD.write({ fingerprint = fingerprint(net), source = watch.source, cycle = watch.model.cycle, sensors = watch.model.sensors }, out)
+  HEAD.write(
+    { fingerprint = fingerprint(net), source = watch.source, cycle = watch.model.cycle, sensors = watch.model.sensors },
+    out
+  )
   local spans = table.move(kept.spans, kept.first, kept.last, 1, {})
   local plain = options.merge(watch, { history = { normal = kept.normal, first = kept.first, spans = spans } })
   shape(watch.model).write(plain, out)
@@ -191,7 +194,9 @@ end
 ---@param head table
 ---@return dowser.Watch
 local function read_watch(from, head)
-  local usable, driven = options.attempt(function() return model.new(network.parse(head.source), head.sensors, head.cycle) end)
+  local usable, driven = options.attempt(
+    function() return model.new(network.parse(head.source), head.sensors, head.cycle) end
+  )
   codec.expect(usable and head.sensors[1])
   local plain = shape(driven).read(from)
   codec.expect(from.at == #from.bytes + 1)

@@ -114,7 +114,8 @@ local function calibrated(net, quiet, calibrate)
     offsets[key_of(sensor)] = is_logger and sensor.offset or 0
   end
   for i, bound in ipairs(readings.bind(net, quiet)) do
-    sensors[i] = { kind = bound.kind, id = bound.id, resolution = bound.resolution, offset = offsets[key_of(bound)] or 0 }
+    sensors[i] =
+      { kind = bound.kind, id = bound.id, resolution = bound.resolution, offset = offsets[key_of(bound)] or 0 }
   end
   return fit.network, sensors
 end

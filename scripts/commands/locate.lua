@@ -73,7 +73,9 @@ return {
     command.network_argument(parser)
     parser:option("--train-until", "The end of a period in which no leak starts and no sensor fails."):argname "DATE"
     parser:option("--state", "Go on from this file if it exists, and save what was learnt to it."):argname "FILE"
-    parser:option("--hydrants", "Where one more logger could go, as kind and id; any junction by default."):argname "CSV"
+    parser
+      :option("--hydrants", "Where one more logger could go, as kind and id; any junction by default.")
+      :argname "CSV"
     parser:flag("--calibrated", "Take the model as it is, since it has been calibrated already.")
     parser:option("--sensors", "Without readings: map what these sensors would notice."):argname "CSV"
     command.amount(parser, "--size", "L/S", "With --sensors, the leak to place; 5% of the mean demand by default.")

@@ -19,7 +19,9 @@ local function marked_sensors(net)
   local sensors = {}
   for node in net:nodes() do
     local comment = node.comment or ""
-    if comment:find "PRESSURE" or comment:find "LEVEL" then table.insert(sensors, { kind = "pressure", id = node.id }) end
+    if comment:find "PRESSURE" or comment:find "LEVEL" then
+      table.insert(sensors, { kind = "pressure", id = node.id })
+    end
   end
   for link in net:links() do
     if (link.comment or ""):find "FLOW" then table.insert(sensors, { kind = "flow", id = link.id }) end

@@ -150,7 +150,9 @@ describe("dowser locate", function()
     local leaks, faults = { { id = "P76", size = 0.003, day = 8 } }, { { id = "J40", fault = "step", day = 10 } }
     net:save(folder:path "town.inp")
     dw.network.write_sensors(folder:path "sensors.csv", watched.sensors)
-    dw.locate.scenario(net, watched.sensors, { days = 12, leaks = leaks, faults = faults }).readings:save(folder:path "r.csv")
+    dw.locate
+      .scenario(net, watched.sensors, { days = 12, leaks = leaks, faults = faults }).readings
+      :save(folder:path "r.csv")
     return folder
   end
 
@@ -160,7 +162,12 @@ describe("dowser locate", function()
     local run = folder:shell('"$DOWSER" locate town.inp r.csv --train-until 2024-01-08 ' .. outputs)
     assert.are.equal(0, run.status, run.err)
     fixtures.assert_contains(run.out, "1 leak", "m³ lost", "Search", "The logger at J40 jumped")
-    fixtures.assert_contains(folder:read "a.html", "Leaks by water lost", "where to search", "the readings that raised it")
+    fixtures.assert_contains(
+      folder:read "a.html",
+      "Leaks by water lost",
+      "where to search",
+      "the readings that raised it"
+    )
     fixtures.assert_contains(folder:read "a.csv", "Leak 1,leak,", "Fault 1,fault,J40,pressure,step")
     fixtures.assert_contains(folder:read "a.geojson", "Leak 1")
     assert.are.equal("leak", require("cjson").decode(folder:read "a.json").events[1].kind)
@@ -168,7 +175,8 @@ describe("dowser locate", function()
 
   it("maps what some sensors would notice", function()
     local folder <close> = prepared()
-    local run = folder:run("locate", "town.inp", "--sensors", "sensors.csv", "--size", "3", "-o", "a.svg", "-o", "a.csv")
+    local run =
+      folder:run("locate", "town.inp", "--sensors", "sensors.csv", "--size", "3", "-o", "a.svg", "-o", "a.csv")
     fixtures.assert_contains(run.out, "18 sensors would notice a leak of 3 L/s")
     fixtures.assert_contains(folder:read "a.svg", "Smallest leak noticed")
     fixtures.assert_contains(folder:read "a.csv", "id,length,smallest,stretch")
@@ -193,7 +201,8 @@ describe("dowser locate", function()
 
   it("has a study that adds leaks to readings", function()
     local folder <close> = shell.folder()
-    local run = folder:run("run", shell.capture "realpath scripts/studies/leaks-on-real-readings.lua", "--set", "places=2")
+    local run =
+      folder:run("run", shell.capture "realpath scripts/studies/leaks-on-real-readings.lua", "--set", "places=2")
     assert.are.equal(0, run.status, run.err)
     fixtures.assert_contains(run.out, "no leak", "of 2 leaks of 2 L/s raised an alarm")
   end)

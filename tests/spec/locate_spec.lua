@@ -8,7 +8,10 @@ local function metres(event, pipe) return dw.locate.distance(net, pipe, event.ca
 
 describe("locate", function()
   it("finds a planted leak, with its size, its start, its water and its end", function()
-    local located = watched.run({ days = 30, leaks = { { id = "P76", size = 0.003, day = 17.5, days = 8 } } }, { calibrate = true })
+    local located = watched.run(
+      { days = 30, leaks = { { id = "P76", size = 0.003, day = 17.5, days = 8 } } },
+      { calibrate = true }
+    )
     assert.are.equal(1, #located.events)
     local leak = located.events[1]
     assert.is_true(dw.locate.distance(net, "P76", leak.id) <= 300 and metres(leak, "P76") <= 300)
@@ -52,7 +55,8 @@ describe("locate", function()
       local from = i == 1 and "J70" or "Lane" .. i - 1
       town:add_link { id = "L" .. i, from = from, to = "Lane" .. i, length = 150, diameter = 0.08, roughness = 120 }
     end
-    local made = dw.locate.scenario(town, watched.sensors, { days = 18, leaks = { { id = "L3", size = 0.003, day = 15 } } })
+    local made =
+      dw.locate.scenario(town, watched.sensors, { days = 18, leaks = { { id = "L3", size = 0.003, day = 15 } } })
     local opts = { train_until = "2024-01-15", calibrate = false }
     local leak, groups = dw.locate.watch(town, made.readings, opts).events[1], {}
     for _, candidate in ipairs(leak.candidates) do
@@ -81,9 +85,10 @@ describe("locate", function()
     assert.is_nil(located.events[2]["end"])
   end)
 
-  it("raises at most one alarm in a quiet year", function()
-    assert.is_true(#watched.run({ days = 393, quiet_days = 28 }, { calibrate = true }).events <= 1)
-  end)
+  it(
+    "raises at most one alarm in a quiet year",
+    function() assert.is_true(#watched.run({ days = 393, quiet_days = 28 }, { calibrate = true }).events <= 1) end
+  )
 
   it("names each kind of fault as that, and still finds a leak afterwards", function()
     local faults = {
@@ -117,7 +122,8 @@ describe("locate", function()
   end)
 
   it("tells from the pressures whether a pump without a meter runs", function()
-    local made = dw.locate.scenario(net, watched.sensors, { days = 26, leaks = { { id = "P76", size = 0.003, day = 20 } } })
+    local made =
+      dw.locate.scenario(net, watched.sensors, { days = 26, leaks = { { id = "P76", size = 0.003, day = 20 } } })
     local series = watched.part(made.readings, function() return true end, { Pump = true })
     local events = dw.locate.watch(net, series, { train_until = "2024-01-15" }).events
     assert.is_true(#events == 1 and metres(events[1], "P76") <= 300 and day(events[1].detected) >= 20)
@@ -126,7 +132,10 @@ describe("locate", function()
   it("tells two leaks apart in a few hours after a gap of weeks", function()
     local leaks = { { id = "P76", size = 0.004, day = 20 }, { id = "P250", size = 0.003, day = 30 } }
     local made = dw.locate.scenario(net, watched.sensors, { days = 43, leaks = leaks })
-    local series = watched.part(made.readings, function(_, i) return i <= 14 * 24 or i > 42 * 24 and i <= 42 * 24 + 6 end)
+    local series = watched.part(
+      made.readings,
+      function(_, i) return i <= 14 * 24 or i > 42 * 24 and i <= 42 * 24 + 6 end
+    )
     local located = dw.locate.watch(net, series, { train_until = "2024-01-15" })
     assert.are.same({ 2, 2 }, { #located.events, dw.locate.score(net, located.events, made.leaks).hits })
   end)

@@ -6,14 +6,23 @@ local watched = require "tests.support.watched"
 local net = watched.net
 
 describe("locate's state", function()
-  local leaks = { { id = "P76", size = 0.003, day = 9, growth_days = 4, days = 12 }, { id = "P250", size = 0.003, day = 27 } }
-  local faults = { { id = "J40", fault = "drift", day = 14, size = 1 }, { id = "J160", fault = "stuck", day = 11, days = 2 } }
+  local leaks =
+    { { id = "P76", size = 0.003, day = 9, growth_days = 4, days = 12 }, { id = "P250", size = 0.003, day = 27 } }
+  local faults =
+    { { id = "J40", fault = "drift", day = 14, size = 1 }, { id = "J160", fault = "stuck", day = 11, days = 2 } }
   local made = dw.locate.scenario(net, watched.sensors, { days = 42, quiet_days = 7, leaks = leaks, faults = faults })
   local function rows(first, last)
-    return watched.part(made.readings, function(_, i) return i >= first and i <= last and (i < 25 * 24 or i > 30 * 24) end)
+    return watched.part(
+      made.readings,
+      function(_, i) return i >= first and i <= last and (i < 25 * 24 or i > 30 * 24) end
+    )
   end
   local function trained(folder)
-    dw.locate.watch(net, rows(1, 200), { train_until = made.train_until, state = folder:path "state", calibrate = false })
+    dw.locate.watch(
+      net,
+      rows(1, 200),
+      { train_until = made.train_until, state = folder:path "state", calibrate = false }
+    )
     return folder:path "state"
   end
 
@@ -52,7 +61,11 @@ describe("locate's state", function()
     dw.locate.watch(other, rows(201, 210), { state = state })
     other:set_link("P5", { diameter = 0.2 })
     local before = folder:read "state"
-    fixtures.assert_refused(function() dw.locate.watch(other, rows(211, 220), { state = state }) end, state, "another model")
+    fixtures.assert_refused(
+      function() dw.locate.watch(other, rows(211, 220), { state = state }) end,
+      state,
+      "another model"
+    )
     assert.are.equal(before, folder:read "state")
   end)
 

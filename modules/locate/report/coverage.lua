@@ -31,12 +31,17 @@ function META.__tostring(self)
       100 * self.noticed
     ),
   }
-  if self.smallest then table.insert(lines, ("On half of it they would notice %s."):format(words.flow(self.smallest))) end
+  if self.smallest then
+    table.insert(lines, ("On half of it they would notice %s."):format(words.flow(self.smallest)))
+  end
   if self.stretch then
     local search = "For a leak of %s, a crew would search %s of pipe or less half the time."
     table.insert(lines, search:format(words.flow(self.size), words.length(self.stretch)))
   end
-  table.insert(lines, "These figures assume regular demands and a fair model. The map shows where more sensors are needed.")
+  table.insert(
+    lines,
+    "These figures assume regular demands and a fair model. The map shows where more sensors are needed."
+  )
   return table.concat(lines, "\n")
 end
 

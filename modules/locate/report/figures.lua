@@ -26,13 +26,18 @@ function figures.marks(result, with_values)
   for rank, leak in ipairs(leaks) do
     local event = leak.event
     local label = ("%s: %s%s"):format(leak.name, words.flow(event.size), event["end"] and ", mended" or "")
-    if with_values or rank <= MOST_GROUPS then table.insert(marks.groups, { label = label, links = event.stretch.pipes }) end
+    if with_values or rank <= MOST_GROUPS then
+      table.insert(marks.groups, { label = label, links = event.stretch.pipes })
+    end
     table.insert(marks.callouts, { kind = "flow", id = event.candidates[1].id, label = leak.name })
     add_percents(event, percents)
   end
   for _, fault in ipairs(faults) do
     local site = fault.event.site
-    table.insert(marks.callouts, { kind = site.kind, id = site.id, label = ("%s: %s"):format(site.id, fault.event.fault) })
+    table.insert(
+      marks.callouts,
+      { kind = site.kind, id = site.id, label = ("%s: %s"):format(site.id, fault.event.fault) }
+    )
   end
   marks.values = with_values and next(percents) and { links = percents, label = "Probability (%)" } or nil
   return marks
@@ -53,14 +58,19 @@ function figures.candidates(net, result, event, name)
   end
   local callouts = { { kind = "flow", id = event.candidates[1].id, label = "Likeliest: " .. event.candidates[1].id } }
   if event.next_logger then
-    table.insert(callouts, { kind = "pressure", id = event.next_logger.id, label = "Next logger: " .. event.next_logger.id })
+    table.insert(
+      callouts,
+      { kind = "pressure", id = event.next_logger.id, label = "Next logger: " .. event.next_logger.id }
+    )
     table.insert(focus, { kind = "pressure", id = event.next_logger.id })
   end
   local top = 4 * math.ceil(25 * event.candidates[1].probability)
   return plot.map(net, {
     title = name .. ": where to search",
     sensors = result.sensors,
-    groups = { { label = ("90%% stretch, %s"):format(words.length(stretch.length)), links = stretch.pipes, colour = "grey" } },
+    groups = {
+      { label = ("90%% stretch, %s"):format(words.length(stretch.length)), links = stretch.pipes, colour = "grey" },
+    },
     values = next(percents) and { links = percents, label = "Probability (%)", range = { 0, top } },
     callouts = callouts,
     focus = focus,
@@ -104,7 +114,13 @@ function figures.evidence(net, event, name)
       y = { label = unit },
       series = {
         { kind = "line", x = times, y = values, label = "Reading less model", points = true },
-        { kind = "line", x = ends, y = { expected, expected }, label = "Expected of this " .. event.kind, dashed = true },
+        {
+          kind = "line",
+          x = ends,
+          y = { expected, expected },
+          label = "Expected of this " .. event.kind,
+          dashed = true,
+        },
       },
     }
   end

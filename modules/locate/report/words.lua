@@ -20,7 +20,9 @@ function words.time(time) return (time:gsub("^(%d+%-%d+%-%d+)T(%d+:%d+):00", "%1
 ---@param probability number
 ---@return string
 function words.percent(probability)
-  return probability < 0.005 and "under 1%" or probability > 0.995 and "over 99%" or ("%.0f%%"):format(100 * probability)
+  return probability < 0.005 and "under 1%"
+    or probability > 0.995 and "over 99%"
+    or ("%.0f%%"):format(100 * probability)
 end
 
 ---@class dowser.NumberedEvent
@@ -36,9 +38,10 @@ function words.ranked(result)
   for order, event in ipairs(result.events) do
     table.insert(lists[event.kind], { event = event, order = order })
   end
-  table.sort(lists.leak, function(a, b)
-    return a.event.volume > b.event.volume or a.event.volume == b.event.volume and a.order < b.order
-  end)
+  table.sort(
+    lists.leak,
+    function(a, b) return a.event.volume > b.event.volume or a.event.volume == b.event.volume and a.order < b.order end
+  )
   for kind, list in pairs(lists) do
     for rank, entry in ipairs(list) do
       entry.name = (kind == "leak" and "Leak " or "Fault ") .. rank
@@ -51,7 +54,8 @@ end
 ---@return string
 function words.leak(event)
   local flow, start = words.flow(event.size), words.time(event.start)
-  local period = event["end"] and ("from %s until mended on %s"):format(start, words.time(event["end"])) or "since " .. start
+  local period = event["end"] and ("from %s until mended on %s"):format(start, words.time(event["end"]))
+    or "since " .. start
   return ("%s %s%s, %s m³ lost. The alarm came on %s, at pipe %s."):format(
     flow,
     event.growing and "after growing " or "",
@@ -89,9 +93,13 @@ function words.fault(event)
   local sensor = (event.site.kind == "flow" and "The meter on " or "The logger at ") .. event.id
   local start = words.time(event.start)
   if event.size then
-    local size = event.site.kind == "flow" and words.flow(math.abs(event.size)) or ("%.2f m"):format(math.abs(event.size))
+    local size = event.site.kind == "flow" and words.flow(math.abs(event.size))
+      or ("%.2f m"):format(math.abs(event.size))
     local how = event.fault == "drift" and "has drifted since %s, to %s or more too %s" or "jumped on %s, to %s too %s"
-    return ("%s %s. It is no longer used; have it checked."):format(sensor, how:format(start, size, event.size > 0 and "high" or "low"))
+    return ("%s %s. It is no longer used; have it checked."):format(
+      sensor,
+      how:format(start, size, event.size > 0 and "high" or "low")
+    )
   end
   local how = event.fault == "stuck" and "stuck at one value" or "silent"
   if not event["end"] then return ("%s has been %s since %s. Have it checked."):format(sensor, how, start) end
@@ -104,7 +112,9 @@ end
 ---@return string
 local function headline(result, leaks, faults)
   local sensors = text.count(#result.sensors, "sensor")
-  if not result.from then return ("trained on %s until %s; there are no later readings yet"):format(sensors, words.time(result.to)) end
+  if not result.from then
+    return ("trained on %s until %s; there are no later readings yet"):format(sensors, words.time(result.to))
+  end
   local running, flow = 0, 0
   for _, leak in ipairs(leaks) do
     if not leak.event["end"] then
@@ -112,9 +122,17 @@ local function headline(result, leaks, faults)
     end
   end
   local found = leaks[1] and text.count(#leaks, "leak") or "no leak"
-  if leaks[1] then found = found .. (running > 0 and (" (%d running, at %s)"):format(running, words.flow(flow)) or " (mended)") end
+  if leaks[1] then
+    found = found .. (running > 0 and (" (%d running, at %s)"):format(running, words.flow(flow)) or " (mended)")
+  end
   local failing = faults[1] and text.count(#faults, "sensor fault") or "no sensor fault"
-  return ("%s and %s\nWatched %s from %s to %s."):format(found, failing, sensors, words.time(result.from), words.time(result.to))
+  return ("%s and %s\nWatched %s from %s to %s."):format(
+    found,
+    failing,
+    sensors,
+    words.time(result.from),
+    words.time(result.to)
+  )
 end
 
 ---@param result dowser.Located
@@ -136,7 +154,9 @@ function words.summary(result)
     local what = result.suspicion.kind == "leak" and "a leak" or "a failing sensor"
     add(("A change seen on %s may be %s; more readings will tell."):format(words.time(result.suspicion.since), what))
   end
-  if result.skipped > 0 then add(("Skipped %s that the state had seen already."):format(text.count(result.skipped, "time"))) end
+  if result.skipped > 0 then
+    add(("Skipped %s that the state had seen already."):format(text.count(result.skipped, "time")))
+  end
   return table.concat(lines, "\n")
 end
 

@@ -148,7 +148,9 @@ local function as_readings(sites, columns, origin, settings)
     parts.times[i] = origin + (i - 1) * settings.step
   end
   for k, site in ipairs(sites) do
-    if parts.values[site.id] then options.fail("scenario: a node and a link with sensors share the ID '%s'", site.id) end
+    if parts.values[site.id] then
+      options.fail("scenario: a node and a link with sensors share the ID '%s'", site.id)
+    end
     for i, value in ipairs(columns[k]) do
       columns[k][i] = (100 * value + 0.5) // 1 / 100
     end
