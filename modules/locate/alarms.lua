@@ -186,6 +186,7 @@ local function is_ripe(watch, finding)
     return finding.onset.size * watch.leaks[finding.leak].size < 0 or waited >= CONFIRM_HOURS
   end
   if finding.kind ~= "fault" then return finding.candidates[1] and is_ripe_leak(watch, finding, waited) end
+  if not faults.matters(watch, finding) then return false end
   local lasted = waited >= (finding.strength >= CLEAR and FAULT_HOURS or CONFIRM_HOURS)
   return lasted and finding.probability >= SURE_OF_KIND and not faults.may_be_stuck(watch, finding.sensor)
 end

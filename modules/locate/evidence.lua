@@ -23,9 +23,8 @@ local SHOWN_SENSORS, HOURS_BEFORE = 6, 4 * 24
 local function expected_by(watch, finding)
   local scan, model = finding.scan, watch.model
   if finding.kind == "fault" then
-    return (change.effects(watch, scan.change, { model.nodes + finding.sensor }) * scan.sensor_sizes[finding.sensor]):column(
-      1
-    )
+    local effect = change.effects(watch, scan.change, { model.nodes + finding.sensor })
+    return (effect * scan.sensor_sizes[finding.sensor]):column(1)
   end
   local spot = match.best_fit(finding.candidates, model.pipes)
   return (change.signature(watch, scan.change, spot) * spot.size):column(1)

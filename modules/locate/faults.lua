@@ -31,6 +31,7 @@ local faults = {}
 local LEAST_HOURS = { stuck = 6, outage = 12 }
 local LEAST_ROWS, TIMES_USUAL, USUAL_HOURS = 6, 3, 24
 local AT_LIMIT = 0.05 -- m; a tank may rest this near to full or empty
+local LEAST_HEAD_ERROR, LEAST_FLOW_ERROR = 0.05, 0.01 -- m, and a share of the town's demand
 local REVIEW_HOURS = 10 * 24
 
 ---@param count integer of sensors
@@ -135,6 +136,16 @@ end
 function faults.may_be_stuck(watch, sensor)
   local run = watch.health[sensor].stuck
   return run.rows * watch.step >= LEAST_HOURS.stuck * 3600 and not may_rest(watch.model, sensor, run.value)
+end
+
+---Whether a sensor's error is large enough to blame it. A smaller one is as likely to be the model's.
+---@param watch dowser.Watch
+---@param finding dowser.Finding
+---@return boolean
+function faults.matters(watch, finding)
+  local is_flow = watch.model.sensors[finding.sensor].kind == "flow"
+  local least = is_flow and LEAST_FLOW_ERROR * watch.model.demand.mean or LEAST_HEAD_ERROR
+  return math.abs(finding.scan.sensor_sizes[finding.sensor]) >= least
 end
 
 ---Tell a drift from a step, and size it, from the days so far.

@@ -69,14 +69,14 @@ describe("locate", function()
   end)
 
   it("raises each leak once, growing or sudden, while others run and are mended", function()
-    local located, made = watched.run {
+    local located, made = watched.run({
       days = 56,
       leaks = {
         { id = "P30", size = 0.003, day = 16, days = 25 },
         { id = "P76", size = 0.004, day = 22, growth_days = 14 },
         { id = "P250", size = 0.003, day = 33 },
       },
-    }
+    }, { calibrate = true })
     local score = dw.locate.score(net, located.events, made.leaks)
     assert.are.same({ 3, 3 }, { score.hits, #located.events })
     assert.is_near(41, day(located.events[1]["end"]), 0.3)

@@ -50,7 +50,7 @@ describe("locate's state", function()
     local second = dw.locate.watch(net, watched.part(series, function(_, i) return i > 455 end), opts)
     assert.are.equal(5, second.skipped)
     assert.are.equal(first.events[1].detected, second.events[1].detected)
-    fixtures.assert_contains(second.events[1].detected, "+00:00")
+    fixtures.assert_contains(second.events[1].detected, "00Z")
     fixtures.assert_contains(second.to, "+01:00")
   end)
 

@@ -120,10 +120,10 @@ end
 local function group_table(event)
   local rows = { columns = { "Pipes that look alike", "Probability", "Length (m)" } }
   local groups = table.move(event.groups, 1, #event.groups, 1, {})
-  table.sort(
-    groups,
-    function(a, b) return a.probability > b.probability or a.probability == b.probability and a.pipes[1] < b.pipes[1] end
-  )
+  table.sort(groups, function(a, b)
+    if a.probability ~= b.probability then return a.probability > b.probability end
+    return a.pipes[1] < b.pipes[1]
+  end)
   for i, group in ipairs(groups) do
     if i > MOST_GROUPS or i > 1 and group.probability < 0.005 then break end
     rows[i] = {

@@ -11,7 +11,10 @@ function words.flow(size) return ("%.3g L/s"):format(1000 * size) end
 
 ---@param length number m
 ---@return string
-function words.length(length) return length < 2000 and text.grouped(length) .. " m" or ("%.1f km"):format(length / 1000) end
+function words.length(length)
+  if length < 2000 then return text.grouped(length) .. " m" end
+  return ("%.1f km"):format(length / 1000)
+end
 
 ---@param time string
 ---@return string
