@@ -69,6 +69,7 @@ local function summarised(grouping, where, name, statistic)
   end
   local numbers, word = columns.numbers(column)
   numbers = numbers or options.fail("%s: the column '%s' holds text, such as '%s'", where, name, word)
+  ---@cast numbers -nil
   local share = statistic == "median" and 0.5 or tonumber(statistic)
   local values = core.summarise(grouping.groups, numbers.values, share and "quantile" or statistic, share)
   return { values = values, whole = statistic == "sum" and numbers.whole }
