@@ -6,7 +6,7 @@ local read = require "dowser.frame.reading"
 local tables = require "dowser.table"
 local text = require "dowser.base.text"
 
-local MAIN_LISTS = { "rows", "ranking", "events", "sensors", "unobserved" } -- of results, the first that is there
+local MAIN_LISTS = { "rows", "ranking", "events", "sensors", "unobserved", "columns" } -- the first that a result has
 local LEADING = { "time", "kind", "id" }
 local MOST_SPREAD, DEEPEST = 4, 3
 
@@ -98,7 +98,7 @@ local function of_csv_output(result)
   return read(path, nil)
 end
 
----A row for each time, quantity and ID.
+---A row for each time, quantity and ID. A result of one time has a number where others have a series.
 ---@param result table
 ---@param times any[]
 ---@return dowser.Frame|nil
@@ -107,7 +107,7 @@ local function of_time_series(result, times)
   for _, quantity in ipairs(text.sorted_keys(result)) do
     local by_id = result[quantity]
     for _, id in ipairs(type(by_id) == "table" and not by_id[1] and text.sorted_keys(by_id) or {}) do
-      local series = by_id[id]
+      local series = type(by_id[id]) == "number" and result.time and { by_id[id] } or by_id[id]
       for i = 1, type(series) == "table" and #series == #times and #times or 0 do
         count = count + 1
         lists.time[count], lists.quantity[count], lists.id[count] = times[i], quantity, id
@@ -123,7 +123,7 @@ end
 local function of_result(result)
   if type(result.write_csv) == "function" then return of_csv_output(result) end
   if result.path and result.separator then return read(result.path, nil) end
-  local times = result.dates or result.times
+  local times = result.dates or result.times or result.time and { result.time }
   local series = type(times) == "table" and of_time_series(result, times)
   if series then return series end
   for _, key in ipairs(MAIN_LISTS) do

@@ -164,6 +164,9 @@ describe("a frame", function()
       dw.frame.new(dw.matrix.new({ { 1 } }):label { rows = { "p" }, columns = { "x" } }):csv()
     )
     assert.are.equal("id,size_1,size_2\nA,1,2\n", dw.frame.new({ events = { { id = "A", size = { 1, 2 } } } }):csv())
+    local state = dw.hydraulics.state(net)
+    local first = dw.frame.new(state):filter({ quantity = "heads" })[1]
+    assert.are.equal(assert(state.heads[first.id]), first.value)
     local series = { times = { 0, 60 }, heads = { J = { 5, 6 } } }
     assert.are.equal("time,quantity,id,value\n0,heads,J,5\n60,heads,J,6\n", dw.frame.new(series):csv())
   end)
