@@ -43,6 +43,12 @@ function checks.network(source, opts)
   end
   checks.attempt(net.set_controls, net, net:controls())
   checks.attempt(net.set_rules, net, net:rules())
+  checks.attempt(net.split_pipe, net, 1)
+  checks.attempt(net.rename_node, net, net:node(1).id, "a new name")
+  checks.attempt(net.set_options, net, { units = "CMH", headloss = "D-W" })
+  checks.attempt(net.remove_node, net, { (net:size() + 1) // 2 })
+  local edited = checks.attempt(net.serialize, net, "inp")
+  if edited and not ids:find "[\1-\8\11\12\14-\31]" then dw.network.parse(edited) end
 end
 
 return checks

@@ -8,21 +8,20 @@ typedef enum { ONE, ONE_OR_RANGE, LIST } subject_form;
 
 /* Where a line names nodes or links, by its section and its first word. */
 typedef struct {
-    int32_t section;
     const char *stem;
-    int32_t at, object;
+    int32_t section, at, object;
     subject_form form;
 } subject_place;
 
-static const subject_place places[] = {{DW_IN_QUALITY, "", 0, DW_OF_NODE, ONE_OR_RANGE},
-                                       {DW_IN_SOURCES, "", 0, DW_OF_NODE, ONE},
-                                       {DW_IN_MIXING, "", 0, DW_OF_NODE, ONE},
-                                       {DW_IN_REACTIONS, "TANK", 1, DW_OF_NODE, ONE_OR_RANGE},
-                                       {DW_IN_REACTIONS, "BULK", 1, DW_OF_LINK, ONE_OR_RANGE},
-                                       {DW_IN_REACTIONS, "WALL", 1, DW_OF_LINK, ONE_OR_RANGE},
-                                       {DW_IN_ENERGY, "PUMP", 1, DW_OF_LINK, ONE},
-                                       {DW_IN_REPORT, "NODE", 1, DW_OF_NODE, LIST},
-                                       {DW_IN_REPORT, "LINK", 1, DW_OF_LINK, LIST}};
+static const subject_place places[] = {{"", DW_IN_QUALITY, 0, DW_OF_NODE, ONE_OR_RANGE},
+                                       {"", DW_IN_SOURCES, 0, DW_OF_NODE, ONE},
+                                       {"", DW_IN_MIXING, 0, DW_OF_NODE, ONE},
+                                       {"TANK", DW_IN_REACTIONS, 1, DW_OF_NODE, ONE_OR_RANGE},
+                                       {"BULK", DW_IN_REACTIONS, 1, DW_OF_LINK, ONE_OR_RANGE},
+                                       {"WALL", DW_IN_REACTIONS, 1, DW_OF_LINK, ONE_OR_RANGE},
+                                       {"PUMP", DW_IN_ENERGY, 1, DW_OF_LINK, ONE},
+                                       {"NODE", DW_IN_REPORT, 1, DW_OF_NODE, LIST},
+                                       {"LINK", DW_IN_REPORT, 1, DW_OF_LINK, LIST}};
 
 static const dw_names *ids_of(const dw_network *net, int32_t object) {
     return object == DW_OF_NODE ? &net->node_ids : &net->link_ids;

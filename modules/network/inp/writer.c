@@ -74,6 +74,7 @@ void dw_inp_start_line(dw_inp_writer *w, int32_t list, int32_t index, int32_t pa
     for (; dw_inp_has_remark(w, at); w->next_remark[w->section]++) {
         const dw_remark *remark = next_remark(w, w->section);
         const char *text = dw_text(w->net, remark->text);
+        if (!text) continue;
         w->commented = dw_compare_anchors(remark->at, at) == 0;
         if (remark->beside && !w->beside && w->commented) {
             w->beside = text;
