@@ -74,12 +74,14 @@ static bool starts_line(const char *text, const char *at) {
     return true;
 }
 
-/* Keep the text before the first section, or after [END]. EPANET would take a line of the former that starts
- * with a bracket for a section. */
+/* Keep the text before the first section, or after [END]. A line becomes a comment if it could be taken for a
+ * section or for XML once it is written. */
 static dw_status keep_prose(dw_inp *in, int32_t section, const char *start, const char *end) {
+    const char *doubtful_end = section == DW_IN_PREAMBLE ? end : start + strcspn(start, "\n");
     in->joined.length = 0;
     for (const char *at = start; at < end; at++) {
-        if (*at == '[' && section == DW_IN_PREAMBLE && starts_line(start, at)) dw_put_char(&in->joined, ';');
+        if ((*at == '[' || *at == '<') && at < doubtful_end && starts_line(start, at))
+            dw_put_char(&in->joined, ';');
         if (*at != '\r') dw_put_char(&in->joined, *at);
     }
     if (in->joined.length == 0) return dw_buffer_status(&in->joined);
