@@ -7,6 +7,7 @@ local text = require "dowser.base.text"
 
 local operated = {}
 
+local MOST_RINGED = 12
 local PATTERN_FILES = { ".pattern", ".mtx" }
 local EITHER = { ".txt", ".csv", ".tsv" }
 local FOR_NETWORKS = { "as_drawn", "known_sources", "any_status", "ids", "crs", "lonlat" }
@@ -51,6 +52,17 @@ function operated.load(args)
   return dw.pattern.load(args.network, { encoding = args.encoding, square = true }), true
 end
 
+---A shut valve is too short to be seen on the map of a town, so a few are ringed.
+---@param left_out dowser.Site[]
+---@return table[]|nil
+local function point_out(left_out)
+  local callouts = {}
+  for _, site in ipairs(left_out) do
+    if site.kind == "flow" then callouts[#callouts + 1] = options.merge(site, { label = "left out" }) end
+  end
+  return #callouts <= MOST_RINGED and callouts or nil
+end
+
 ---The writers of a map, or for a pattern of its state graph.
 ---@param subject dowser.Network|dowser.Pattern
 ---@param result dowser.Plan|dowser.Verdict
@@ -66,7 +78,8 @@ function operated.writers(subject, result, marks, args)
   marks.left_out = result.model.left_out
   local net = subject --[[@as dowser.Network]]
   local writers = command.map_writers(net, marks, args)
-  writers.svg = command.map_writers(net, options.merge(marks, { note = result.model:caption() }), args).svg
+  local drawn = options.merge(marks, { note = result.model:caption(), callouts = point_out(marks.left_out) })
+  writers.svg = command.map_writers(net, drawn, args).svg
   return writers
 end
 

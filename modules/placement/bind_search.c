@@ -63,10 +63,12 @@ static int cheapest(lua_State *L) {
     return 1;
 }
 
+/* quickly(..., the most work for the dynamic program) */
 static int quickly(lua_State *L) {
+    int32_t work = dw_lua_integer(L, 7, 0, INT32_MAX, "the work");
     dw_task task;
     dw_search *search = start_search(L, &task, true);
-    push_result(L, search, dw_place_quickly(search, 500000000), &search->best);
+    push_result(L, search, dw_place_quickly(search, work), &search->best);
     set_flag(L, "proved", dw_is_proved(search));
     return 1;
 }

@@ -93,7 +93,7 @@ static uint64_t thin_out(coverer *c, uint64_t sensors, uint64_t candidates) {
 
 /* The one of `choices` that serves the most short forts for its money. */
 static int32_t best_addition(coverer *c, uint64_t sensors, uint64_t choices) {
-    int32_t served[DW_DISTRICT_SIZE] = {0}, best = DW_NONE;
+    int32_t served[DW_DISTRICT_SIZE] = {0}, best = __builtin_ctzll(choices);
     for (int32_t i = 0; i < fort_count(c); i++) {
         if (!is_short(c->forts[i], sensors)) continue;
         for (uint64_t rest = c->forts[i].states & choices; rest; rest &= rest - 1)
@@ -139,11 +139,14 @@ dw_status dw_cover_district(dw_search *search, dw_district *district, dw_effort 
     uint64_t dear = 0;
     for (int32_t i = 0; i < district->count; i++) {
         c.costs[i] = search->problem.costs[district->states[i]];
+        if (district->states[i] < district->shunned) c.costs[i] *= 1.15;
         if (isfinite(c.costs[i])) c.allowed |= bit(i);
         if (c.costs[i] >= effort.least_dropped) dear |= bit(i);
     }
     uint64_t sensors = thin_out(&c, district->sensors, dear);
-    for (int32_t move = 0; move < effort.moves && (sensors & ~district->kept); move++) {
+    int64_t end = search->observer.work + effort.work;
+    for (int32_t move = 0; move < effort.moves && search->observer.work < end; move++) {
+        if (!(sensors & ~district->kept)) break;
         double allowance = -effort.temperature * log(1 - dw_random_between(&search->random, 0, 1));
         uint64_t other = trade(&c, sensors);
         if (cost_of(&c, other) <= cost_of(&c, sensors) + allowance) sensors = other;

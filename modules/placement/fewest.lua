@@ -9,18 +9,31 @@ local systems = require "dowser.placement.system"
 local fewest = {}
 
 local MOST_SEARCHED = 60000 -- states
+local MOST_WORK = 500000000
 
----Look for a plan in which not every link that may be shut has a meter. A flow meter costs a little more than
----a pressure sensor here, but all of them together not a whole sensor more.
 ---@param system dowser.System
+---@param meter number what a flow meter costs, where a pressure sensor costs 1
+---@param work integer for the dynamic program
+---@return table found
+local function search(system, meter, work)
+  local job = jobs.new("fewest", system, { cost = { flow = meter, pressure = 1 } })
+  local found = jobs.run(job, core.quickly, math.huge, work)
+  table.sort(found.states)
+  return found
+end
+
+---Look for a plan in which not every link that may be shut has a meter. At first a flow meter costs so little more
+---than a pressure sensor that the cheapest plan has the fewest sensors, and of those the fewest meters.
+---@param system dowser.System
+---@param plain integer[] the plan in which each has
 ---@param bound integer
 ---@return integer[] states
 ---@return integer bound
-local function spare_meters(system, bound)
-  local cost = { flow = 1 + 1 / (system.size + 1), pressure = 1 }
-  local found = jobs.run(jobs.new("fewest", system, { cost = cost }), core.quickly, math.huge)
-  table.sort(found.states)
-  return found.states, found.proved and #found.states or math.max(bound, math.floor(found.bound))
+local function spare_meters(system, plain, bound)
+  local exact = search(system, 1 + 1 / (system.size + 1), MOST_WORK)
+  if exact.proved then return exact.states, #exact.states end
+  local thrifty = search(system, 1.3, 0) -- annealing at the first prices trades many pressure sensors for meters
+  return #thrifty.states < #plain and thrifty.states or plain, bound
 end
 
 ---@class dowser.FewestOptions: dowser.OperationOptions
@@ -43,7 +56,7 @@ function fewest.fewest(net, opts)
   end
   local states, bound = core.fewest(net, system.graph, system.roles)
   if #states > bound and system.size <= MOST_SEARCHED then
-    states, bound = spare_meters(system, bound)
+    states, bound = spare_meters(system, states, bound)
   end
   return plans.verified(system, states, { method = "fewest", lower_bound = bound })
 end

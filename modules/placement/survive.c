@@ -11,7 +11,7 @@
 
 #include <math.h>
 
-enum { MOVES_PER_DISTRICT = 60, WORK_PER_STATE = 80000, MOST_WORK = 130000000 };
+enum { MOVES_PER_DISTRICT = 60, FEWEST_SWEEPS = 6, WORK_PER_STATE = 80000, MOST_WORK = 130000000 };
 enum { UNUSED, PLACED, KEPT };
 
 typedef struct {
@@ -20,6 +20,7 @@ typedef struct {
     dw_ints states, plan;
     uint8_t *use; /* by state */
     bool *missed; /* by place among the watched sensors */
+    int32_t shunned;
     dw_effort effort;
 } sweeper;
 
@@ -58,7 +59,7 @@ static dw_status narrow(sweeper *s, dw_ints *watched) {
 }
 
 static dw_status work_on(sweeper *s, const int32_t *states, int32_t count, const dw_ints *watched) {
-    dw_district district = {.states = states, .count = count, .watched = watched};
+    dw_district district = {.states = states, .count = count, .shunned = s->shunned, .watched = watched};
     for (int32_t i = 0; i < count; i++) {
         district.sensors |= (uint64_t)(s->use[states[i]] != UNUSED) << i;
         district.kept |= (uint64_t)(s->use[states[i]] == KEPT) << i;
@@ -136,11 +137,12 @@ static dw_status anneal(sweeper *s) {
     dw_search *search = s->search;
     double work = fmin((double)WORK_PER_STATE * s->states.count, MOST_WORK),
            start = (double)search->observer.work;
+    int64_t share = (int64_t)(work * DW_DISTRICT_SIZE / (FEWEST_SWEEPS * fmax(1, s->states.count)));
     double heat = 0.12 * search->cost / fmax(1, search->best.count), done = 0;
     while (done < 1 && !dw_is_proved(search) && !dw_must_stop(search)) {
         double before = done;
         search->observer.work += 100 + s->states.count;
-        DW_TRY(sweep(s, (dw_effort){MOVES_PER_DISTRICT, heat * (1 - done), 0}));
+        DW_TRY(sweep(s, (dw_effort){MOVES_PER_DISTRICT, share, heat * (1 - done), 0}));
         done = ((double)search->observer.work - start) / work;
         if (done - before > 0.02) heat /= 2; /* too few sweeps are left to cool down from it */
         bool promising = dw_total_cost(search, &s->plan) < search->cost;
@@ -161,8 +163,20 @@ static dw_status bound_by_plain_plans(dw_search *search, const dw_ints *kept) {
     return status;
 }
 
+/* Where all sensors cost the same, a utility would still rather have a pressure sensor than a flow meter. */
+static int32_t shunned_states(const dw_search *search) {
+    double price = 0;
+    for (int32_t state = 0; state < search->states; state++) {
+        double cost = search->problem.costs[state];
+        if (cost == 0 || isinf(cost)) continue;
+        if (price > 0 && cost != price) return 0;
+        price = cost;
+    }
+    return search->problem.network ? search->problem.network->edges : 0;
+}
+
 dw_status dw_place_to_survive(dw_search *search, const dw_ints *kept, bool *minimal) {
-    DW_CLEANUP(free_sweeper) sweeper s = {.search = search};
+    DW_CLEANUP(free_sweeper) sweeper s = {.search = search, .shunned = shunned_states(search)};
     DW_TRY(dw_splitter_start(&s.splitter, search->problem.a, &search->observer));
     DW_TRY(DW_RESERVE(s.states, search->states + 1));
     DW_TRY(DW_RESERVE(s.plan, search->states + 1));

@@ -6,6 +6,14 @@ local text = require "dowser.base.text"
 
 local WITH_COSTS = { "costs", "have", "forbid", "only", "max_cost" }
 
+---@param word string
+---@return integer|nil
+---@return string|nil problem
+local function losses(word)
+  if word == "0" or word == "1" then return math.tointeger(tonumber(word)) end
+  return nil, ("--survive must be 1, for the loss of any one sensor, not '%s'"):format(word)
+end
+
 ---@param args table
 ---@return string
 local function choose_method(args)
@@ -16,7 +24,7 @@ local function choose_method(args)
       error(("--method %s cannot honour --%s; cheapest can"):format(method, key:gsub("_", "-")), 0)
     end
   end
-  if args.survive == "1" then
+  if args.survive == 1 then
     if method == "tree" or method == "grouped" then
       error(("--method %s cannot honour --survive; fewest and cheapest can"):format(method), 0)
     end
@@ -34,7 +42,7 @@ end
 ---@return table
 local function method_options(method, args)
   local opts = operated.options(args)
-  opts.survive = args.survive == "1" and 1 or nil
+  opts.survive = args.survive == 1 and 1 or nil
   if method ~= "cheapest" and method ~= "grouped" then return opts end
   opts.time_limit, opts.max_cost, opts.max_sets = args.time_limit, args.max_cost, args.max_sets
   return options.merge(opts, command.costs(args))
@@ -53,7 +61,7 @@ return {
   inputs = { "network", "costs", "join", "have", "forbid", "only" },
   define = function(parser)
     operated.add(parser)
-    command.choice(parser, "--survive", { "0", "1" }, "With 1, stay observable after the loss of any one sensor.")
+    parser:option("--survive", "Stay observable after the loss of any one sensor."):argname("1"):convert(losses)
     command.choice(
       parser,
       "--method",
