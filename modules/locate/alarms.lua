@@ -24,6 +24,7 @@ local NOTABLE, SIGNIFICANT, CLEAR, CERTAIN = 4.5, 5.5, 10, 20
 alarms.SIGNIFICANT = SIGNIFICANT
 
 local CONFIRM_HOURS, FAULT_HOURS, PATIENCE_HOURS, FORGET_HOURS = 24, 12, 5 * 24, 50
+local EXAMINE_HOURS = 12 -- between closer looks at a weak suspicion
 local GAP_HOURS = 3 -- of readings after a gap, before several leaks are told apart
 local FRESH_HOURS = 15 -- after so many, a change is no longer taken to have begun in the gap
 local WELL_PLACED, SURE_OF_KIND = 0.95, 0.99
@@ -231,7 +232,10 @@ function alarms.detect(watch, again)
   end
   if findings[1] then return findings end
   local scan = strongest_look(watch, again)
-  local finding = scan and alarms.examine(watch, alarms.onset_of(watch, scan))
+  if not scan then return {} end
+  local just_examined = watch.suspected and watch.now - watch.suspected.last < EXAMINE_HOURS * HOUR
+  if just_examined and scan.strength < CLEAR then return {} end
+  local finding = alarms.examine(watch, alarms.onset_of(watch, scan))
   if not finding or finding.strength < SIGNIFICANT then return {} end
   local cause = finding.kind .. (finding.sensor or "")
   if not watch.suspected or watch.suspected.cause ~= cause then

@@ -32,6 +32,8 @@ local FAR = 0.3 -- after a step of this share of its size, a leak is put into th
 local MOST_REFITS = 4
 local LEAST_ANCHOR = 16 -- spans
 local STEADY_AFTER, STEADY_WITHIN = 5 * 24, 0.04
+-- A jump lasts so many hours, and exceeds the size's scatter so many times, and these shares.
+local JUMP_HOURS, JUMP_SIGMAS, JUMP_OF_LEAK, JUMP_OF_TOWN = 6, 4, 0.25, 0.02
 local MENDED_BELOW = 0.25 -- of the greatest size
 
 ---The m³ that a leak lost in a span, and in any gap before it since the leak began.
@@ -171,6 +173,56 @@ local function close(watch, k)
     history.touch(kept.spans[number])
   end
   leak.finish, leak.followed, leak.size = kept.spans[first].times[1], nil, 0
+end
+
+---How far a leak's size strays from one span to the next.
+---@param kept dowser.SpanHistory
+---@param range dowser.SpanRange
+---@param k integer
+---@return number
+local function size_scatter(kept, range, k)
+  local squares = 0
+  for number = range.first + 1, range.last do
+    squares = squares + (kept.spans[number].sizes[k] - kept.spans[number - 1].sizes[k]) ^ 2 / 2
+  end
+  return math.sqrt(squares / math.max(1, range.last - range.first))
+end
+
+---The size that a followed leak had before it jumped up in the last hours, if it did.
+---@param watch dowser.Watch
+---@param k integer
+---@param last dowser.SpanRange those hours
+---@return number|nil
+local function size_before_jump(watch, k, last)
+  local kept = watch.history
+  local day = kept:range(last.first - 2, DAY_HOURS)
+  local day_before = kept:range(day.first - 1, DAY_HOURS)
+  if day_before.first <= watch.leaks[k].since or day_before.last < day_before.first then return nil end
+  local size = kept:size(day, k)
+  local growth = math.max(0, size - kept:size(day_before, k))
+  local usual = 2 * growth + JUMP_SIGMAS * size_scatter(kept, { first = day_before.first, last = day.last }, k)
+  local least = math.max(usual, JUMP_OF_LEAK * size, JUMP_OF_TOWN * watch.model.demand.mean)
+  for number = last.first, last.last do
+    if kept.spans[number].sizes[k] - size < least then return nil end
+  end
+  return size + growth / 2
+end
+
+---A followed leak that jumps up has taken in a new neighbour. Put it back and hold it there, so that the new one shows.
+---@param watch dowser.Watch
+function leaks.undo_jumps(watch)
+  local kept = watch.history
+  local last = kept:range(kept.last, JUMP_HOURS)
+  for k, leak in ipairs(watch.leaks) do
+    local size = leak.followed and leak.peak > 0 and not watch:after_gap() and size_before_jump(watch, k, last)
+    if size and size > 0 then
+      for number = last.first - 1, last.last do
+        kept.spans[number].sizes[k] = size
+        history.touch(kept.spans[number])
+      end
+      leak.size, leak.followed = size, nil
+    end
+  end
 end
 
 ---Whether a leak's last two days are like the three before.

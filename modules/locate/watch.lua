@@ -153,6 +153,7 @@ end
 local function close_span(self)
   if not self.history then return table.insert(self.quiet, take_pending(self)) end
   absorb(self)
+  leaks.undo_jumps(self)
   if self.now - self.reviewed >= DAY then review(self) end
   for round = 1, MOST_ALARMS do
     local findings = self.detect(self, round > 1)
