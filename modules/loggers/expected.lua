@@ -104,12 +104,39 @@ local function alarm_threshold(count)
   return t - (2.30753 + 0.27061 * t) / (1 + 0.99229 * t + 0.04481 * t * t) -- Hastings' inverse of the normal law
 end
 
+---How the rough scores of a set alone differ from its full ones: by a shift for the share detected, else by a factor.
+---@param rough table<string, number[]>
+---@param full table<string, number[]>
+---@return table<string, number>
+local function find_bias(rough, full)
+  local bias = {}
+  for key, list in next, rough do
+    local own, exact = list[#list], full[key][1]
+    bias[key] = key == "detected" and exact - own or own > 0 and exact / own or 1
+  end
+  return bias
+end
+
+---Some times of day are easier than others, and an objective may depend on the level of a score.
+---@param lists table<string, number[]> changed in place
+---@param bias table<string, number>
+---@return table<string, number[]> lists
+local function unbiased(lists, bias)
+  for key, list in next, lists do
+    for i, value in ipairs(list) do
+      list[i] = key == "detected" and math.min(math.max(value + bias[key], 0), 1) or value * bias[key]
+    end
+  end
+  return lists
+end
+
 ---@param problem dowser.LoggerProblem
 ---@param plan dowser.Training
 ---@param states integer[]
 ---@return fun(set: integer[], slot: integer, tried: integer[], rough?: boolean): table<string, number[]> by score
 local function simulated_scorer(problem, plan, states)
-  local model, full, coarse, turn = sensor_model.new(problem, states), {}, {}, 0
+  local model, full, coarse = sensor_model.new(problem, states), {}, {}
+  local turn, biases = 0, {}
   for number = 1, TIMES do
     full[number] = simulate(problem, model, plan, number)
     coarse[number] = roughened(full[number])
@@ -129,7 +156,9 @@ local function simulated_scorer(problem, plan, states)
   return function(set, slot, tried, rough)
     if not rough then return score(set, slot, tried, full) end
     turn = turn % (TIMES // 2) + 1
-    return score(set, slot, tried, { coarse[turn], coarse[turn + TIMES // 2] })
+    local lists = score(set, slot, tried, { coarse[turn], coarse[turn + TIMES // 2] })
+    biases[turn] = biases[turn] or find_bias(lists, score(set, slot, {}, full))
+    return unbiased(lists, biases[turn])
   end
 end
 

@@ -29,6 +29,8 @@ local EVEN = { head_error = 1, detected = 1, distance = 1 }
 
 -- The share by which to beat a rival, so that the lead lasts on other scenarios; and the weight of falling short.
 local LEAD, STEEP = 0.1, 3
+-- The same for the last few per cent, where the plan would all but lose.
+local LEAST_LEAD, STEEPEST = 0.03, 30
 
 -- Under these a score is as good as perfect, and halving it again is worth little.
 local ENOUGH = { head_error = 1e-6, detected = 0.01, distance = 1, impact = 1e-9 }
@@ -116,14 +118,17 @@ end
 ---@param rival table<string, number> all three scores
 ---@return fun(scores: dowser.ExpectedScores): number
 function objectives.ahead_of(aim, rival)
-  local function excess(ratio) return math.max(math.log(ratio) + LEAD, 0) end
+  local function excess(ratio)
+    local behind = math.log(ratio)
+    return STEEP * math.max(behind + LEAD, 0) + STEEPEST * math.max(behind + LEAST_LEAD, 0)
+  end
   return function(scores)
     local heads = excess((scores.head_error + ENOUGH.head_error) / (rival.head_error + ENOUGH.head_error))
     local by_found = (rival.detected + ENOUGH.detected) / (scores.detected + ENOUGH.detected)
     local by_missed = (1 + ENOUGH.detected - scores.detected) / (1 + ENOUGH.detected - rival.detected)
     local missed = excess(math.min(by_found, by_missed))
     local distance = excess((scores.distance + ENOUGH.distance) / (rival.distance + ENOUGH.distance))
-    return aim.loss(scores) + STEEP * (heads + missed + distance)
+    return aim.loss(scores) + heads + missed + distance
   end
 end
 
