@@ -100,6 +100,20 @@ local function on_dark_zones(zones)
   return ("It has no logger in the zone of %s."):format(text.list(names, "or", 5))
 end
 
+---@param result dowser.Comparison
+---@param best dowser.PlanScores
+---@return string|nil advice if a plan of the same size would halve the error of `estimate`
+local function on_estimate(result, best)
+  if not best.estimate_error then return nil end
+  local leader = best
+  for _, plan in ipairs(result.plans) do
+    if plan.sensors and plan.count <= best.count and plan.estimate_error < leader.estimate_error then leader = plan end
+  end
+  if leader.estimate_error >= best.estimate_error / 2 then return nil end
+  local line = "If the model is not calibrated, '%s' would serve 'dowser estimate' better: %.2g m against %.2g m."
+  return line:format(advice.name(leader), leader.estimate_error, best.estimate_error)
+end
+
 ---The end of the summary.
 ---@param result dowser.Comparison
 ---@return string[]
@@ -113,6 +127,7 @@ function advice.paragraphs(result)
   table.insert(paragraphs, ("Recommended: %s. %s"):format(advice.name(best), result.reason))
   table.insert(paragraphs, ("Its sensors: %s."):format(text.list(sites, "and", 40)))
   if result.unknown[1] then table.insert(paragraphs, on_dark_zones(result.unknown)) end
+  paragraphs[#paragraphs + 1] = on_estimate(result, best)
   if result.returns then table.insert(paragraphs, on_returns(result.returns)) end
   return paragraphs
 end
