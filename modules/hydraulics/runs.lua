@@ -76,7 +76,8 @@ end
 ---@return integer[] times
 function runs.step_through(solver, plan, on_step)
   local _ <close> = setmetatable({}, { __close = function() solver.running = nil end })
-  local _ <close> = not on_step and base.hold_progress() -- on_step may print
+  local progress_line = not on_step and base.hold_progress() or nil -- on_step may print
+  local _ <close> = progress_line --[[@as any]]
   solver.running = true
   core.restart(solver.core)
   local times, due = {}, 0
