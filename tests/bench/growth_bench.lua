@@ -20,7 +20,6 @@ local CASES = {
   { "place --costs", "place net.inp --costs costs.csv --time-limit 3", size = 5000, limit = 3 },
   { "place --max-cost", "place net.inp --max-cost 20 --time-limit 3", size = 5000, limit = 3 },
   { "place --failures", "place net.inp --failures", size = 2000 },
-  { "place --any-status", "place net.inp --any-status --known-sources", size = 10000 },
   { "check", "check net.inp --sensors sensors.csv --json", size = 10000 },
   { "check, nothing observed", "check net.inp --sensors none.csv --json", size = 10000 },
   { "simulate", "simulate net.inp -o out.csv", size = 2000, grid = 1.5 },
