@@ -78,10 +78,7 @@ end
 ---@return integer[] rows that have readings
 ---@return integer[] full those of them that have nearly as many as any
 local function training_rows(where, series, sensors, train_until)
-  local limit, cause = math.huge, nil
-  if train_until then
-    limit, cause = series:time(train_until)
-  end
+  local limit, cause = series:time(train_until or math.huge)
   if not limit then options.fail("%s: train_until: %s", where, cause) end
   local rows, counts, full = {}, {}, {}
   for row, time in ipairs(series.times) do

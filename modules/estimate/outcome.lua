@@ -5,7 +5,7 @@ local suspects = require "dowser.estimate.suspects"
 
 local outcome = {}
 
-local LOCAL_ERROR = 3 -- times the scale of the loggers' offsets, whose tails are long
+local LOCAL_ERROR = 4 -- times the scale of the loggers' offsets, whose tails are long
 local FAR = 1.5 -- m
 
 ---@class dowser.FittedSensor: dowser.Site

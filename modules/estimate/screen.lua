@@ -36,7 +36,7 @@ local function compare(model, sensors, times, cycle)
     local solved = options.attempt(solver.solve, solver:jump_to(time, { cycle = cycle }))
     for s, sensor in ipairs(solved and sensors or {}) do
       local value = sensor.kind == "flow" and math.abs(solver:flow(sensor.index)) or solver:head(sensor.index)
-      table.insert(modelled[s], value or 0 / 0)
+      table.insert(modelled[s], value or (0 / 0))
     end
   end
   for s, sensor in ipairs(sensors) do

@@ -15,7 +15,7 @@ local CERTAIN = 10 -- the strength of what needs no statistics
 ---@field strength number how many deviations it stands out by
 ---@field evidence string in words
 ---@field column? string a sensor's name in the readings
----@field size? number m of offset, drift, scatter or head loss; a meter's excess as a share; or a count of readings
+---@field size number m of offset, drift, scatter or head loss; a meter's excess as a share; or a count of readings
 ---@field deviation? number of that size
 ---@field other? string the node whose tag it seems to bear
 ---@field since? string the first such reading

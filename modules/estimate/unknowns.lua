@@ -303,7 +303,8 @@ function unknowns.plan(model, sensors, given)
   local plan = { model = model, sensors = sensors, given = given, metered = {}, logged = {}, free = {} }
   plan.lasting, plan.passing = new_set(), new_set()
   for s, sensor in ipairs(sensors) do
-    plan[sensor.kind == "flow" and "metered" or "logged"][sensor.index] = s
+    local watched = sensor.kind == "flow" and plan.metered or plan.logged
+    watched[sensor.index] = s
   end
   plan.zones = districts.zones(model, find_bounds(plan))
   plan.small, plan.large = districts.patches(plan.zones, SMALL_PATCH), districts.patches(plan.zones, LARGE_PATCH)

@@ -1,6 +1,7 @@
 local command = require "dowser.host.command"
 local dw = require "dowser"
 local fit = require "dowser.host.options.fit"
+local options = require "dowser.base.options"
 
 ---@type dowser.Command
 return {
@@ -19,8 +20,8 @@ return {
   end,
   run = function(args)
     local net, series, opts = fit.load(args)
-    opts.validate, opts.nodes, opts.links = args.validate, args.node[1] and args.node, args.link[1] and args.link
-    local states = dw.estimate.states(net, series, opts)
+    local wanted = { validate = args.validate, nodes = args.node[1] and args.node, links = args.link[1] and args.link }
+    local states = dw.estimate.states(net, series, options.merge(opts, wanted))
     local writers = {}
     function writers.csv(path) states:write_csv(path) end
     function writers.svg(path)

@@ -29,7 +29,7 @@ local function made_up_readings(model)
     if i % 12 == 0 or model:node(id).type == "tank" then table.insert(sites, { kind = "pressure", id = id }) end
   end
   local run = dw.hydraulics.simulate(real, { duration = "23:00", every = "1:00" })
-  return dw.readings.measure(real, run, { sites = sites, noise = 0.02 })
+  return dw.readings.measure(real, { times = run.times, heads = run.heads }, { sites = sites, noise = 0.02 })
 end
 
 local net, paths = given.network == "" and dw.network.example() or dw.network.load(given.network), {}
@@ -69,14 +69,14 @@ end
 
 ---@param _ dowser.Readings
 ---@param ids string[]
----@return { heads: dowser.Matrix }
+---@return table
 local function bare(_, ids)
   local solver, rows = dw.hydraulics.solver(net), {}
   for row, time in ipairs((dw.readings.model_times(net, readings))) do
     solver:go_to(time)
     rows[row] = {}
     for column, id in ipairs(ids) do
-      rows[row][column] = solver:head(id) or 0 / 0
+      rows[row][column] = solver:head(id) or (0 / 0)
     end
   end
   return { heads = dw.matrix.new(rows, { columns = ids }) }

@@ -86,7 +86,7 @@ local function write_reservoir(draft, index)
     and head ~= 0
     and day.reshape(draft.calendar, node.pattern, rise.hours, function(a, b) return (a * node.elevation + b) / head end)
   local id = pattern and day.fresh_id(draft.calendar.patterns, node.pattern or node.id) or node.pattern
-  if pattern then
+  if pattern and id then
     draft.net:set_pattern(id, pattern)
     table.insert(
       draft.changes,

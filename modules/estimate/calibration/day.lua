@@ -56,7 +56,7 @@ end
 ---@param net dowser.Network
 ---@return dowser.ModelCalendar
 function day.calendar(net)
-  local settings = net:options()
+  local settings = net:options() --[[@as table]]
   local calendar = { start = math.floor(settings.pattern_start), clock = math.floor(settings.start_clock) }
   calendar.step = settings.pattern_step >= 1 and math.floor(settings.pattern_step) or HOUR
   calendar.patterns, calendar.usual = net:patterns(), settings.default_pattern or "1"

@@ -103,7 +103,7 @@ local function check(work, net)
     end
     for s, sensor in ipairs(options.attempt(solver.solve, solver) and work.sensors or {}) do
       local modelled = sensor.kind == "flow" and solver:flow(sensor.index) or solver:head(sensor.index)
-      table.insert(misses[s], sensor.trusted[row] - (modelled or 0 / 0))
+      table.insert(misses[s], sensor.trusted[row] - (modelled or (0 / 0)))
     end
   end
   return misses

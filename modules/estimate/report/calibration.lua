@@ -16,7 +16,7 @@ local SHOWN = 12
 
 ---@param value number|string|nil
 ---@return string
-local function shown(value) return type(value) == "number" and ("%.5g"):format(value) or value or "none" end
+local function shown(value) return type(value) == "number" and ("%.5g"):format(value) or tostring(value or "none") end
 
 ---@param changes dowser.ModelChange[]
 ---@param what string
@@ -41,7 +41,7 @@ function META.__tostring(self)
   local misfit, from = self.misfit, words.sensors(self.sensors)
   local lines, others, patterns = { "calibrated to " .. from }, {}, 0
   if misfit.after then
-    local message = "the model was %s from the readings, and is %s from them when calibrated (median, %s)"
+    local message = "the model was %s from the readings, and is %s from them when calibrated\n  (median of %s)"
     lines[1] = message:format(words.metres(misfit.before), words.metres(misfit.after), from)
   end
   table.insert(lines, "Changed, in SI units:")
@@ -80,7 +80,7 @@ function Calibration:write_csv(path)
 end
 
 ---The marks of its map: each pipe by its new roughness over the old, and the sensors.
----@return dowser.MapMarks
+---@return dowser.MapOptions
 function Calibration:marks()
   local ratios, sensors = {}, {}
   for _, change in ipairs(self.changes) do

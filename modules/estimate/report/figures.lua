@@ -79,7 +79,7 @@ end
 
 ---@param result dowser.EstimatedStates
 ---@param source dowser.StatesSource
----@return dowser.MapMarks
+---@return dowser.MapOptions
 function figures.marks(result, source)
   local callouts = {}
   for i, suspect in ipairs(table.move(result.suspects, 1, MOST_CALLOUTS, 1, {})) do

@@ -127,7 +127,7 @@ function States:write_csv(path)
 end
 
 ---The marks of its map: pressure and uncertainty through time, the sensors, and the suspects.
----@return dowser.MapMarks
+---@return dowser.MapOptions
 function States:marks() return figures.marks(self, source_of("marks", self)) end
 
 ---A chart of some nodes' heads with two deviations on either side; or without nodes, of each sensor's readings against
