@@ -200,6 +200,11 @@ describe("reading .inp", function()
 end)
 
 describe("writing", function()
+  local options = require "dowser.base.options"
+  local warn = options.warn
+  setup(function() options.warn = function() end end) -- of what EPANET would refuse, which tests/epanet checks
+  teardown(function() options.warn = warn end)
+
   local net = parse(networks.EVERYTHING)
   net:set_attributes { owner = 'a "b"; 100% <c>\n&', year = 1999 }
   net:set_link("p1", { attributes = { lined = true, depth = 1.25, ["asset no"] = 9007199254740993, note = "" } })
