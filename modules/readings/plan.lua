@@ -31,32 +31,34 @@ local DAY = 86400
 ---@field decimal? string
 ---@field zoned? boolean
 
----The values that a quality column serves: those of its name; or else those before it that have none; or else all.
----@param plan dowser.RowPlan
 ---@param column dowser.TableColumn
----@return dowser.ValuePlan[]
-local function served_by(plan, column)
-  local name, named, before = words.fold(words.parts(column.name).name), {}, {}
-  for _, value in ipairs(plan.values) do
-    local owner = words.fold(words.parts(plan.columns[value.column].name).name)
-    named[#named + 1] = name ~= "" and owner == name and value or nil
-    before[#before + 1] = value.column < column.number and not value.quality and value or nil
-  end
-  if named[1] or column.marks.quality and not uses.is_plain_quality(column) then return named end
-  return before[1] and before or plan.values
-end
+---@return string
+local function bare_name(column) return words.fold(words.parts(column.name).name) end
 
----Of several quality columns for one value, the first with plain verdicts counts.
+---A quality column serves the values of its name; or else those since the last such column; or else all. Of several
+---for one value, the first with plain verdicts counts.
 ---@param plan dowser.RowPlan
----@param column dowser.TableColumn
-local function attach_quality(plan, column)
-  local served, is_plain = served_by(plan, column), uses.has_verdict(column)
-  for _, value in ipairs(served) do
-    if not value.quality or is_plain and not uses.has_verdict(plan.columns[value.quality]) then
-      value.quality = column.number
+local function attach_qualities(plan)
+  local by_name, by_column, waiting, is_plain = {}, {}, {}, {}
+  for _, value in ipairs(plan.values) do
+    local name = bare_name(plan.columns[value.column])
+    by_name[name], by_column[value.column] = by_name[name] or {}, value
+    table.insert(by_name[name], value)
+  end
+  for number, column in ipairs(plan.columns) do
+    waiting[#waiting + 1] = by_column[number]
+    if column.use == "quality" then
+      local served = bare_name(column) ~= "" and by_name[bare_name(column)] or nil
+      if not served and (uses.is_plain_quality(column) or not column.marks.quality) then
+        served = waiting[1] and waiting or plan.values
+      end
+      is_plain[number], waiting = uses.has_verdict(column), {}
+      for _, value in ipairs(served or {}) do
+        if not value.quality or is_plain[number] and not is_plain[value.quality] then value.quality = number end
+      end
+      if not served then column.use = column.kinds.number and "extra" or "text" end
     end
   end
-  if not served[1] then column.use = column.kinds.number and "extra" or "text" end
 end
 
 ---The place among the keys of the column with a value's unit: the next, unless another value comes first; or else
@@ -127,9 +129,7 @@ function planning.plan(layout, path, catalogue, dates)
   for v, value in ipairs(plan.values) do
     value.unit_key = unit_key_of(plan, value, plan.values[v + 1])
   end
-  for _, column in ipairs(columns) do
-    if column.use == "quality" then attach_quality(plan, column) end
-  end
+  attach_qualities(plan)
   return plan
 end
 

@@ -135,8 +135,8 @@ end
 ---@return string|nil rest
 ---@return string|nil unit
 local function without_unit(name)
-  for start in name:gmatch "[%s,_/:]()" do
-    ---@cast start integer
+  for position in name:gmatch "[%s,_/:]()" do
+    local start = math.tointeger(position) or 1
     local unit = name:sub(start):gsub("^%s+", ""):gsub("^(%w+)_(%a+)$", "%1/%2")
     local kind = #unit <= 16 and units.kind(unit)
     if kind and (#unit > 2 or unit:lower() == "m" or unit:find "^[fm][t3]$" or unit:find "°") then
