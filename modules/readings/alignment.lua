@@ -6,6 +6,7 @@ local alignment = {}
 
 local MINUTE, HOUR, DAY = 60, 3600, 86400
 local SKEW = 10 * MINUTE -- by which clocks may differ, where too few readings show a regular step
+local SLOWER = 4
 local STAGGERED_SHARE = 0.02
 local LONGEST_STEP = 366 * DAY
 
@@ -26,7 +27,8 @@ local function early_rhythms(rhythms)
   return regular[1] and regular or early
 end
 
----The longest step, so that no value is made up. Tags slower than both an hour and most others do not count.
+---The longest step, so that no value is made up. Tags that are slower than hourly, and far slower than most others,
+---do not count.
 ---@param rhythms dowser.Rhythm[]
 ---@return integer|nil
 local function common_step(rhythms)
@@ -35,9 +37,10 @@ local function common_step(rhythms)
     list[k] = rhythm.step
   end
   table.sort(list)
-  local step = list[(#list + 1) // 2]
+  local median = list[#list // 2 + 1]
+  local step = median
   for _, other in ipairs(list) do
-    if other <= HOUR then step = math.max(step, other) end
+    if other <= math.max(HOUR, SLOWER * median) then step = other end
   end
   return step and math.min(step, LONGEST_STEP)
 end
@@ -81,9 +84,11 @@ end
 ---Join the columns by time. Where their steps or clocks differ, or `given` asks for it, they are put on a grid first.
 ---@param columns dowser.CleanColumn[]
 ---@param given integer|nil the user's step
+---@param by_volume boolean a faster flow is averaged over the step that starts at each time, so that days keep their
+---volumes. Otherwise all means are centred, so that each row is one state of the network.
 ---@return userdata grid
 ---@return integer|nil step if they were put on a grid
-function alignment.align(columns, given)
+function alignment.align(columns, given, by_volume)
   local tracks, rhythms = {}, {}
   for k, column in ipairs(columns) do
     tracks[k], rhythms[k] = column.track, steps.rhythm(column.track)
@@ -99,8 +104,9 @@ function alignment.align(columns, given)
   end
   step = step or 1
   local phase = common_phase(early, step, first_offset(tracks[1]))
-  for _, column in ipairs(columns) do
-    column.log.moved = core.snap(column.track, step, phase)
+  for k, column in ipairs(columns) do
+    local own = by_volume and column.site.kind == "flow" and rhythms[k].step or step
+    column.log.moved = core.snap(column.track, step, phase, math.max(0, step - own) // 2)
   end
   local grid = core.join(tracks, 0)
   if grid then return grid, step end

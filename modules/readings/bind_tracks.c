@@ -93,10 +93,12 @@ static int scale(lua_State *L) {
     return 0;
 }
 
-/* snap(track, step, phase) -> the number of values that moved */
+/* snap(track, step, phase, lead) -> the number of values that moved */
 static int snap(lua_State *L) {
     int32_t step = dw_lua_integer(L, 2, 1, INT32_MAX, "the step"), moved;
-    dw_lua_need(L, dw_track_snap(track_at(L, 1), step, dw_lua_integer(L, 3, 0, step, "the phase"), &moved));
+    int32_t phase = dw_lua_integer(L, 3, 0, step, "the phase"),
+            lead = dw_lua_integer(L, 4, 0, step, "the lead");
+    dw_lua_need(L, dw_track_snap(track_at(L, 1), step, phase, lead, &moved));
     return push_count(L, moved);
 }
 

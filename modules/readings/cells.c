@@ -42,6 +42,25 @@ dw_cell_kind dw_read_cell(dw_number_style *style, dw_buffer *cell, const char *s
     return starts_as_number(word) ? DW_SPOILT_NUMBER : DW_STATUS_WORD;
 }
 
+dw_status dw_settle_marks(dw_task *task, const char *path, char separator, dw_number_style *style,
+                          char *grouping) {
+    bool settled = dw_settle_number_style(style);
+    *grouping = style->grouping;
+    if (settled) return DW_OK;
+    /* Spreadsheets separate by semicolons where the comma is the decimal mark. */
+    if (separator == ';' && style->comma.line) style->comma.sure = true;
+    if (dw_check_number_style(task, style, path) != DW_OK) {
+        bool of_comma = style->comma.line && (!style->comma.sure || style->point.sure);
+        const dw_mark_use *doubt = of_comma ? &style->comma : &style->point;
+        return DW_FAIL_AT(task, path, doubt->line,
+                          "'%s' could hold a decimal mark or a thousands separator; give --decimal , or "
+                          "--decimal . (in Lua, the option decimal)",
+                          doubt->word);
+    }
+    if (separator == ';') dw_warn_of_points(task, style, path);
+    return DW_OK;
+}
+
 bool dw_is_summary(const char *label) {
     static const char *const stems[] = {"TOTA",        "SUM",       "SUBTOTAL",  "SUB-TOTAL", "SUB TOTAL",
                                         "GRAND TOTAL", "DAILY",     "DAY TOTAL", "AVERAGE",   "AVG",

@@ -16,6 +16,11 @@ typedef enum {
 dw_cell_kind dw_read_cell(dw_number_style *style, dw_buffer *cell, const char *suffix, int64_t line,
                           dw_sample *sample);
 
+/* After the last cell, give the mark that the file shows to group thousands, or NUL. Fails if a number could
+ * have meant either. */
+dw_status dw_settle_marks(dw_task *task, const char *path, char separator, dw_number_style *style,
+                          char *grouping);
+
 /* Whether a row's label starts with Total, Average or the like, in one of several languages. */
 bool dw_is_summary(const char *label);
 

@@ -172,7 +172,7 @@ function reading.read(path, opts)
   for k, group in ipairs(groups) do
     columns[k] = cleaning.clean(group, context)
   end
-  local grid, step = alignment.align(columns, opts.step --[[@as integer|nil]])
+  local grid, step = alignment.align(columns, opts.step --[[@as integer|nil]], not opts.network)
   log.grid = step
   local fields, plan = take_columns(columns, grid, log), sources[1].plan
   fields.kind, fields.dates, fields.path, fields.header_line =

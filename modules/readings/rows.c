@@ -65,42 +65,8 @@ static dw_status split_row(reading *r, bool *empty) {
     return DW_OK;
 }
 
-/* The length of a date without the 00:00:00 that databases put after it. */
-static size_t without_midnight(const dw_buffer *day) {
-    size_t length = day->length;
-    while (length > 0 && strchr("0:.", day->bytes[length - 1])) length--;
-    bool is_midnight = length > 0 && strchr(" T", day->bytes[length - 1]) &&
-                       memchr(day->bytes + length, ':', day->length - length);
-    return is_midnight ? length - 1 : day->length;
-}
-
-/* Reports often give the date only in the first row of each day. */
-static dw_status join_time(reading *r, const dw_time_columns *columns, last_time *last) {
-    const dw_buffer *day = &r->cells[columns->parts[0]];
-    const char *second = cell(r, columns->parts[1]);
-    bool has_clock = *second >= '0' && *second <= '9'; /* and not a zone */
-    if (day->length > 0) {
-        last->day.length = 0;
-        dw_put_bytes(&last->day, day->bytes, has_clock ? without_midnight(day) : day->length);
-    }
-    r->joined.length = 0;
-    if (day->length > 0 || r->cells[columns->parts[1]].length > 0)
-        dw_put(&r->joined, dw_buffer_text(&last->day));
-    for (int32_t i = 1; i < columns->count; i++) {
-        const dw_buffer *part = &r->cells[columns->parts[i]];
-        if (part->length == 0) break;
-        bool is_span = columns->joints[i] == DW_SPAN_JOINT;
-        dw_put_char(&r->joined, is_span ? ' ' : columns->joints[i]);
-        if (part->length == 1 && columns->joints[i] == ':') dw_put_char(&r->joined, '0');
-        dw_put_bytes(&r->joined, part->bytes,
-                     is_span ? strcspn(cell(r, columns->parts[i]), "-") : part->length);
-    }
-    DW_TRY(dw_buffer_status(&last->day));
-    return dw_buffer_status(&r->joined);
-}
-
 static dw_status read_time(reading *r, const dw_time_columns *columns, last_time *last) {
-    if (columns->count > 1) DW_TRY(join_time(r, columns, last));
+    if (columns->count > 1) DW_TRY(dw_join_time(columns, r->cells, &last->day, &r->joined));
     dw_buffer *text = columns->count > 1 ? &r->joined : &r->cells[columns->parts[0]];
     const char *word = dw_buffer_text(text);
     if (!last->valid || strcmp(word, last->text.bytes) != 0) {
@@ -281,26 +247,10 @@ static dw_status read_text(reading *r, dw_stream *stream, size_t *used) {
 
 static dw_status finish(reading *r) {
     const dw_row_plan *plan = r->plan;
-    dw_number_style *style = &r->rows->style, settled = *style;
     bool like_time = r->untimed.word[0] >= '0' && r->untimed.word[0] <= '9';
     if (r->untimed.line && (like_time || r->timed < 2)) return refuse_time(r, &r->untimed);
     if (plan->decimal) return DW_OK;
-    if (dw_settle_number_style(&settled)) {
-        r->rows->grouping = settled.grouping;
-        return DW_OK;
-    }
-    /* Spreadsheets separate by semicolons where the comma is the decimal mark. */
-    if (plan->separator == ';' && style->comma.line) style->comma.sure = true;
-    if (dw_check_number_style(r->task, style, plan->path) != DW_OK) {
-        const dw_mark_use *doubt =
-            style->comma.line && (!style->comma.sure || style->point.sure) ? &style->comma : &style->point;
-        return FAIL_AT(
-            r, doubt->line,
-            "'%s' could hold a decimal mark or a thousands separator; give --decimal , or --decimal . (in Lua, the option decimal)",
-            doubt->word);
-    }
-    if (plan->separator == ';') dw_warn_of_points(r->task, style, plan->path);
-    return DW_OK;
+    return dw_settle_marks(r->task, plan->path, plan->separator, &r->rows->style, &r->rows->grouping);
 }
 
 static void release(reading *r) {

@@ -7,17 +7,9 @@
 #include "readings/stamps.h"
 #include "table/stream.h"
 
-enum { DW_SPAN_JOINT = '~' }; /* its cell is a span such as 8:00-9:00, whose start counts */
-enum { DW_TIME_PARTS = 6, DW_KEY_JOINT = '\x1f', DW_MOST_TRACKS = 200000 };
+enum { DW_KEY_JOINT = '\x1f', DW_MOST_TRACKS = 200000 };
 
 /* Columns count from 0, and DW_NONE stands for none. */
-typedef struct {
-    int32_t parts[DW_TIME_PARTS],
-        count;                  /* the cells that make up the time, such as a date and a time of day */
-    char joints[DW_TIME_PARTS]; /* what goes before each but the first; DW_SPAN_JOINT is a space */
-    int32_t utc;                /* the same time in UTC */
-} dw_time_columns;
-
 typedef struct {
     int32_t column, quality;
     int32_t time;       /* among the plan's times */

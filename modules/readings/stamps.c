@@ -128,3 +128,36 @@ bool dw_offset_by_utc(dw_stamps *stamps, const char *utc, int64_t line, dw_sampl
     dw_witness_note(&stamps->with_offset, line, utc);
     return true;
 }
+
+/* The length of a date without the 00:00:00 that databases put after it. */
+static size_t without_midnight(const dw_buffer *day) {
+    size_t length = day->length;
+    while (length > 0 && strchr("0:.", day->bytes[length - 1])) length--;
+    bool is_midnight = length > 0 && strchr(" T", day->bytes[length - 1]) &&
+                       memchr(day->bytes + length, ':', day->length - length);
+    return is_midnight ? length - 1 : day->length;
+}
+
+dw_status dw_join_time(const dw_time_columns *columns, dw_buffer *cells, dw_buffer *last_day,
+                       dw_buffer *joined) {
+    const dw_buffer *day = &cells[columns->parts[0]];
+    const char *second = dw_buffer_text(&cells[columns->parts[1]]);
+    bool has_clock = *second >= '0' && *second <= '9'; /* and not a zone */
+    if (day->length > 0) {
+        last_day->length = 0;
+        dw_put_bytes(last_day, day->bytes, has_clock ? without_midnight(day) : day->length);
+    }
+    joined->length = 0;
+    if (day->length > 0 || cells[columns->parts[1]].length > 0) dw_put(joined, dw_buffer_text(last_day));
+    for (int32_t i = 1; i < columns->count; i++) {
+        const dw_buffer *part = &cells[columns->parts[i]];
+        if (part->length == 0) break;
+        bool is_span = columns->joints[i] == DW_SPAN_JOINT;
+        dw_put_char(joined, is_span ? ' ' : columns->joints[i]);
+        if (part->length == 1 && columns->joints[i] == ':') dw_put_char(joined, '0');
+        dw_put_bytes(joined, part->bytes,
+                     is_span ? strcspn(dw_buffer_text(&cells[columns->parts[i]]), "-") : part->length);
+    }
+    DW_TRY(dw_buffer_status(last_day));
+    return dw_buffer_status(joined);
+}

@@ -2,6 +2,7 @@
 #ifndef DW_READINGS_STAMPS_H
 #define DW_READINGS_STAMPS_H
 
+#include "base/buffer.h"
 #include "readings/track.h"
 
 typedef enum { DW_TIMES_DATES, DW_TIMES_SPREADSHEET, DW_TIMES_UNIX, DW_TIMES_ELAPSED } dw_time_form;
@@ -31,5 +32,21 @@ bool dw_read_stamp(dw_stamps *stamps, const char *word, int64_t line, dw_sample 
 
 /* Give a local time the offset that the same time in UTC shows. False if that is no date. */
 bool dw_offset_by_utc(dw_stamps *stamps, const char *utc, int64_t line, dw_sample *stamp);
+
+enum { DW_TIME_PARTS = 6 };
+enum { DW_SPAN_JOINT = '~' }; /* its cell is a span such as 8:00-9:00, whose start counts */
+
+/* Columns count from 0, and DW_NONE stands for none. */
+typedef struct {
+    int32_t parts[DW_TIME_PARTS],
+        count;                  /* the cells that make up the time, such as a date and a time of day */
+    char joints[DW_TIME_PARTS]; /* what goes before each but the first; DW_SPAN_JOINT is a space */
+    int32_t utc;                /* the same time in UTC */
+} dw_time_columns;
+
+/* Join the cells of a time that has several. Reports often give the date only in the first row of each day,
+ * so `last_day` keeps it. */
+dw_status dw_join_time(const dw_time_columns *columns, dw_buffer *cells, dw_buffer *last_day,
+                       dw_buffer *joined);
 
 #endif

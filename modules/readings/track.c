@@ -215,17 +215,18 @@ static dw_status add_to_mean(averaging *mean, dw_sample sample, int64_t time, do
 
 static void free_averaging(averaging *mean) { dw_track_free(&mean->done); }
 
-dw_status dw_track_snap(dw_track *track, int64_t step, int64_t phase, int32_t *moved) {
+dw_status dw_track_snap(dw_track *track, int64_t step, int64_t phase, int64_t lead, int32_t *moved) {
     DW_CLEANUP(free_averaging) averaging mean = {0};
     *moved = 0;
     for (int32_t i = 0; i < track->count; i++) {
         dw_sample sample = track->at[i];
-        int64_t before = phase + step * floor_divide(sample.time - phase, step), past = sample.time - before;
+        int64_t before = phase + step * floor_divide(sample.time - lead - phase, step);
+        int64_t past = sample.time - lead - before;
         double weight = 2 * past == step ? 0.5 : 1;
         bool repeated = i > 0 && track->at[i - 1].time == sample.time;
         if (2 * past <= step && !(repeated && weight < 1)) DW_TRY(add_to_mean(&mean, sample, before, weight));
         if (2 * past >= step) DW_TRY(add_to_mean(&mean, sample, before + step, weight));
-        *moved += past != 0 && !isnan(sample.value);
+        *moved += (past + lead) % step != 0 && !isnan(sample.value);
     }
     dw_track old = *track;
     *track = mean.done;

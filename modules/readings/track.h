@@ -53,8 +53,9 @@ dw_repeats dw_track_drop_repeats(dw_track *track, bool local_clock);
 
 void dw_track_scale(dw_track *track, double factor, double added);
 
-/* Put a sorted track on the times phase + k step. Each gets the mean of the values that are nearest to it;
- * one that lies halfway counts half to either side. Gives the number of values that moved in `moved`. */
-dw_status dw_track_snap(dw_track *track, int64_t step, int64_t phase, int32_t *moved);
+/* Put a sorted track on the times phase + k step. Each gets the mean of the values that are nearest to
+ * `lead` seconds after it; one that lies halfway counts half to either side. Gives the number of values that
+ * moved in `moved`. */
+dw_status dw_track_snap(dw_track *track, int64_t step, int64_t phase, int64_t lead, int32_t *moved);
 
 #endif

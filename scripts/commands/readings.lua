@@ -32,6 +32,9 @@ return {
     readings.add(parser)
   end,
   run = function(args)
+    if not args.network and args.readings[2] and text.extension(args.readings[1]) == ".inp" then
+      args.network = table.remove(args.readings, 1) -- as the other commands take it
+    end
     local how = readings.options(args)
     for key, value in pairs(known_names(args)) do
       how[key] = value

@@ -196,6 +196,16 @@ describe("loggers", function()
     end
   )
 
+  it("of districts are averaged over the step that follows, which keeps the volume", function()
+    local readings = exports.read { HOURLY, exports.every(900, "B (L/s)", ramp(40, 1)) }
+    assert.equal("1.5 5.5 9.5 13.5 17.5 21.5 25.5 29.5 33.5 37.5", exports.column(readings, "B"))
+  end)
+
+  it("take the step of one that reads every second hour", function()
+    local readings = exports.read { exports.every(3600, "A", ramp(19, 0.5)), exports.every(7200, "B", ramp(10, 1)) }
+    assert.same({ 7200, RAMP }, { readings.step, exports.column(readings, "B") })
+  end)
+
   it("are not slowed by one that reads once a day", function()
     local readings = exports.read { HOURLY, HOURLY:gsub("A", "B") .. "", exports.every(86400, "C", ramp(10, 1)) }
     assert.same({ 3600, RAMP }, { readings.step, exports.column(readings, "A"):sub(1, #RAMP) })

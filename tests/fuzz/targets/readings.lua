@@ -17,7 +17,7 @@ return function(input, path)
   check(checks.read(path, dw.readings.read, path, { dates = FORMS[#input % 12] }))
   local opts =
     { tags = TAGS, time_zone = #input % 2 == 0 and "Europe/Rome" or nil, step = #input % 5 == 0 and 900 or nil }
-  check(checks.read(path, dw.readings.read, { path, path }, opts))
+  check(checks.read(path, dw.readings.read, #input % 4 == 0 and { path, path } or path, opts))
   local meters = checks.read(path, dw.faults.read_readings, path, zones)
   follow(false)
   if not meters then return end
