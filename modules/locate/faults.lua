@@ -30,6 +30,7 @@ local faults = {}
 
 local LEAST_HOURS = { stuck = 6, outage = 12 }
 local LEAST_ROWS, TIMES_USUAL, USUAL_HOURS = 6, 3, 24
+local LEVEL_HOURS = 24 -- a level stands still for as long as its pump just meets the demand
 local AT_LIMIT = 0.05 -- m; a tank may rest this near to full or empty
 local LEAST_HEAD_ERROR, LEAST_FLOW_ERROR = 0.05, 0.01 -- m, and a share of the town's demand
 local REVIEW_HOURS = 10 * 24
@@ -99,7 +100,8 @@ local function extend_run(watch, sensor, kind, time)
     health.usual[kind] = math.min(math.max(health.usual[kind], run.rows), most)
     return
   end
-  if run.fault or run.rows < LEAST_ROWS or run.rows < LEAST_HOURS[kind] * rows_an_hour then return end
+  local least_hours = watch.model.roles[sensor] == "level" and kind == "stuck" and LEVEL_HOURS or LEAST_HOURS[kind]
+  if run.fault or run.rows < LEAST_ROWS or run.rows < least_hours * rows_an_hour then return end
   if run.rows <= TIMES_USUAL * health.usual[kind] then return end
   if kind == "stuck" and may_rest(watch.model, sensor, run.value) then return end
   table.insert(watch.faults, { sensor = sensor, fault = kind, detected = time, start = run.since })

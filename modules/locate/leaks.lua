@@ -19,6 +19,7 @@ local leaks = {}
 ---@field since integer the span in which it started
 ---@field hours_before number of readings that it was first compared with
 ---@field followed? integer the span from which its size is fitted anew
+---@field held? integer the span from which it is held still, to let a new neighbour show
 ---@field size number m³/s, lately
 ---@field peak number the greatest mean size of a day
 ---@field placed_at number the mean size at which it was placed last
@@ -34,6 +35,7 @@ local LEAST_ANCHOR = 16 -- spans
 local STEADY_AFTER, STEADY_WITHIN = 5 * 24, 0.04
 -- A jump lasts so many hours, and exceeds the size's scatter so many times, and these shares.
 local JUMP_HOURS, JUMP_SIGMAS, JUMP_OF_LEAK, JUMP_OF_TOWN = 6, 4, 0.25, 0.02
+local HELD_HOURS = 6 * 24 -- a leak is followed again if no alarm has come in this time
 local MENDED_BELOW = 0.25 -- of the greatest size
 
 ---The m³ that a leak lost in a span, and in any gap before it since the leak began.
@@ -129,11 +131,16 @@ end
 ---@param watch dowser.Watch
 ---@param findings dowser.Finding[]
 function leaks.open(watch, findings)
-  local kept, added = watch.history, {}
+  local kept, since, added = watch.history, findings[1].onset.number, {}
   for i, finding in ipairs(findings) do
     added[i] = add(watch, finding)
   end
-  leaks.follow(watch, findings[1].onset.number)
+  for _, leak in ipairs(watch.leaks) do
+    local beside = watch.model.pipes:near(leak.pipe)[watch.leaks[added[1]].pipe]
+    if leak.held and not beside and not leak.followed then leak.followed = math.max(leak.held, since) end
+    leak.held = nil
+  end
+  leaks.follow(watch, since)
   local group = from_gap(watch)
   if options.contains(group, added[1]) then
     placing.place_together(watch, group)
@@ -152,7 +159,7 @@ end
 ---@param k integer
 ---@param since integer
 function leaks.reopen(watch, k, since)
-  watch.leaks[k].followed = math.max(since, watch.leaks[k].since + 1)
+  watch.leaks[k].followed, watch.leaks[k].held = math.max(since, watch.leaks[k].since + 1), nil
   leaks.follow(watch, since)
 end
 
@@ -220,7 +227,7 @@ function leaks.undo_jumps(watch)
         kept.spans[number].sizes[k] = size
         history.touch(kept.spans[number])
       end
-      leak.size, leak.followed = size, nil
+      leak.size, leak.held, leak.followed = size, last.first - 1, nil
     end
   end
 end
@@ -245,6 +252,9 @@ function leaks.review(watch)
     placing.place_together(watch, group)
   end
   for k, leak in ipairs(watch.leaks) do
+    if leak.held and kept:hours { first = leak.held, last = kept.last } > HELD_HOURS then
+      leaks.reopen(watch, k, leak.held)
+    end
     if leak.followed then
       local day = kept:range(kept.last, DAY_HOURS, leak.since)
       leak.size = kept:size(day, k)

@@ -38,6 +38,7 @@ local function event_shapes(sensors, pipes)
     finish = optional(time),
     grows = codec.flag,
     since = codec.count,
+    held = optional(codec.count),
     hours_before = number,
     followed = optional(codec.count),
     size = number,

@@ -85,10 +85,17 @@ describe("locate", function()
     assert.is_nil(located.events[2]["end"])
   end)
 
-  it(
-    "raises at most one alarm in a quiet year",
-    function() assert.is_true(#watched.run({ days = 393, quiet_days = 28 }, { calibrate = true }).events <= 1) end
-  )
+  it("raises a burst beside a leak that is still growing as a leak of its own", function()
+    local leaks = { { id = "P76", size = 0.003, day = 15, growth_days = 12 }, { id = "P75", size = 0.003, day = 26 } }
+    local events = watched.run({ days = 30, leaks = leaks }).events
+    assert.are.equal(2, #events)
+    assert.is_near(26, day(events[2].start), 0.4)
+  end)
+
+  it("raises at most one alarm in a quiet year", function()
+    local located = watched.run({ days = 393, quiet_days = 28 }, { calibrate = true })
+    assert.is_true(#located.events <= 1)
+  end)
 
   it("names each kind of fault as that, and still finds a leak afterwards", function()
     local faults = {
