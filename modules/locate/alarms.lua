@@ -188,7 +188,8 @@ local function is_ripe(watch, finding)
   end
   if finding.kind ~= "fault" then return finding.candidates[1] and is_ripe_leak(watch, finding, waited) end
   if not faults.matters(watch, finding) then return false end
-  local lasted = waited >= (finding.strength >= CLEAR and FAULT_HOURS or CONFIRM_HOURS)
+  local shown = watch.history:hours { first = finding.onset.number, last = watch.history.last }
+  local lasted = math.min(waited, shown) >= (finding.strength >= CLEAR and FAULT_HOURS or CONFIRM_HOURS)
   return lasted and finding.probability >= SURE_OF_KIND and not faults.may_be_stuck(watch, finding.sensor)
 end
 

@@ -35,7 +35,7 @@ local function locate(folder, path, days, quiet_days, every)
   local opts = { days = days, quiet_days = quiet_days, every = every, leaks = (days - quiet_days) // 15, faults = 2 }
   local made = dw.locate.scenario(net, marked_sensors(net), opts)
   made.readings:save(folder:path "readings.csv")
-  return cost(folder, ("locate %s readings.csv --train-until %s"):format(shell.quote(path), made.train_until), 2)
+  return cost(folder, ("locate %s readings.csv --train-until %s"):format(shell.quote(path), made.train_until), 1)
 end
 
 local function against_simulate(kit, folder, path, every, name)
