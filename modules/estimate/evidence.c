@@ -15,9 +15,7 @@
 
 #define SATURATED 1.0 /* the logarithm of a factor */
 
-/* Factors get their long tails only once the faults have had their turn, which the tails would else soak up.
- */
-enum { FAULTS_A_ROUND = 3, FIRST_TAILS = 3 };
+enum { FAULTS_A_ROUND = 3 };
 
 /* The change of a log variance that lies `above` its usual one. */
 static double step_of(dw_tally tally, double above, double hold) {
@@ -51,7 +49,7 @@ static double learn_lasting(dw_joint *joint, dw_tally *tallies) {
         dw_tally own = {joint->pull[k] * joint->pull[k], joint->freedom[k]};
         if (u->at_fault) continue;
         const dw_family *family = &set->families[u->family];
-        if (family->long_tailed && (!family->logarithmic || joint->fit->rounds >= FIRST_TAILS)) {
+        if (family->long_tailed) {
             double squares = own.squares * u->tail;
             u->tail = (TAIL_FREEDOM + squares) / (TAIL_FREEDOM + own.freedom);
             own.squares = squares / u->tail;

@@ -33,7 +33,7 @@ function outcome.local_error(work)
   for s in ipairs(work.plan.given.offset and {} or work.sensors) do
     sizes[#sizes + 1] = work.found.offset[s] and math.abs(work.found.offset[s].value)
   end
-  return sizes[1] and LOCAL_ERROR * math.min(work.priors.offset, numbers.quantile(sizes, 0.75)) or 0
+  return sizes[1] and math.min(LOCAL_ERROR * work.priors.offset, 2 * numbers.quantile(sizes, 0.75)) or 0
 end
 
 ---@param values number[]

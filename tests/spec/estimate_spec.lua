@@ -50,10 +50,10 @@ describe("estimate", function()
 
   it("has 90 to 99% of the true heads within two deviations, over towns that differ from their model", function()
     local covered = 0
-    for seed = 1, 6 do
+    for seed = 1, 12 do
       local net, _, readings, run = case(seed, 7)
       local states = dw.estimate.states(net, readings)
-      covered = covered + select(2, score(net, states, run)) / 6
+      covered = covered + select(2, score(net, states, run)) / 12
       assert.is_true(states.priors.noise > 0.01 and states.priors.noise < 0.04, "the noise is learnt")
     end
     assert.is_true(covered >= 0.9 and covered <= 0.99, covered)

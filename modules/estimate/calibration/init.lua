@@ -9,6 +9,7 @@ local outcome = require "dowser.estimate.outcome"
 local pipes = require "dowser.estimate.calibration.pipes"
 local readings = require "dowser.readings"
 local report = require "dowser.estimate.report.calibration"
+local sources = require "dowser.estimate.calibration.sources"
 local tables = require "dowser.table"
 
 local calibration = {}
@@ -132,6 +133,7 @@ end
 ---@return dowser.Calibration
 function calibration.of(work)
   local draft = start_draft(work)
+  sources.write(draft)
   boundaries.write(draft)
   demands.write(draft)
   pipes.write(draft)
