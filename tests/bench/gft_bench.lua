@@ -29,7 +29,7 @@ return function(kit)
   for _, criterion in ipairs { "logdet", "qr" } do
     local ours = kit.time(function() dw.gft.sample(net, { budget = BUDGET, criterion = criterion }) end)
     local what = ("BWSN_Network_2, 100 sensors by %s, times SciPy's speed"):format(criterion)
-    kit.report(what, theirs / ours, { at_least = 2 }, ("%.2f s and %.2f s"):format(ours, theirs))
+    kit.report(what, theirs / ours, { at_least = 5 }, ("%.2f s and %.2f s"):format(ours, theirs))
   end
   local line = ('env time -o memory -f %%M "$DOWSER" sample %s --budget %d'):format(shell.quote(path), BUDGET)
   kit.time_command(folder, line, 1)
