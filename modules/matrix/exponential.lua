@@ -19,7 +19,7 @@ function Matrix:exp()
   local norm = self:norm()
   if size ~= width then options.fail("exp: the matrix must be square, not %d by %d", size, width) end
   if norm - norm ~= 0 then options.fail "exp: every entry must be finite" end
-  local halvings = math.ceil(math.log(math.max(norm / LARGEST_NORM, 1), 2))
+  local halvings = math.ceil(math.log(math.max(norm, LARGEST_NORM), 2) - math.log(LARGEST_NORM, 2))
   local small = self * 2 ^ -halvings
   local power = dense.identity(size)
   local numerator, denominator, coefficient = power, power, 1.0

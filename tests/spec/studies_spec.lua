@@ -27,7 +27,7 @@ describe("the studies", function()
     local out = run "observers"
     assert.is_true(tonumber(out:match "logger at A: observable, and the error ends at (%S+) m") < 1e-3)
     assert.is_true(tonumber(out:match "alone: not observable, and the error ends at (%S+) m") > 0.4)
-    local best, worst = out:match "\nB %S+ %S+ (%S+)\nJ %S+ %S+ (%S+)"
+    local best, worst = out:match "\nB %S+ %S+ (%S+) %S+\nJ %S+ %S+ (%S+)"
     assert.is_true(tonumber(worst) > 5 * tonumber(best))
   end)
 
