@@ -60,10 +60,6 @@ local function table_of(csv)
   return rows[1] and html.table(rows, columns, { headings = header, numeric = numeric, note = note }) or ""
 end
 
----@class dowser.PageSection
----@field title? string
----@field [integer] any paragraphs, figures, frames and lists of records, in order
-
 ---@param parts string[]
 ---@param sections dowser.PageSection[]
 local function add_sections(parts, sections)

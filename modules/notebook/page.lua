@@ -72,6 +72,10 @@ local function cell_html(study, cell, faulty)
   return table.concat(parts, "\n") .. "\n</section>"
 end
 
+---@class dowser.PageSection
+---@field title? string
+---@field [integer] any paragraphs, figures, frames and lists of records, in order
+
 ---@class dowser.PageContent
 ---@field title string as HTML
 ---@field body string

@@ -16,7 +16,7 @@ end
 
 ---Draw a network, with sensors and unobserved regions. Nodes without coordinates are laid out.
 ---@param net dowser.Network
----@param opts? dowser.MapOptions
+---@param opts? dowser.MapOptions|dowser.MapMarks
 ---@return dowser.Figure figure for dw.show or figure:save(path)
 function plot.map(net, opts)
   options.expect("map", "the first argument", net, "Network")

@@ -76,7 +76,7 @@ return {
     print(("Made %s, with study.lua, tutorial.lua, town.inp, prices.csv, zones.csv, readings.csv,"):format(folder))
     print("installed.csv and pressures.csv. " .. truth)
     print "In that folder, try:"
-    print "  dowser place town.inp --costs prices.csv -o map.svg"
+    print "  dowser place town.inp --known-sources --costs prices.csv -o map.svg"
     print "  dowser compare town.inp --budget 10 --known-sources --plan loggers.csv -o loggers.html"
     print "  dowser leaks zones.csv readings.csv --adapt -o nights.svg"
     print "  dowser locate town.inp pressures.csv --train-until 2024-01-15 -o leaks.html"
