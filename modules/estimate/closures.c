@@ -4,14 +4,17 @@
 #include "base/jobs.h"
 #include "estimate/joint.h"
 
-#define SHUT 10.0 /* the value of a link that is shut */
-#define HINT 2.0  /* deviations */
+#define SUCTION 5.0 /* m. No link is shut that takes a pressure this much further below zero. */
+#define SHUT 10.0   /* the value of a link that is shut */
+#define HINT 2.0    /* deviations */
 
 enum { TRIED = 12 }; /* of each family */
 
 typedef struct {
     dw_joint *joint;
     double *misfit;
+    double *lowest; /* by part: the lowest pressure that a shut link may leave */
+    bool judging;   /* false while those are being found */
 } trial;
 
 static bool is_put_back(const dw_joint *joint, int32_t j) {
@@ -26,6 +29,13 @@ static void set_values(dw_joint *joint, int32_t shut) {
     fit->version++;
 }
 
+static double lowest_pressure(const dw_worker *w) {
+    double lowest = 0;
+    for (int32_t v = 0; v < w->fit->net->nodes.count; v++)
+        lowest = fmin(lowest, dw_hydraulics_result(w->solver, DW_PRESSURES, v));
+    return lowest;
+}
+
 static dw_status find_misfit(dw_task *task, void *context, int32_t index, int32_t thread) {
     const trial *t = context;
     const dw_fit *fit = t->joint->fit;
@@ -35,6 +45,9 @@ static dw_status find_misfit(dw_task *task, void *context, int32_t index, int32_
     dw_go_to_time(w, part->time, false);
     dw_status status = dw_evaluate(task, w, part->now.values);
     if (!dw_is_unsolved(status)) DW_TRY(status);
+    double lowest = status == DW_OK ? lowest_pressure(w) : -INFINITY;
+    if (!t->judging) t->lowest[index] = lowest - SUCTION;
+    if (lowest < t->lowest[index]) status = DW_EARGUMENT;
     for (int32_t s = 0; s < m; s++)
         w->misfit[s] = !part->read[s] ? 0 : status == DW_OK ? w->readings[s] - w->modelled[s] : NAN;
     for (int32_t j = 0; j < fit->passing.count; j++)
@@ -109,11 +122,14 @@ dw_status dw_find_closure(dw_task *task, dw_joint *joint, bool *found) {
     size_t bytes = (size_t)fit->lasting.count * sizeof *fit->values;
     DW_SCRATCH double *misfit = dw_alloc((size_t)joint->rows, sizeof *misfit);
     DW_SCRATCH bool *done = dw_alloc((size_t)joint->kept_count, sizeof *done);
-    if (!misfit || !done) return DW_ENOMEM;
+    DW_SCRATCH double *lowest = dw_alloc((size_t)joint->count, sizeof *lowest);
+    if (!misfit || !done || !lowest) return DW_ENOMEM;
     memcpy(joint->start, fit->values, bytes);
-    trial t = {joint, misfit};
+    trial t = {joint, misfit, lowest, false};
     double present = present_cost(joint), most = 0, evidence = 0, squares;
     int32_t best = DW_NONE, k;
+    DW_TRY(try_shut(task, &t, DW_NONE, &squares));
+    t.judging = true;
     for (int32_t f = 0; f < fit->lasting.family_count; f++) {
         const dw_family *family = &fit->lasting.families[f];
         for (int i = 0; family->one_sided && i < TRIED && (k = next_hint(joint, f, done)) != DW_NONE; i++) {

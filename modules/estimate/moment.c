@@ -8,6 +8,8 @@
 /* m³/s. A valve that reads no flow is driven with this, since shutting it might cut a zone off. */
 #define TRICKLE 1e-12
 
+#define STRAINED 500.0 /* m across a link */
+
 static double throttle_unit(const dw_fit *fit, int32_t link) {
     return pow(fmax(fit->usual_flow[link], LEAST_USUAL_FLOW), -2);
 }
@@ -42,6 +44,12 @@ static const dw_action *guessed_orders(const dw_worker *w) {
     return w->fit->guessed_orders + (size_t)w->time * (size_t)w->fit->switch_count;
 }
 
+static void guess_heads(dw_worker *w) {
+    const dw_fit *fit = w->fit;
+    const double *heads = fit->guessed_heads + (size_t)w->time * (size_t)fit->source_count;
+    for (int32_t i = 0; i < fit->source_count; i++) dw_set_source_head(w->solver, fit->sources[i], heads[i]);
+}
+
 void dw_go_to_time(dw_worker *w, int32_t time, bool bare) {
     const dw_fit *fit = w->fit;
     int32_t version = bare ? 0 : fit->version;
@@ -53,6 +61,7 @@ void dw_go_to_time(dw_worker *w, int32_t time, bool bare) {
         if (drives_link(fit, s)) dw_drive_flow(w->solver, fit->sensors[s].state, NAN);
     dw_jump_to(w->solver, fit->times[time], fit->cycle);
     dw_model_demands(w->solver, w->asked);
+    guess_heads(w);
     for (int32_t i = 0; i < fit->switch_count; i++) dw_restore_order(w->solver, guessed_orders(w)[i]);
     for (int32_t s = 0; s < fit->sensor_count; s++) {
         double flow = drives_link(fit, s) ? driven_flow(w, s) : NAN;
@@ -99,6 +108,19 @@ double dw_state_value(const dw_worker *w, int32_t state) {
                                 state < links ? state : state - links);
 }
 
+/* A forced link may turn out to be a zone's only feed, once other links have shut. It then goes back to the
+ * model. */
+static bool release_strained_link(dw_worker *w) {
+    for (int32_t s = w->fit->sensor_count - 1; s >= 0; s--) {
+        int32_t link = w->fit->sensors[s].state;
+        if (!w->forced[s] || !(fabs(dw_hydraulics_result(w->solver, DW_LOSSES, link)) > STRAINED)) continue;
+        w->forced[s] = dw_drive_flow(w->solver, link, NAN);
+        dw_forget_solution(w->solver);
+        return true;
+    }
+    return false;
+}
+
 dw_status dw_evaluate(dw_task *task, dw_worker *w, const double *values) {
     const dw_fit *fit = w->fit;
     const dw_network *net = fit->net;
@@ -113,12 +135,11 @@ dw_status dw_evaluate(dw_task *task, dw_worker *w, const double *values) {
     apply(w, &fit->passing, w->passing);
     for (int32_t v = 0; v < net->nodes.count; v++)
         if (net->nodes.at[v].is.type == DW_JUNCTION) dw_set_demand(w->solver, v, w->demand[v]);
-    for (int32_t i = 0; i < fit->source_count; i++) {
-        dw_set_source_head(w->solver, fit->sources[i],
-                           fit->guessed_heads[(size_t)w->time * (size_t)fit->source_count + (size_t)i]);
+    guess_heads(w);
+    for (int32_t i = 0; i < fit->source_count; i++)
         dw_raise_source(w->solver, fit->sources[i], w->rise[fit->sources[i]]);
-    }
-    DW_TRY(dw_hydraulics_solve(task, w->solver));
+    do DW_TRY(dw_hydraulics_solve(task, w->solver));
+    while (release_strained_link(w));
     for (int32_t s = 0; s < fit->sensor_count; s++)
         w->modelled[s] = w->gain[s] * dw_state_value(w, fit->sensors[s].state);
     for (int32_t i = 0; i < fit->lasting.quantity_count; i++)

@@ -84,6 +84,12 @@ void dw_raise_source(dw_hydraulics *h, int32_t node, double rise) {
 
 void dw_heed_controls(dw_hydraulics *h) { dw_apply_controls(h); }
 
+static bool may_block(const dw_hydraulics *h, int32_t place) {
+    const dw_source *tank = dw_source_at(h, place);
+    return tank && tank->is->is.type == DW_TANK &&
+           (tank->volume <= tank->least || (tank->volume >= tank->most && !tank->is->overflow));
+}
+
 /* Whether both ends of a link reach a source by other ways, whose flows are free. */
 static bool has_heads_without(dw_hydraulics *h, const dw_device *link) {
     dw_core *core = &h->core;
@@ -91,6 +97,7 @@ static bool has_heads_without(dw_hydraulics *h, const dw_device *link) {
     for (int32_t z = 0; z < core->zones; z++) sets[z] = -1;
     DW_EACH(const dw_device, d, h->devices) {
         bool fixed = d->forced || (d->order == DW_ACTIVE && dw_is_regulator(d->is));
+        fixed |= may_block(h, d->from) || may_block(h, d->to);
         if (d != link && d->order != DW_CLOSED && !fixed)
             dw_join_sets(sets, core->zone_of[d->from], core->zone_of[d->to]);
     }
