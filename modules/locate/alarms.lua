@@ -2,6 +2,7 @@
 local change = require "dowser.locate.change"
 local faults = require "dowser.locate.faults"
 local match = require "dowser.locate.match"
+local mismatch = require "dowser.locate.mismatch"
 local onset = require "dowser.locate.onset"
 local options = require "dowser.base.options"
 local several = require "dowser.locate.several"
@@ -114,7 +115,7 @@ function alarms.examine(watch, began)
   if not found then return nil end
   local plain = match.scan_among_others(watch, found)
   local spot = best_spot(watch, plain)
-  local error = spot and match.signature_error(watch, found.recent, spot) * spot.size ^ 2
+  local error = spot and mismatch.of_model(watch, found.recent, spot) * spot.size ^ 2
   local finding = explain(watch, error and match.scan_among_others(watch, found, error) or plain)
   finding.onset = began
   finding.strength = math.max(finding.strength, plain.strength)

@@ -5,6 +5,7 @@ local base = require "dowser.core.base"
 local change = require "dowser.locate.change"
 local events = require "dowser.locate.events"
 local match = require "dowser.locate.match"
+local mismatch = require "dowser.locate.mismatch"
 local options = require "dowser.base.options"
 local report = require "dowser.locate.report"
 local scenario = require "dowser.locate.scenario"
@@ -61,7 +62,7 @@ end
 ---@return number
 local function stretch_for(watch, quiet, spot)
   local found = options.merge(quiet.change, { values = change.signature(watch, quiet.change, spot) * spot.size })
-  local scan = match.scan(watch, found, match.signature_error(watch, found.recent, spot) * spot.size ^ 2)
+  local scan = match.scan(watch, found, mismatch.of_model(watch, found.recent, spot) * spot.size ^ 2)
   scan.variance = quiet.variance
   return events.stretch(match.candidates(watch, scan, 1), watch.model.pipes).length
 end

@@ -2,6 +2,7 @@
 local change = require "dowser.locate.change"
 local history = require "dowser.locate.history"
 local match = require "dowser.locate.match"
+local mismatch = require "dowser.locate.mismatch"
 local several = require "dowser.locate.several"
 
 local placing = {}
@@ -65,13 +66,13 @@ end
 ---@param leak dowser.KnownLeak
 ---@param matched { scan: dowser.ChangeScan, candidates: dowser.WeighedPipe[] }
 ---@param spot dowser.WeighedPipe
----@param error? dowser.Matrix from match.signature_error, if it is at hand
+---@param error? dowser.Matrix from mismatch.of_model, if it is at hand
 function placing.adopt(watch, leak, matched, spot, error)
   local recent = matched.scan.change.recent
   match.group(watch, matched.scan, matched.candidates)
   leak.candidates = matched.candidates
-  leak.error = (error or match.signature_error(watch, recent, spot))
-    + match.placing_error(watch, recent, spot, matched.candidates)
+  leak.error = (error or mismatch.of_model(watch, recent, spot))
+    + mismatch.of_place(watch, recent, spot, matched.candidates)
 end
 
 ---@param watch dowser.Watch
@@ -81,7 +82,7 @@ local function weigh_again(watch, k)
   local leak, found = watch.leaks[k], change_by(watch, { k })
   local spot = found and present_spot(watch, k, found.recent)
   if not (found and spot) or spot.size / leak.placed_at < placing.LEAST_SHARE then return false end
-  local error = match.signature_error(watch, found.recent, spot)
+  local error = mismatch.of_model(watch, found.recent, spot)
   local scan = match.scan_among_others(watch, found, error * spot.size ^ 2)
   local candidates = match.candidates(watch, scan, spot.size > 0 and 1 or -1)
   if not candidates[1] then return false end

@@ -2,6 +2,7 @@
 local change = require "dowser.locate.change"
 local core = require "dowser.core.locate"
 local match = require "dowser.locate.match"
+local mismatch = require "dowser.locate.mismatch"
 local options = require "dowser.base.options"
 
 local several = {}
@@ -68,7 +69,7 @@ function several.explain(watch, found, first)
   for _ = 1, ROUNDS do
     local errors, weights = {}, {}
     for k, spot in ipairs(spots) do
-      errors[k], weights[k] = match.signature_error(watch, found.recent, spot), spot.size ^ 2
+      errors[k], weights[k] = mismatch.of_model(watch, found.recent, spot), spot.size ^ 2
     end
     error = core.sum(errors, weights)
     spots = search(watch, found, error)
