@@ -37,7 +37,7 @@ local STEADY_SIZE, CHANGED_SIZE, LASTING_ERROR = 0.03, 0.1, 0.15
 ---@param recent dowser.SpanWindow
 ---@param before dowser.SpanWindow
 ---@param readmitted integer|nil a distrusted sensor that counts all the same
----@return { shift: integer, sensors: integer[], changes: number[], noise: number[] }[] parts one for each shift
+---@return { shift: integer, sensors: integer[], changes: number[], noise: number[], effects?: dowser.Matrix[] }[] parts
 local function shared_parts(watch, recent, before, readmitted)
   local parts = {}
   for shift = 1, 2 do

@@ -80,7 +80,7 @@ local function candidates_of(weighed, pipes)
 end
 
 ---@param watch dowser.Watch
----@param known dowser.KnownLeak|dowser.KnownFault
+---@param known dowser.KnownLeak|dowser.FailedSensor
 ---@return dowser.LocatedEvent
 local function dated(watch, known)
   local event = { detected = watch:format(known.detected), start = watch:format(known.start), candidates = {} }

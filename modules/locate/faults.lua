@@ -6,7 +6,7 @@ local onset = require "dowser.locate.onset"
 
 local faults = {}
 
----@class dowser.KnownFault
+---@class dowser.FailedSensor
 ---@field sensor integer
 ---@field fault "drift"|"step"|"stuck"|"outage"
 ---@field detected number
@@ -152,7 +152,7 @@ end
 
 ---Tell a drift from a step, and size it, from the days so far.
 ---@param watch dowser.Watch
----@param fault dowser.KnownFault
+---@param fault dowser.FailedSensor
 local function describe(watch, fault)
   local kept, before = watch.history, watch.history:week_before(fault.since)
   local recent = kept:range(kept.last, 24, fault.since)

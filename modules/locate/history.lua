@@ -10,10 +10,8 @@ history.KEPT_HOURS = 28 * 24
 local HOURS_WITH_EFFECTS = 96 -- older spans let go of theirs, which are large
 
 ---The optional fields are made when asked for. The last three follow from the others, and are not saved.
----@class dowser.ReadingSpan
+---@class dowser.ReadingSpan: dowser.ClockedReadings
 ---@field times number[]
----@field clocks number[] the model's time for each
----@field readings dowser.Matrix heads and flows: a row for each sensor, and a column for each time
 ---@field hours number that it stands for
 ---@field seconds number since the span before, for which its leaks are taken to have run
 ---@field shift 1|2 low demand, or high

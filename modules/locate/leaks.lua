@@ -87,7 +87,8 @@ end
 ---@param first integer
 function leaks.follow(watch, first)
   local before, spans = anchor(watch), watch.history.spans
-  for number = before and math.max(first, before.last + 1) or math.maxinteger, watch.history.last do
+  if not before then return end
+  for number = math.max(first, before.last + 1), watch.history.last do
     for k, leak in ipairs(watch.leaks) do
       if leak.followed and leak.followed < number then spans[number].sizes[k] = spans[number - 1].sizes[k] end
     end

@@ -87,6 +87,10 @@ function Model:deviations(amiss)
   return deviations
 end
 
+---@class dowser.ClockedReadings
+---@field clocks number[] the model's time for each column
+---@field readings dowser.Matrix heads and flows: a row for each sensor, and a column for each time
+
 ---@class dowser.LeakSpot
 ---@field pipe integer its place among the pipes
 ---@field share number of the way along it
@@ -108,27 +112,27 @@ end
 
 ---The readings that the model itself would give at one time of a simulation.
 ---@param time integer
----@return dowser.ReadingSpan
+---@return dowser.ClockedReadings
 function Model:simulated(time)
   local solver, values = hydraulics.solver(self.net):go_to(time), {}
   for i, sensor in ipairs(self.sensors) do
-    values[i] = sensor.kind == "flow" and solver:flow(sensor.id) or solver:head(sensor.id) or 0 / 0
+    values[i] = sensor.kind == "flow" and solver:flow(sensor.id) or solver:head(sensor.id) or (0 / 0)
   end
   return { clocks = { time }, readings = matrix.new(values) }
 end
 
 ---The readings less the model's: a row for each sensor, and a column for each time.
----@param span dowser.ReadingSpan
+---@param span dowser.ClockedReadings
 ---@return dowser.Matrix
 function Model:residuals(span) return core.residuals(self.solver, span.clocks, span.readings) end
 
 ---How each cause would change the residuals, in the middle of a span.
----@param span dowser.ReadingSpan
+---@param span dowser.ClockedReadings
 ---@return dowser.Matrix
 function Model:effects(span) return core.effects(self.solver, span.clocks, span.readings, (#span.clocks + 1) // 2) end
 
 ---How the logarithm of each link's friction would change them.
----@param span dowser.ReadingSpan
+---@param span dowser.ClockedReadings
 ---@return dowser.Matrix
 function Model:frictions(span)
   return core.effects(self.solver, span.clocks, span.readings, (#span.clocks + 1) // 2, true)

@@ -71,7 +71,7 @@ end
 ---@param samples table[]
 ---@param key string
 ---@param wanted? fun(sample: table): boolean
----@return dowser.Matrix|nil side_by_side
+---@return dowser.Matrix side_by_side nil if none is wanted
 local function gather(samples, key, wanted)
   local row = {}
   for _, sample in ipairs(samples) do

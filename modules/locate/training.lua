@@ -86,9 +86,9 @@ function training.feed(watch, net, series)
   for t, time in ipairs(series.times) do
     local row, any = {}, false
     for i, values in ipairs(columns) do
-      local value = values[t] or 0 / 0
+      local value = values[t] or (0 / 0)
       any = any or value - value == 0
-      row[i] = value - value == 0 and value - sensors[i].offset or 0 / 0
+      row[i] = value - value == 0 and value - sensors[i].offset or (0 / 0)
     end
     if watch.now and time <= watch.now then
       skipped = skipped + 1

@@ -28,7 +28,7 @@ local MOST_ALARMS = 4 -- at one time
 ---@field quiet dowser.ReadingSpan[] the spans of the quiet period, until they are learnt from
 ---@field pending { times: number[], clocks: number[], rows: number[][] } the readings of an unfinished span
 ---@field leaks dowser.KnownLeak[]
----@field faults dowser.KnownFault[]
+---@field faults dowser.FailedSensor[]
 ---@field health dowser.SensorHealth[]
 ---@field distrusted table<integer, boolean> by sensor
 ---@field now number the time of the latest reading

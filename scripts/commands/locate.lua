@@ -24,6 +24,7 @@ local function report_coverage(net, args)
   end
   local sensors = dw.network.read_sensors(args.sensors, net, { encoding = args.encoding })
   local coverage = dw.locate.coverage(net, sensors, { size = args.size and args.size * LITRE, noise = args.noise })
+  ---@type table<string, function>
   local writers = command.map_writers(net, coverage:marks(), args)
   function writers.csv(path) coverage:write_csv(path) end
   function writers.sections()
@@ -53,6 +54,7 @@ local function report_events(net, args)
     hydrants = args.hydrants and dw.network.read_sensors(args.hydrants, net, { encoding = args.encoding }),
     calibrate = not args.calibrated,
   })
+  ---@type table<string, function>
   local writers = command.map_writers(net, located:marks(), args)
   function writers.svg(path) located:map():save(path) end
   function writers.csv(path) located:write_csv(path) end

@@ -33,7 +33,7 @@ function figures.marks(result, with_values)
     add_percents(event, percents)
   end
   for _, fault in ipairs(faults) do
-    local site = fault.event.site
+    local site = fault.event.site --[[@as dowser.Site]]
     table.insert(
       marks.callouts,
       { kind = site.kind, id = site.id, label = ("%s: %s"):format(site.id, fault.event.fault) }

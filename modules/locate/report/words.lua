@@ -95,13 +95,13 @@ end
 function words.fault(event)
   local sensor = (event.site.kind == "flow" and "The meter on " or "The logger at ") .. event.id
   local start = words.time(event.start)
-  if event.size then
-    local size = event.site.kind == "flow" and words.flow(math.abs(event.size))
-      or ("%.2f m"):format(math.abs(event.size))
+  local amount = event.size
+  if amount then
+    local size = event.site.kind == "flow" and words.flow(math.abs(amount)) or ("%.2f m"):format(math.abs(amount))
     local how = event.fault == "drift" and "has drifted since %s, to %s or more too %s" or "jumped on %s, to %s too %s"
     return ("%s %s. It is no longer used; have it checked."):format(
       sensor,
-      how:format(start, size, event.size > 0 and "high" or "low")
+      how:format(start, size, amount > 0 and "high" or "low")
     )
   end
   local how = event.fault == "stuck" and "stuck at one value" or "silent"

@@ -109,7 +109,7 @@ end
 local function measure(solver, site, noise, random)
   local error = random:normal(1)
   if site.kind == "flow" then return 1000 * solver:flow(site.id) * (1 + FLOW_NOISE * error) end
-  return (solver:pressure(site.id) or 0 / 0) + noise * error
+  return (solver:pressure(site.id) or (0 / 0)) + noise * error
 end
 
 ---@param net dowser.Network
@@ -173,7 +173,7 @@ function scenario.scenario(net, sensors, opts)
   opts = options.check("scenario", opts, OPTIONS)
   local sites, settings = net:sites(network.states(net, sensors)), settings_of(opts)
   if not sites[1] then options.fail "scenario: there are no sensors" end
-  local origin = first_midnight(opts.start or "2024-01-01") + math.floor(net:options().start_clock)
+  local origin = first_midnight(opts.start or "2024-01-01") + math.floor(net:options().start_clock --[[@as number]])
   local real, shut = town.make(net, settings, draws.new(settings.seed, 1))
   local leaks = mishaps.leaks(net, shut, settings, draws.new(settings.seed, 3))
   local faults = mishaps.faults(net, sites, settings, draws.new(settings.seed, 4))

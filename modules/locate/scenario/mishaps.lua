@@ -106,6 +106,7 @@ end
 function mishaps.leaks(net, shut, settings, random)
   local planned, leaks = settings.leaks, {}
   if type(planned) == "number" then planned = draw_leaks(net, shut, settings, random) end
+  ---@cast planned dowser.PlannedLeak[]
   for i, leak in ipairs(planned) do
     options.check("scenario", leak, LEAK)
     options.expect("scenario", "a leak's id", leak.id, "string")
@@ -157,6 +158,7 @@ function mishaps.faults(net, sites, settings, random)
   for k, site in ipairs(sites) do
     columns[site.id] = k
   end
+  ---@cast planned dowser.PlannedFault[]
   for i, fault in ipairs(planned) do
     options.check("scenario", fault, FAULT)
     options.expect("scenario", "fault", fault.fault, FAULTS)
@@ -180,7 +182,7 @@ function mishaps.spoil(values, fault, step)
     elseif fault.fault == "step" then
       values[i] = values[i] + fault.size
     else
-      values[i] = fault.fault == "stuck" and values[first] or 0 / 0
+      values[i] = fault.fault == "stuck" and values[first] or (0 / 0)
     end
   end
 end
