@@ -92,6 +92,9 @@ function priors.check(where, net, given)
   for name in pairs(NOUNS) do
     known[name] = name == "datum" and "number" or "number|table|function"
   end
+  for name in pairs(given or {}) do
+    if not known[name] then options.fail("%s", options.unknown("prior", name, priors.NAMES)) end
+  end
   given = options.check(where, given, known)
   for name, prior in pairs(given) do
     if type(prior) == "number" then arguments.number(where, name, prior, "0 or more") end

@@ -13,12 +13,12 @@ local FAR, SCATTERED, MUCH_NEARER = 5, 2, 3 -- m, m, and a ratio
 local DOUBTFUL_FLOWS, HOPELESS_FLOWS = 2.8, 12 -- ratios to the model's
 
 local PRESSURE_SLIPS = {
-  { factor = 10.197, cause = "they are in bar", cure = "--unit bar" },
-  { factor = 0.10197, cause = "they are in kPa", cure = "--unit kPa" },
-  { factor = 0.70307, cause = "they are in psi", cure = "--unit psi" },
-  { factor = 0.3048, cause = "they are in feet", cure = "--unit ft" },
-  { factor = 1, heads = true, cause = "they are heads", cure = "--heads" },
-  { factor = 1, pressures = true, cause = "they are pressures, not heads", cure = "no --heads" },
+  { factor = 10.197, cause = "they are in bar", cure = "give --unit bar" },
+  { factor = 0.10197, cause = "they are in kPa", cure = "give --unit kPa" },
+  { factor = 0.70307, cause = "they are in psi", cure = "give --unit psi" },
+  { factor = 0.3048, cause = "they are in feet", cure = "give --unit ft" },
+  { factor = 1, heads = true, cause = "they are heads", cure = "give --heads" },
+  { factor = 1, pressures = true, cause = "they are pressures, not heads", cure = "leave out --heads" },
 }
 
 ---What the bare model gives at each sensor, at a few times.
@@ -99,7 +99,7 @@ local function pressure_slip(model, sensors, medians)
       best, least = slip, other_distance
     end
   end
-  local message = "no fit can explain these pressures, which are %.3g m from the model. They make sense if %s: give %s"
+  local message = "no fit can explain these pressures, which are %.3g m from the model. They make sense if %s: %s"
   return best and message:format(distance, best.cause, best.cure)
 end
 

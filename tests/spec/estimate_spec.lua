@@ -208,6 +208,17 @@ describe("a town with a pump, a tank and a PRV", function()
     pump = link.type == "pump" and link.id or pump
   end
 
+  it("has nine in ten heads within two deviations, though its tank stays full", function()
+    local always_on = net:copy()
+    always_on:set_controls ""
+    always_on:set_rules ""
+    local read = table.move(sites, 1, #sites, 2, { { kind = "flow", id = pump } })
+    local readings, run = towns.read(always_on, read, 0.02, 1)
+    assert.near(net:node("Hill").elevation + net:node("Hill").max_level, run.heads:get(30, "Hill"), 0.05)
+    local _, covered = score(net, dw.estimate.states(always_on, readings), run)
+    assert.is_true(covered > 0.9)
+  end)
+
   for _, metered in ipairs { true, false } do
     it(metered and "follows the measured level and pump flow" or "finds when the pump ran without a meter", function()
       local read = table.move(sites, 1, #sites, 1, {})

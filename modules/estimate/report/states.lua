@@ -72,8 +72,10 @@ function META.__tostring(self)
   lines[#lines + 1] = self.validation and validation_line(self.validation)
   lines[#lines + 1] = uncertainty_line(self)
   if low then
+    local is_whole = select(2, self.heads:size()) == source_of("tostring", self).net:size()
+    local message = "The lowest pressure%s is %s (± %s) at %s, at %s."
     local pressure, doubt = words.metres(low.pressure), words.metres(low.uncertainty)
-    table.insert(lines, ("The lowest pressure is %s (± %s) at %s, at %s."):format(pressure, doubt, low.id, low.date))
+    table.insert(lines, message:format(is_whole and "" or " among the nodes kept", pressure, doubt, low.id, low.date))
   end
   if self.unconverged[1] then
     local count, dates = text.count(#self.unconverged, "time"), text.list(self.unconverged, "and", 3)
