@@ -100,7 +100,7 @@ local function copy(value)
   for key, item in pairs(value) do
     result[key] = copy(item)
   end
-  return result
+  return setmetatable(result, getmetatable(value))
 end
 
 -- Split at the marks that lie outside all brackets. What follows "fun(" stays together unless the mark is a comma.

@@ -1,17 +1,23 @@
 local dw = require "dowser"
 
 return function(samples)
-  local function net() return dw.network.parse(samples.FILES["net.inp"]) end
+  local function net()
+    local made = dw.network.parse(samples.FILES["net.inp"])
+    made:set_rules "" -- the rule stops the pump for good, and the town would run dry
+    return made
+  end
   local sensors = {
     { kind = "pressure", id = "J2" },
     { kind = "pressure", id = "J6" },
     { kind = "pressure", id = "T" },
     { kind = "flow", id = "V" },
   }
-  local plan = { days = 4, every = "2:00", leaks = { { id = "P6", size = 0.002, day = 2.2 } } }
+  local plan = { days = 5, every = "2:00", leaks = { { id = "P6", size = 0.004, day = 2.2 } } }
   local function readings() return dw.locate.scenario(net(), sensors, plan).readings end
   local quiet, hints = { train_until = "2024-01-03", calibrate = false }, samples.HINTS
   hints["locate.watch.series"] = { readings() }
+  hints["locate.residuals.series"] = { readings() }
+  hints["chart.number"], hints["map.number"] = { 1 }, { 1 }
   hints["locate.watch.opts"] = { quiet }
   hints["locate.scenario.opts"] = { { days = 1 }, plan }
   hints["locate.scenario.sensors"] = { sensors }
