@@ -12,7 +12,7 @@ return function(samples)
     { kind = "pressure", id = "T" },
     { kind = "flow", id = "V" },
   }
-  local plan = { days = 5, every = "2:00", leaks = { { id = "P6", size = 0.004, day = 2.2 } } }
+  local plan = { days = 9, every = "2:00", leaks = { { id = "P6", size = 0.002, day = 2.2 } } }
   local function readings() return dw.locate.scenario(net(), sensors, plan).readings end
   local quiet, hints = { train_until = "2024-01-03", calibrate = false }, samples.HINTS
   hints["locate.watch.series"] = { readings() }

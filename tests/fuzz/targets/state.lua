@@ -7,6 +7,10 @@ local state = require "dowser.locate.state"
 local net = dw.network.parse [[
 [OPTIONS]
 Units LPS
+[TIMES]
+Pattern Timestep 12:00
+[PATTERNS]
+1 0.3 1.7
 [RESERVOIRS]
 R 50
 [JUNCTIONS]
@@ -19,8 +23,8 @@ q A B 300 100 120
 
 local function real_body()
   local path, sensors = os.tmpname(), { { kind = "pressure", id = "B" }, { kind = "flow", id = "p" } }
-  local leaks, faults = { { id = "q", size = 0.002, day = 2 } }, { { id = "B", fault = "outage", day = 4 } }
-  local made = dw.locate.scenario(net, sensors, { days = 5, every = "2:00", leaks = leaks, faults = faults })
+  local leaks, faults = { { id = "q", size = 0.001, day = 2 } }, { { id = "B", fault = "outage", day = 9 } }
+  local made = dw.locate.scenario(net, sensors, { days = 10, every = "2:00", leaks = leaks, faults = faults })
   os.remove(path)
   assert(dw.locate.watch(net, made.readings, { train_until = "2024-01-03", state = path, calibrate = false }).events[2])
   local file <close> = assert(io.open(path, "rb"))
