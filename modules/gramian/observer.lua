@@ -4,6 +4,7 @@ local options = require "dowser.base.options"
 local riccati = require "dowser.gramian.riccati"
 local sampling = require "dowser.gramian.sampling"
 local subspace = require "dowser.gramian.subspace"
+local starts = require "dowser.gramian.departures"
 local systems = require "dowser.gramian.system"
 
 local observers = {}
@@ -153,7 +154,7 @@ function Observer:run(readings, start)
   local sensors, size = self.outputs:size()
   if width ~= sensors then options.fail("run: the readings have %d columns for %d sensors", width, sensors) end
   local estimates = matrix.zeros(steps, size)
-  local state = systems.column(self.system, "run", start or {})
+  local state = starts.column(self.system, "run", start or {})
   for row = 1, steps do
     if row > 1 then state = self.transition * state end
     local surprise = readings:slice(row):transpose() - self.outputs * state

@@ -2,6 +2,7 @@
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local sampling = require "dowser.gramian.sampling"
+local starts = require "dowser.gramian.departures"
 local systems = require "dowser.gramian.system"
 
 local responses = {}
@@ -65,7 +66,7 @@ function responses.response(model, opts)
     and sampling.disturbance(parts, sampling.positive("response", "disturbance", opts.disturbance), step)
   local scale = assert(parts.scale):column(1)
   local advance = stepper(model, parts, step)
-  local state, times = systems.column(system, "response", opts.start), {}
+  local state, times = starts.column(system, "response", opts.start), {}
   for row = 1, steps + 1 do
     if row > 1 then state = advance(state) end
     if row > 1 and kicks and chance then

@@ -12,9 +12,6 @@ local systems = {}
 ---Sites of a network; positions or labels of states; or C itself.
 ---@alias dowser.Sensors (dowser.Label|integer)[]|number[][]|dowser.Matrix|dowser.Sparse
 
----A value for every state, in order; or some states by site or label, each with the amount `by`, and the rest 0.
----@alias dowser.Departures dowser.Matrix|number[]|{ kind?: string, id?: string, state?: dowser.Label, by: number }[]
-
 ---What a sensor reads: pairs of a state and its weight.
 ---@alias dowser.Reading { [1]: integer, [2]: number }[]
 
@@ -167,31 +164,6 @@ function systems.readings(system, sensors)
     table.insert(readings[i], { j, value })
   end
   return readings
-end
-
----@param system dowser.LinearSystem
----@param where string
----@param departures dowser.Departures
----@return dowser.Matrix column
-function systems.column(system, where, departures)
-  options.expect(where, "the state", departures, "table|Matrix")
-  local size = system.parts.size
-  if type(departures) ~= "table" or type(departures[1]) == "number" then
-    local column = type(departures) == "table" and matrix.new(departures) or departures
-    local height, width = column:size()
-    if height == size and width == 1 then return column end
-    options.fail("%s: the state must be a column of %d numbers, not %d by %d", where, size, height, width)
-  end
-  if #departures == 0 and next(departures) then options.fail("%s: the state must be a list", where) end
-  local column = matrix.zeros(size, 1)
-  for i, change in ipairs(departures) do
-    options.expect(where, "each change", change, "table")
-    options.expect(where, "each change's `by`", change.by, "number")
-    local reading = system.parts.read(change.state or { kind = change.kind, id = change.id })
-    if #reading ~= 1 then options.fail("%s: change %d names no single state of the model", where, i) end
-    column:set(reading[1][1], 1, change.by * reading[1][2])
-  end
-  return column
 end
 
 ---Make a system from any square A, for Gramians and rankings. Its row labels name the states.

@@ -3,6 +3,7 @@ local core = require "dowser.core.gramian"
 local hydraulics = require "dowser.hydraulics"
 local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
+local starts = require "dowser.gramian.departures"
 local systems = require "dowser.gramian.system"
 local text = require "dowser.base.text"
 
@@ -224,7 +225,7 @@ function Transient:linearised() return self.system end
 ---@param departures dowser.Departures
 ---@return dowser.Matrix
 function Transient:rates(departures)
-  local state = systems.column(self.system, "rates", departures)
+  local state = starts.column(self.system, "rates", departures)
   return core.rates(self.links, self.nodes, state):label { rows = self.system:states() }
 end
 
@@ -235,7 +236,7 @@ end
 function Transient:advance(departures, seconds)
   options.expect("advance", "the time", seconds, "number")
   if seconds < 0 or seconds ~= seconds then options.fail("advance: the time must be 0 or more, not %s", seconds) end
-  local state = systems.column(self.system, "advance", departures)
+  local state = starts.column(self.system, "advance", departures)
   return core.advance(self.links, self.nodes, state, seconds):label { rows = self.system:states() }
 end
 

@@ -101,6 +101,8 @@ local function exempt_files(faults)
     exempt[path] = true
     if older ~= "" and not (older .. "\n"):find("\n" .. path .. "\n", 1, true) then
       faults[#faults + 1] = "tests/types/exempt.txt: " .. path .. " is new, and cannot be exempt"
+    elseif not shell.read(path) then
+      faults[#faults + 1] = "tests/types/exempt.txt: " .. path .. " is gone; take it off the list"
     end
   end
   return exempt
