@@ -45,7 +45,9 @@ local function check_room(self)
     if cost < math.huge then count = count + 1 end
   end
   if self.budget <= count then return end
-  options.fail("the budget is %d sensors, but only %s can take a new one", self.budget, text.count(count, "junction"))
+  local problem = "the budget is %d sensors, but only %s can take a new one"
+  if self.model.known_sources then problem = problem .. ", where heads that are known already get none" end
+  options.fail(problem, self.budget, text.count(count, "junction"))
 end
 
 ---@param self dowser.Candidates
