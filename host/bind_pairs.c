@@ -33,8 +33,11 @@ typedef struct {
     int32_t count;
     struct {
         key_kind kind;
-        lua_Integer identity; /* a number's bits, or a string's address; these two are in Lua's order */
-        const char *sorted;   /* the address of the string that has this place when sorted */
+        union { /* with `kind`, in Lua's order */
+            lua_Integer bits;
+            const void *string;
+        };
+        const char *sorted; /* the address of the string that has this place when sorted */
     } at[];
 } order;
 
@@ -147,19 +150,19 @@ static bool start_few(lua_State *L) {
     return true;
 }
 
-static lua_Integer address(lua_State *L, int index) { return (lua_Integer)(intptr_t)lua_topointer(L, index); }
-
 /* Whether the table has just the keys of the order at index 2. */
 static bool has_keys(lua_State *L) {
     const order *known = lua_touserdata(L, 2);
     int32_t place = 0;
     for (lua_pushnil(L); lua_next(L, 1); lua_settop(L, 3), place++) {
         if (place == known->count) return false;
-        if (place + AHEAD < known->count)
-            __builtin_prefetch((const char *)(intptr_t)known->at[place + AHEAD].identity);
-        bool is_string = known->at[place].kind == STRING;
-        key found = is_string ? (key){STRING, .integer = address(L, 3)} : describe(L, 3, 0);
-        if (found.kind != known->at[place].kind || found.integer != known->at[place].identity) return false;
+        if (place + AHEAD < known->count) __builtin_prefetch(known->at[place + AHEAD].string);
+        if (known->at[place].kind == STRING) {
+            if (lua_topointer(L, 3) != known->at[place].string) return false;
+            continue;
+        }
+        key found = describe(L, 3, 0);
+        if (found.kind != known->at[place].kind || found.integer != known->at[place].bits) return false;
     }
     return place == known->count;
 }
@@ -179,7 +182,8 @@ static bool sort_keys(lua_State *L) {
         lua_rawgeti(L, 3, i + 1);
         keys[i] = describe(L, -1, i);
         made->at[i].kind = keys[i].kind;
-        made->at[i].identity = keys[i].kind == STRING ? address(L, -1) : keys[i].integer;
+        made->at[i].bits = keys[i].integer;
+        if (keys[i].kind == STRING) made->at[i].string = lua_topointer(L, -1);
     }
     qsort(keys, (size_t)count, sizeof *keys, compare);
     lua_createtable(L, count, 0);

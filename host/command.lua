@@ -102,7 +102,7 @@ function command.network(args) return dw.network.load(args.network, { encoding =
 
 ---The writers of .svg and .geojson, for a result that can be mapped.
 ---@param net dowser.Network
----@param marks dowser.MapOptions
+---@param marks dowser.MapOptions|dowser.MapMarks
 ---@param args table
 ---@return table<string, fun(path: string)>
 function command.map_writers(net, marks, args)

@@ -75,7 +75,7 @@ static dw_status copy_whole(dw_names *to, const dw_names *from) {
 }
 
 dw_status dw_names_copy(dw_names *to, const dw_names *from, const bool *dropped) {
-    if (!dropped && !to->slots && dw_names_count(from) > 0) return copy_whole(to, from);
+    if (!dropped && to->slot_count == 0 && dw_names_count(from) > 0) return copy_whole(to, from);
     DW_TRY(dw_names_reserve(to, dw_names_count(from)));
     for (int32_t i = 0, index; i < dw_names_count(from); i++)
         if (!dropped || !dropped[i]) DW_TRY(dw_names_add(to, dw_name(from, i), &index));
