@@ -15,6 +15,7 @@ local candidates = {}
 ---@class dowser.Candidates
 ---@field net dowser.Network
 ---@field ids string[] the nodes, as rows
+---@field nodes integer[] by row: its place in the network
 ---@field costs number[] by row; math.huge where no new logger may go
 ---@field have integer[] the rows that have one
 ---@field known integer[] further rows whose heads are known without one
@@ -57,8 +58,8 @@ end
 ---@param known integer[] nodes
 local function add_in_place(self, prices, have, row_of, known)
   local _, links = self.net:size()
-  for state, row in pairs(row_of) do
-    self.costs[row] = prices[state]
+  for row, node in ipairs(self.nodes) do
+    self.costs[row] = prices[links + node]
   end
   for _, state in ipairs(have) do
     local row = row_of[state]
@@ -92,7 +93,7 @@ function candidates.candidates(net, opts, ids)
   local types = net:node_values "type"
   local service = network.service(net)
   local known = opts.known_sources and known_heads.find(net) or { readings = {}, redundant = {} }
-  local found = { net = net, ids = ids, costs = {}, have = {}, known = {}, ignored = {}, dry = {} }
+  local found = { net = net, ids = ids, nodes = {}, costs = {}, have = {}, known = {}, ignored = {}, dry = {} }
   found.budget, found.model = opts.budget, model_report.model(service, opts.known_sources)
   for _, id in ipairs(service.cut_off) do
     found.dry[net:node_index(id)] = true
@@ -100,9 +101,9 @@ function candidates.candidates(net, opts, ids)
   local row_of, wanted = {}, {}
   for row, id in ipairs(ids) do
     local node = net:node_index(id) or options.fail("candidates: there is no node '%s'", id)
-    row_of[links + node] = row
+    row_of[links + node], found.nodes[row] = row, node
     local useful = types[node] == "junction" and not found.dry[node] and not known.redundant[node]
-    if useful then table.insert(wanted, links + node) end
+    if useful then wanted[#wanted + 1] = links + node end
   end
   local pricing = options.merge(options.pick(opts, network.price_options()), { states = wanted })
   local prices, have = network.prices(net, pricing)
@@ -156,15 +157,14 @@ function Candidates:tally(laplacian)
   local net, zone_of = self.net, laplacian.zone_of
   local types = net:node_values "type"
   local junctions, offered, served = {}, {}, {}
-  for row, id in ipairs(self.ids) do
-    local node = net:node_index(id)
+  for row, node in ipairs(self.nodes) do
     if types[node] == "junction" and not self.dry[node] then
       junctions[zone_of[node]] = (junctions[zone_of[node]] or 0) + 1
     end
     if self.costs[row] < math.huge then offered[zone_of[node]] = true end
   end
   for _, row in ipairs(self.read) do
-    served[zone_of[net:node_index(self.ids[row])]] = true
+    served[zone_of[self.nodes[row]]] = true
   end
   local tally = { count = 0, waiting = {}, junctions = junctions, unknown = {}, sensed = {} }
   for zone, ids in ipairs(laplacian.zones) do

@@ -43,7 +43,7 @@ int32_t dw_best_offer(const dw_greedy *g, const double *gains) {
     int32_t best = DW_NONE;
     double most = 0;
     for (int32_t i = 0; i < g->rows; i++) {
-        if (!dw_on_offer(g, i)) continue;
+        if ((most > 0 && gains[i] < most * (1 - TIED) * g->costs[i]) || !dw_on_offer(g, i)) continue;
         double worth = gains[i] > 0 ? gains[i] / g->costs[i] : 0;
         bool cheaper = best == DW_NONE || (worth >= most && g->costs[i] < g->costs[best]);
         if (worth > most * (1 + TIED) || cheaper) best = i, most = worth;

@@ -1,4 +1,4 @@
-/* The lowest eigenvectors of a large Laplacian, by ARPACK on the shifted inverse. */
+/* The lowest eigenvectors of a large Laplacian, by Lanczos' method on the shifted inverse. */
 #ifndef DW_GFT_LANCZOS_H
 #define DW_GFT_LANCZOS_H
 

@@ -30,14 +30,15 @@ local HEAVIEST = 1e100
 ---Cut the check valves that only bypass a pump or valve which is cut: heads jump across them too.
 ---@param net dowser.Network
 ---@param cut table<integer, boolean>
+---@param types string[]
 ---@param from integer[]
 ---@param to integer[]
-local function cut_bypasses(net, cut, from, to)
+local function cut_bypasses(net, cut, types, from, to)
   local one_way, weights, bypassed = net:link_values "check_valve", {}, {}
   for link = 1, #from do
     weights[link] = (cut[link] or one_way[link]) and 0 or 1
   end
-  local zone, types = select(3, core.laplacian(net:graph(), weights)), net:link_values "type"
+  local zone = select(3, core.laplacian(net:graph(), weights))
   local function pair(link)
     return math.min(zone[from[link]], zone[to[link]]) << 32 | math.max(zone[from[link]], zone[to[link]])
   end
@@ -45,7 +46,7 @@ local function cut_bypasses(net, cut, from, to)
     bypassed[pair(link)] = bypassed[pair(link)] or types[link] ~= "pipe" and zone[from[link]] ~= zone[to[link]]
   end
   for link = 1, #from do
-    cut[link] = cut[link] or one_way[link] and bypassed[pair(link)] or nil
+    if one_way[link] and bypassed[pair(link)] then cut[link] = true end
   end
 end
 
@@ -64,10 +65,13 @@ local function find_cuts(net, rule, from, to)
     return cut
   end
   local types, valves, statuses = net:link_values "type", net:link_values "valve", net:link_values "status"
-  for link, status in ipairs(statuses) do
-    cut[link] = types[link] == "pump" or status == "closed" or REGULATING[valves[link]] and status ~= "open" or nil
+  for link = 1, #from do
+    local status = statuses[link]
+    if types[link] == "pump" or status == "closed" or REGULATING[valves[link]] and status ~= "open" then
+      cut[link] = true
+    end
   end
-  cut_bypasses(net, cut, from, to)
+  cut_bypasses(net, cut, types, from, to)
   return cut
 end
 
@@ -92,20 +96,22 @@ end
 ---@return number[]
 local function inverses(net, sizes)
   local types, known, weights = net:link_values "type", {}, {}
-  for link, kind in ipairs(types) do
-    known[#known + 1] = kind == "pipe" and (sizes[link] or 0) > 0 and sizes[link] or nil
-  end
   local least, median = math.huge, nil
-  for _, size in ipairs(known) do
-    least = math.min(least, size)
+  for link = 1, #types do
+    local size = types[link] == "pipe" and sizes[link] or 0
+    if size > 0 then
+      known[#known + 1], least = size, size < least and size or least
+    end
   end
-  for link, kind in ipairs(types) do
-    local size = kind ~= "pipe" and least or sizes[link]
+  for link = 1, #types do
+    local size = types[link] ~= "pipe" and least or sizes[link]
     if not size and not median then
       table.sort(known)
       median = known[(#known + 1) // 2] or 1
     end
-    weights[link] = known[1] and math.min(1 / math.max(size or median, least), HEAVIEST) or 1
+    size = size or median
+    local weight = known[1] and 1 / (size > least and size or least) or 1
+    weights[link] = weight < HEAVIEST and weight or HEAVIEST
   end
   return weights
 end
@@ -149,12 +155,13 @@ function laplacians.laplacian(net, opts)
   net = net:copy()
   local from, to = net:graph():ends()
   local cut = find_cuts(net, opts.cut, from, to)
-  local weights, statuses, is_inlet = find_weights(net, opts.weight or "length", cut), net:link_values "status", {}
+  local weights, is_inlet = find_weights(net, opts.weight or "length", cut), {}
   local result = { ids = net:node_values "id", zones = {}, cut = {}, normalised = opts.normalised or false }
   for link = 1, #from do
     if cut[link] or weights[link] == 0 then
-      local flows = statuses[link] ~= "closed" or net:link(link).type ~= "pipe"
-      weights[link], result.cut[#result.cut + 1] = 0, net:link(link).id
+      local own = net:link(link)
+      local flows = own.status ~= "closed" or own.type ~= "pipe"
+      weights[link], result.cut[#result.cut + 1] = 0, own.id
       is_inlet[from[link]], is_inlet[to[link]] = is_inlet[from[link]] or flows, is_inlet[to[link]] or flows
     end
   end
@@ -162,10 +169,11 @@ function laplacians.laplacian(net, opts)
   local handle, sparse, zone, _, degrees = core.laplacian(net:graph(), weights, opts.normalised)
   parts.handle, parts.degrees, result.matrix, result.parts = handle, degrees, sparse, parts
   result.net, result.zone_of = net, zone
-  for node, kind in ipairs(net:node_values "type") do
-    result.zones[zone[node]] = result.zones[zone[node]] or {}
-    table.insert(result.zones[zone[node]], result.ids[node])
-    parts.inlets[#parts.inlets + 1] = (is_inlet[node] or kind ~= "junction") and node or nil
+  local types = net:node_values "type"
+  for node = 1, #types do
+    local members = result.zones[zone[node]] or {}
+    result.zones[zone[node]], members[#members + 1] = members, result.ids[node]
+    if is_inlet[node] or types[node] ~= "junction" then table.insert(parts.inlets, node) end
   end
   return setmetatable(result, META)
 end

@@ -1,6 +1,7 @@
 #include "gft/modes.h"
 
 #include "gft/lanczos.h"
+#include "hydraulics/lanes.h"
 #include "matrix/blas.h"
 #include "matrix/decompose.h"
 
@@ -19,7 +20,22 @@ static int32_t first_largest(const double *values, int32_t count) {
     return i;
 }
 
+DW_VECTORISED static void fix_sign(double *vector, int32_t n) {
+    double most = 0;
+#pragma omp simd reduction(max : most)
+    for (int32_t i = 0; i < n; i++) most = vector[i] * vector[i] > most ? vector[i] * vector[i] : most;
+    int32_t pivot = 0;
+    while (pivot < n - 1 && vector[pivot] * vector[pivot] < most * (1 - TIED)) pivot++;
+    double sign = vector[pivot] < 0 ? -1 : 1;
+#pragma omp simd
+    for (int32_t i = 0; i < n; i++) vector[i] *= sign;
+}
+
 dw_status dw_fix_modes(dw_task *task, dw_matrix *vectors, int32_t first, int32_t count) {
+    if (count == 1) {
+        fix_sign(dw_matrix_column(vectors, first), vectors->rows);
+        return DW_OK;
+    }
     const dw_blas *blas;
     int32_t n = vectors->rows;
     DW_SCRATCH double *left = dw_alloc(2 * (size_t)n + (size_t)count, sizeof *left);
@@ -94,13 +110,14 @@ dw_status dw_graph_modes(dw_task *task, const dw_laplacian *laplacian, int32_t c
     }
     DW_TRY(dw_matrix_afford(task, 8.0 * n * count, "this many modes"));
     DW_TRY(dw_matrix_create(values, count, 1));
-    DW_TRY(dw_matrix_create(vectors, n, count));
+    double *at = dw_resize(found.at, (size_t)n * (size_t)count, sizeof *at);
+    if (!at) return DW_ENOMEM;
+    found.at = NULL;
+    *vectors = (dw_matrix){n, count, at};
+    if (rest > 0) memmove(dw_matrix_column(vectors, zones), at, (size_t)n * (size_t)rest * sizeof *at);
+    memset(at, 0, (size_t)n * (size_t)(rest > 0 ? zones : count) * sizeof *at);
     for (int32_t i = 0; i < n; i++)
         if (laplacian->zone[i] < count) DW_AT(vectors, i, laplacian->zone[i]) = laplacian->level[i];
-    for (int32_t j = 0; j < rest; j++) {
-        values->at[zones + j] = fmax(found_values.at[j], 0);
-        memcpy(dw_matrix_column(vectors, zones + j), dw_matrix_column(&found, j),
-               (size_t)n * sizeof *found.at);
-    }
+    for (int32_t j = 0; j < rest; j++) values->at[zones + j] = fmax(found_values.at[j], 0);
     return DW_OK;
 }

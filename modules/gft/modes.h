@@ -6,8 +6,8 @@
 #include "gft/laplacian.h"
 #include "matrix/dense.h"
 
-/* The lowest `count` eigenvalues, rising, and orthonormal eigenvectors, by LAPACK or, if `sparse`, ARPACK.
- * First come the zones' levels, of frequency exactly 0. The rest are fixed by dw_fix_modes. */
+/* The lowest `count` eigenvalues, rising, and orthonormal eigenvectors, by LAPACK or, if `sparse`, Lanczos'
+ * method. First come the zones' levels, of frequency exactly 0. The rest are fixed by dw_fix_modes. */
 dw_status dw_graph_modes(dw_task *task, const dw_laplacian *laplacian, int32_t count, bool sparse,
                          dw_matrix *values, dw_matrix *vectors);
 

@@ -85,10 +85,11 @@ end
 ---Heads obey L h = q, roughly, so a mode's strength goes as one over its frequency. Each node draws an
 ---independent q, and a zone's inlets together bring as much as all its nodes draw.
 ---@param basis dowser.Basis
----@param shapes dowser.Matrix the modes above the levels
+---@param shapes dowser.Matrix
+---@param levels integer how many of those are levels, which are left out
 ---@param strengths number[]
 ---@return dowser.Matrix
-local function hydraulic_modes(basis, shapes, strengths)
+local function hydraulic_modes(basis, shapes, levels, strengths)
   local parts, zone_of, inlets, sizes = basis.laplacian.parts, basis.laplacian.zone_of, {}, {}
   for _, node in ipairs(parts.inlets) do
     inlets[zone_of[node]] = (inlets[zone_of[node]] or 0) + 1
@@ -96,9 +97,9 @@ local function hydraulic_modes(basis, shapes, strengths)
   for i, node in ipairs(parts.inlets) do
     sizes[i] = math.sqrt(#basis.laplacian.zones[zone_of[node]] / inlets[zone_of[node]])
   end
-  local fed = shapes:slice(parts.inlets):transpose():times(signals.repeated(sizes, #strengths))
+  local fed = shapes:slice(parts.inlets, { from = levels + 1 }):transpose():times(signals.repeated(sizes, #strengths))
   local drawn = (matrix.identity(#strengths) + fed * fed:transpose()):cholesky():transpose()
-  return shapes * (matrix.diagonal(strengths) * drawn)
+  return shapes * matrix.blocks { { matrix.zeros(levels, #strengths) }, { matrix.diagonal(strengths) * drawn } }
 end
 
 ---What a basis says of the heads before any reading: its modes at their strengths, and what they leave out.
@@ -121,8 +122,9 @@ function priors.of(basis)
   end
   -- Along pipes, frequencies grow as the square of the mode's number, so the rest sums to a third of this.
   local rest = count == size and 0 or strengths[1] and strengths[#strengths] ^ 2 * #strengths / 3 / size or 1
-  local shapes = priors.shapes(basis):slice(nil, { from = levels + 1 })
-  local modes = strengths[1] and hydraulic_modes(basis, shapes, strengths) or shapes
+  local shapes = priors.shapes(basis)
+  local modes = strengths[1] and hydraulic_modes(basis, shapes, levels, strengths)
+    or shapes:slice(nil, { from = levels + 1 })
   return { modes = modes, rest = (matrix.zeros(1, size) + rest):row(1), zone = laplacian.zone_of }
 end
 

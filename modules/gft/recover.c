@@ -93,18 +93,14 @@ static dw_status centre(const problem *p, estimator *e, dw_matrix *cross) {
     return DW_OK;
 }
 
-static dw_status find_contrasts(dw_task *task, const problem *p, estimator *e, const dw_matrix *cross) {
-    DW_SCRATCH_MATRIX among = {0};
+/* `among` has the covariances of the working sensors. */
+static dw_status find_contrasts(dw_task *task, const problem *p, estimator *e, const dw_matrix *among) {
     DW_SCRATCH_MATRIX differences = {0};
     DW_SCRATCH_MATRIX half = {0};
     DW_SCRATCH_MATRIX small = {0};
     DW_SCRATCH_MATRIX turn = {0};
-    DW_TRY(dw_matrix_create(&among, e->count, e->count));
-    for (int32_t s = 0; s < e->count; s++)
-        for (int32_t r = 0; r < e->count; r++)
-            DW_AT(&among, r, s) = DW_AT(cross, p->sensors[e->columns[r]], s);
     DW_TRY(find_differences(p, e, &differences));
-    DW_TRY(dw_matrix_multiply(task, &among, false, &differences, false, &half));
+    DW_TRY(dw_matrix_multiply(task, among, false, &differences, false, &half));
     DW_TRY(dw_matrix_multiply(task, &differences, true, &half, false, &small));
     for (int32_t j = 0; j < small.columns; j++)
         for (int32_t i = 0; i < j; i++) DW_AT(&small, i, j) = DW_AT(&small, j, i);
@@ -114,9 +110,8 @@ static dw_status find_contrasts(dw_task *task, const problem *p, estimator *e, c
     return dw_matrix_multiply(task, &differences, false, &turn, false, &e->weights);
 }
 
-static dw_status set_up(dw_task *task, const problem *p, int32_t time, estimator *e) {
+static dw_status list_working(const problem *p, int32_t time, estimator *e) {
     int32_t m = p->readings->columns;
-    DW_SCRATCH_MATRIX cross = {0};
     free_estimator(e);
     e->columns = dw_alloc((size_t)m + (size_t)p->prior->zones, sizeof *e->columns);
     if (!e->columns) return DW_ENOMEM;
@@ -126,9 +121,20 @@ static dw_status set_up(dw_task *task, const problem *p, int32_t time, estimator
         e->columns[e->count++] = s;
         e->in_zone[zone_of(p, s)]++;
     }
+    return DW_OK;
+}
+
+static dw_status set_up(dw_task *task, const problem *p, int32_t time, estimator *e) {
+    DW_SCRATCH_MATRIX cross = {0};
+    DW_SCRATCH_MATRIX among = {0};
+    DW_TRY(list_working(p, time, e));
     DW_TRY(dw_matrix_slice(&p->cross, NULL, p->cross.rows, e->columns, e->count, &cross));
     DW_TRY(dw_matrix_copy(&p->spread, &e->spread));
-    DW_TRY(find_contrasts(task, p, e, &cross));
+    DW_TRY(dw_matrix_create(&among, e->count, e->count));
+    for (int32_t s = 0; s < e->count; s++)
+        for (int32_t r = 0; r < e->count; r++)
+            DW_AT(&among, r, s) = DW_AT(&cross, p->sensors[e->columns[r]], s);
+    DW_TRY(find_contrasts(task, p, e, &among));
     if (!p->prior->mean) DW_TRY(centre(p, e, &cross));
     return dw_matrix_multiply(task, &cross, false, &e->weights, false, &e->shares);
 }
@@ -294,21 +300,46 @@ dw_status dw_recover(dw_task *task, const dw_prior *prior, const int32_t *sensor
     return DW_OK;
 }
 
+/* As set_up when all the sensors work, but only the shares are made, in one product, and not yet centred. */
+static dw_status find_shares(dw_task *task, const problem *p, estimator *e) {
+    const dw_prior *prior = p->prior;
+    DW_SCRATCH_MATRIX sensed = {0};
+    DW_SCRATCH_MATRIX among = {0};
+    DW_SCRATCH_MATRIX amounts = {0};
+    DW_TRY(list_working(p, 0, e));
+    DW_TRY(dw_matrix_slice(prior->modes, p->sensors, e->count, NULL, prior->modes->columns, &sensed));
+    DW_TRY(dw_matrix_multiply(task, &sensed, false, &sensed, true, &among));
+    for (int32_t s = 0; s < e->count; s++)
+        for (int32_t r = 0; r < e->count; r++)
+            if (p->sensors[r] == p->sensors[s]) DW_AT(&among, r, s) += prior->rest[p->sensors[s]];
+    DW_TRY(find_contrasts(task, p, e, &among));
+    DW_TRY(dw_matrix_multiply(task, &sensed, true, &e->weights, false, &amounts));
+    DW_TRY(dw_matrix_multiply(task, prior->modes, false, &amounts, false, &e->shares));
+    for (int32_t j = 0; j < e->shares.columns; j++)
+        for (int32_t s = 0; s < e->count; s++)
+            DW_AT(&e->shares, p->sensors[s], j) += prior->rest[p->sensors[s]] * DW_AT(&e->weights, s, j);
+    return DW_OK;
+}
+
 /* The contrasts and the zones' means are orthogonal combinations of the readings, so their noise adds. */
 dw_status dw_amplification(dw_task *task, const dw_prior *prior, const int32_t *sensors, int32_t count,
                            double noise, dw_matrix *factors) {
     DW_SCRATCH_MATRIX readings = {0};
+    DW_SCRATCH_MATRIX means = {0};
     DW_CLEANUP(free_problem) problem p = {.prior = prior, .sensors = sensors, .readings = &readings};
     DW_CLEANUP(free_estimator) estimator e = {0};
     DW_TRY(dw_matrix_create(&readings, 1, count));
     DW_TRY(dw_matrix_create(factors, prior->modes->rows, 1));
-    DW_TRY(find_covariances(task, &p));
-    DW_TRY(set_up(task, &p, 0, &e));
+    DW_TRY(dw_matrix_create(&means, prior->zones, 1));
+    DW_TRY(find_shares(task, &p, &e));
     for (int32_t j = 0; j < e.shares.columns; j++) {
+        for (int32_t s = 0; s < count; s++) means.at[zone_of(&p, s)] = 0;
+        for (int32_t s = 0; s < count && !prior->mean; s++)
+            means.at[zone_of(&p, s)] += DW_AT(&e.shares, sensors[s], j) / e.in_zone[zone_of(&p, s)];
         double trust =
             e.variances.at[j] > 0 ? 1 / (e.variances.at[j] + (prior->mean ? noise * noise : 0)) : 0;
         for (int32_t i = 0; i < factors->rows; i++) {
-            double weight = DW_AT(&e.shares, i, j) * trust;
+            double weight = (DW_AT(&e.shares, i, j) - means.at[prior->zone[i]]) * trust;
             factors->at[i] += weight * weight;
         }
     }

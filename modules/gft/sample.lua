@@ -24,8 +24,8 @@ local function ration(offer, laplacian)
   for rank = offer.budget + 1, #waiting do
     dark[waiting[rank]] = true
   end
-  for row, id in ipairs(offer.ids) do
-    if dark[laplacian.zone_of[offer.net:node_index(id)]] then offer.costs[row] = math.huge end
+  for row, node in ipairs(offer.nodes) do
+    if dark[laplacian.zone_of[node]] then offer.costs[row] = math.huge end
   end
   return offer:tally(laplacian), #waiting - offer.budget
 end
@@ -66,17 +66,18 @@ end
 ---How much of the sensors' noise reaches the junctions' heads.
 ---@param basis dowser.Basis
 ---@param prior dowser.Prior
+---@param nodes integer[] by row
 ---@param rows integer[]
 ---@param noise number
 ---@return number rms
 ---@return number worst
-local function amplification(basis, prior, rows, noise)
+local function amplification(basis, prior, nodes, rows, noise)
   local net, zones = basis.laplacian.net, #basis.laplacian.zones
   local factors = core.amplification(prior.modes, basis.mean, prior.rest, prior.zone, zones, rows, noise)
   local types, sum, count, worst = net:node_values "type", 0, 0, 0
   for row, factor in ipairs(factors:column(1)) do
-    if factor == factor and types[net:node_index(basis.ids[row])] == "junction" then
-      sum, count, worst = sum + factor ^ 2, count + 1, math.max(worst, factor)
+    if factor == factor and types[nodes[row]] == "junction" then
+      sum, count, worst = sum + factor * factor, count + 1, factor > worst and factor or worst
     end
   end
   return math.sqrt(sum / count), worst
@@ -117,7 +118,7 @@ function sampling.sample(subject, opts)
   fields.modes, fields.unknown = weighted and #basis.frequencies or #first, tally.unknown
   fields.short_by = short_by
   fields.smallest_singular_value = singular[#singular] or 0
-  fields.amplification, fields.worst_amplification = amplification(basis, prior, all, noise)
+  fields.amplification, fields.worst_amplification = amplification(basis, prior, offer.nodes, all, noise)
   return offer:plan(added, fields)
 end
 

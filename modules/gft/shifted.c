@@ -1,5 +1,7 @@
 #include "gft/shifted.h"
 
+#include "hydraulics/lanes.h"
+
 /* A pair for each entry, renumbered by `place`. Only those above the diagonal stand for anything. */
 static dw_couplings find_couplings(const dw_sparse *matrix, const int32_t *place, int32_t *ends) {
     int32_t count = dw_sparse_count(matrix), *from = ends, *to = ends + count;
@@ -11,13 +13,10 @@ static dw_couplings find_couplings(const dw_sparse *matrix, const int32_t *place
     return (dw_couplings){matrix->rows, count, from, to};
 }
 
-static dw_status list_columns(dw_shifted *s) {
-    const int32_t *first = s->factor.l_first;
-    s->l_column = dw_alloc((size_t)first[s->size], sizeof *s->l_column);
-    if (!s->l_column) return DW_ENOMEM;
+static dw_status list_runs(dw_shifted *s) {
     for (int32_t j = 0; j < s->size; j++)
-        for (int32_t k = first[j]; k < first[j + 1]; k++) s->l_column[k] = j;
-    return DW_OK;
+        if (j == 0 || s->factor.l_count[j] != s->factor.l_count[j - 1]) DW_TRY(DW_PUSH(s->runs, j));
+    return DW_PUSH(s->runs, s->size);
 }
 
 dw_status dw_shifted_start(dw_shifted *s, const dw_sparse *matrix) {
@@ -36,7 +35,7 @@ dw_status dw_shifted_start(dw_shifted *s, const dw_sparse *matrix) {
         s->factor.value[s->factor.entry[k]] = entry.value;
         if (entry.row == entry.column) s->diagonal[place[entry.row]] = entry.value;
     }
-    return list_columns(s);
+    return list_runs(s);
 }
 
 int32_t dw_shifted_factorise(dw_shifted *s, double shift) {
@@ -46,20 +45,48 @@ int32_t dw_shifted_factorise(dw_shifted *s, double shift) {
     return negative;
 }
 
-/* Columns of a pipe network's factor hold an entry or two, so one flat loop over the entries beats a
- * loop over columns, whose ends the processor cannot predict. */
+DW_INLINE void forward(const dw_shifted *s, int32_t from, int32_t to, int32_t entries, double *x) {
+    const int32_t *row = s->factor.l_row + s->factor.l_first[from];
+    const double *value = s->factor.l_value + s->factor.l_first[from];
+    for (int32_t j = from; j < to; j++, row += entries, value += entries) {
+        double own = x[j];
+#pragma GCC unroll 3
+        for (int32_t k = 0; k < entries; k++) x[row[k]] -= value[k] * own;
+    }
+}
+
+DW_INLINE void backward(const dw_shifted *s, int32_t from, int32_t to, int32_t entries, double *x) {
+    const int32_t *row = s->factor.l_row + s->factor.l_first[to];
+    const double *value = s->factor.l_value + s->factor.l_first[to];
+    for (int32_t j = to - 1; j >= from; j--, row -= entries, value -= entries) {
+        double own = x[j] * s->inverse[j];
+#pragma GCC unroll 3
+        for (int32_t k = 1; k <= entries; k++) own -= value[-k] * x[row[-k]];
+        x[j] = own;
+    }
+}
+
+/* Most columns of a pipe network's factor hold up to three entries, and those of one length come in long
+ * runs. A constant length spares them a loop whose end the processor cannot predict. */
+#define SWEEP(half, run)                                                                                     \
+    do {                                                                                                     \
+        int32_t from = s->runs.at[run], to = s->runs.at[(run) + 1];                                          \
+        int32_t entries = s->factor.l_count[from];                                                           \
+        entries == 1   ? half(s, from, to, 1, x)                                                             \
+        : entries == 2 ? half(s, from, to, 2, x)                                                             \
+        : entries == 3 ? half(s, from, to, 3, x)                                                             \
+                       : half(s, from, to, entries, x);                                                      \
+    } while (0)
+
 void dw_shifted_solve(const dw_shifted *s, double *x) {
-    const dw_ldl *f = &s->factor;
-    int32_t filled = f->l_first[s->size];
-    for (int32_t k = 0; k < filled; k++) x[f->l_row[k]] -= f->l_value[k] * x[s->l_column[k]];
-    for (int32_t j = 0; j < s->size; j++) x[j] *= s->inverse[j];
-    for (int32_t k = filled - 1; k >= 0; k--) x[s->l_column[k]] -= f->l_value[k] * x[f->l_row[k]];
+    for (int32_t run = 0; run < s->runs.count - 1; run++) SWEEP(forward, run);
+    for (int32_t run = s->runs.count - 2; run >= 0; run--) SWEEP(backward, run);
 }
 
 void dw_shifted_free(dw_shifted *s) {
     dw_ldl_free(&s->factor);
     dw_free(s->order);
-    dw_free(s->l_column);
+    dw_free(s->runs.at);
     dw_free(s->diagonal);
     *s = (dw_shifted){0};
 }

@@ -10,7 +10,7 @@ typedef struct {
     int32_t size;
     int32_t *order; /* the matrix's rows, as the factor numbers them */
     dw_ldl factor;
-    int32_t *l_column;          /* of each entry of L */
+    dw_ints runs;               /* where each run of L's columns of one length starts, and then the size */
     double *diagonal, *inverse; /* the matrix's own, and one over each pivot */
 } dw_shifted;
 

@@ -19,17 +19,21 @@ return function(kit)
   write_laplacian(net, folder:path "laplacian.csv")
   local script = shell.quote(shell.capture "realpath tests/bench/gft_peer.py")
   local highest, theirs = dw.gft.basis(net, { count = BUDGET }).frequencies[BUDGET], math.huge
-  for round = 1, 6 do -- SciPy gets the better of one thread and all
+  local ours = { logdet = math.huge, qr = math.huge }
+  for round = 1, 6 do -- by turns; SciPy gets the better of one thread and all
     local threads = round % 2 == 0 and "OPENBLAS_NUM_THREADS=1" or ""
     local run = folder:shell(("%s /usr/bin/python3 %s laplacian.csv %d"):format(threads, script, BUDGET))
     local seconds, frequency = run.out:match "(%S+) (%S+)"
     assert(math.abs(assert(tonumber(frequency), run.err) / highest - 1) < 1e-6, "the two spectra differ")
     theirs = math.min(theirs, tonumber(seconds))
+    for criterion, least in pairs(ours) do
+      local function sample() dw.gft.sample(net, { budget = BUDGET, criterion = criterion }) end
+      ours[criterion] = math.min(least, kit.cpu_time(sample, 1))
+    end
   end
   for _, criterion in ipairs { "logdet", "qr" } do
-    local ours = kit.time(function() dw.gft.sample(net, { budget = BUDGET, criterion = criterion }) end)
     local what = ("BWSN_Network_2, 100 sensors by %s, times SciPy's speed"):format(criterion)
-    kit.report(what, theirs / ours, { at_least = 5 }, ("%.2f s and %.2f s"):format(ours, theirs))
+    kit.report(what, theirs / ours[criterion], { at_least = 5 }, ("%.3f s and %.3f s"):format(ours[criterion], theirs))
   end
   local line = ('env time -o memory -f %%M "$DOWSER" sample %s --budget %d'):format(shell.quote(path), BUDGET)
   kit.time_command(folder, line, 1)

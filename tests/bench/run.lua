@@ -7,16 +7,21 @@ local shell = require "tests.support.shell"
 shell.program = arg[-2]
 local kit, missed = {}, 0
 
--- The least wall time of some calls, in seconds.
-function kit.time(call, repeats)
+local function least_time(clock, call, repeats)
   local least = math.huge
   for _ = 1, repeats or 5 do
-    local start = host.seconds()
+    local start = clock()
     call()
-    least = math.min(least, host.seconds() - start)
+    least = math.min(least, clock() - start)
   end
   return least
 end
+
+-- The least wall time of some calls, in seconds.
+function kit.time(call, repeats) return least_time(host.seconds, call, repeats) end
+
+-- The same in CPU time, summed over threads: what the work would take on one.
+function kit.cpu_time(call, repeats) return least_time(os.clock, call, repeats) end
 
 -- The least wall time of a command line run in a folder from shell.folder().
 function kit.time_command(folder, line, repeats)

@@ -101,6 +101,10 @@ describe("the sparse and dense bases", function()
     end
   end)
 
+  it("are the same on a star, whose frequencies crowd together and take restarts", function()
+    assert_same(dw.network.parse(require("tests.support.shapes").inp("star", 400)), { count = 12 })
+  end)
+
   it("keep each mode within one of several equal zones, also where the count splits a frequency", function()
     local links = {}
     for i = 0, 5 * 30 - 1 do

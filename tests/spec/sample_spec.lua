@@ -62,7 +62,7 @@ end
 describe("sample", function()
   it("by qr picks the pivots of LAPACK's QR", function()
     for seed = 1, 5 do
-      local net = dw.network.town(80, { seed = seed })
+      local net = dw.network.town(80 * seed, { seed = seed })
       local basis, list = dw.gft.basis(net, { count = 12 }), junctions(net)
       local order, got = basis.vectors:slice(list):transpose():qr({ pivot = true }).order, {}
       for i = 1, 12 do
@@ -86,8 +86,8 @@ describe("sample", function()
   end)
 
   it("by logdet agrees with the determinant of every candidate, per cost", function()
-    local net = dw.network.town(40)
-    local basis = dw.gft.learn(net, { signals = dw.matrix.random(30, 5, 1) * dw.matrix.random(5, 40, 2) })
+    local net = dw.network.town(200)
+    local basis = dw.gft.learn(net, { signals = dw.matrix.random(30, 5, 1) * dw.matrix.random(5, 200, 2) })
     local modes = basis.vectors * dw.matrix.diagonal(basis.deviations) / 0.1
     local function logdet(set)
       local sum = 0
