@@ -3,7 +3,7 @@
  * It goes by the keys that the table had when the loop began, so the loop may add and clear keys. */
 #include "host.h"
 
-#include <stdlib.h>
+#include "keys.h"
 
 /* Up to FEW keys are held by the iterator itself. */
 enum { FEW = 48 };
@@ -15,24 +15,11 @@ enum { AHEAD = 12 };
 enum { LUA_PAIRS = 1, ORDERS };
 enum { TABLE = 1, PLACE, KEYS, ORDER };
 
-typedef enum { INTEGER, FLOAT, STRING, OTHER } key_kind;
-
-typedef struct {
-    key_kind kind;
-    int32_t place; /* in Lua's own order, from 0 */
-    union {
-        lua_Integer integer;
-        lua_Number number;
-        const char *text;
-    };
-    size_t length;
-} key;
-
 /* A large table's keys. Its user value is the sorted list of them, which keeps the strings in their place. */
 typedef struct {
     int32_t count;
     struct {
-        key_kind kind;
+        dw_key_kind kind;
         union { /* with `kind`, in Lua's order */
             lua_Integer bits;
             const void *string;
@@ -41,37 +28,20 @@ typedef struct {
     } at[];
 } order;
 
-static inline key describe(lua_State *L, int index, int32_t place) {
-    key found = {.kind = OTHER, .place = place};
+static inline dw_key describe(lua_State *L, int index, int32_t place) {
+    dw_key found = {.kind = DW_OTHER_KEY, .place = place};
     int type = lua_type(L, index);
     if (type == LUA_TSTRING) {
-        found.kind = STRING;
+        found.kind = DW_STRING_KEY;
         found.text = lua_tolstring(L, index, &found.length);
     } else if (type == LUA_TNUMBER && lua_isinteger(L, index)) {
-        found.kind = INTEGER;
+        found.kind = DW_INTEGER_KEY;
         found.integer = lua_tointeger(L, index);
     } else if (type == LUA_TNUMBER) {
-        found.kind = FLOAT;
+        found.kind = DW_FLOAT_KEY;
         found.number = lua_tonumber(L, index);
     }
     return found;
-}
-
-static long double magnitude(const key *of) {
-    return of->kind == INTEGER ? (long double)of->integer : (long double)of->number;
-}
-
-static inline int compare(const void *first, const void *second) {
-    const key *a = first, *b = second;
-    if (a->kind == STRING && b->kind == STRING) {
-        size_t shared = a->length < b->length ? a->length : b->length, at = 0;
-        while (at < shared && a->text[at] == b->text[at]) at++;
-        if (at == shared) return a->length < b->length ? -1 : 1;
-        return (unsigned char)a->text[at] - (unsigned char)b->text[at];
-    }
-    if (a->kind == INTEGER && b->kind == INTEGER) return a->integer < b->integer ? -1 : 1;
-    if (a->kind <= FLOAT && b->kind <= FLOAT) return magnitude(a) < magnitude(b) ? -1 : 1;
-    return a->kind != b->kind ? (int)a->kind - (int)b->kind : a->place - b->place;
 }
 
 /* ---- The iterators. Each passes over keys that have been cleared. */
@@ -133,15 +103,15 @@ static bool start_list(lua_State *L) {
 }
 
 static bool start_few(lua_State *L) {
-    key keys[FEW];
+    dw_key keys[FEW];
     int32_t count = 0;
     lua_settop(L, 1);
     luaL_checkstack(L, 2 * FEW + 2 * KEYS, NULL);
     for (lua_pushnil(L); lua_next(L, 1); lua_copy(L, -2, -1)) { /* each key stays on the stack */
         if (count == FEW) return false;
-        key found = describe(L, -2, count);
+        dw_key found = describe(L, -2, count);
         int32_t at = count++;
-        for (; at > 0 && compare(&keys[at - 1], &found) > 0; at--) keys[at] = keys[at - 1];
+        for (; at > 0 && dw_compare_keys(&keys[at - 1], &found) > 0; at--) keys[at] = keys[at - 1];
         keys[at] = found;
     }
     push_first_upvalues(L);
@@ -157,14 +127,41 @@ static bool has_keys(lua_State *L) {
     for (lua_pushnil(L); lua_next(L, 1); lua_settop(L, 3), place++) {
         if (place == known->count) return false;
         if (place + AHEAD < known->count) __builtin_prefetch(known->at[place + AHEAD].string);
-        if (known->at[place].kind == STRING) {
+        if (known->at[place].kind == DW_STRING_KEY) {
             if (lua_topointer(L, 3) != known->at[place].string) return false;
             continue;
         }
-        key found = describe(L, 3, 0);
+        dw_key found = describe(L, 3, 0);
         if (found.kind != known->at[place].kind || found.integer != known->at[place].bits) return false;
     }
     return place == known->count;
+}
+
+/* From the list of keys at index 3, fill `made` and the list at index 4, which has room. Nothing here raises.
+ */
+static dw_status fill_order(lua_State *L, order *made, bool *plain) {
+    DW_SCRATCH dw_key *keys = dw_resize(NULL, (size_t)made->count, sizeof *keys);
+    DW_SCRATCH int32_t *places = dw_resize(NULL, (size_t)made->count, sizeof *places);
+    if (!keys || !places) return DW_ENOMEM;
+    for (int32_t i = 0; i < made->count; i++, lua_pop(L, 1)) {
+        lua_rawgeti(L, 3, i + 1);
+        made->at[i].string = lua_topointer(L, -1);
+    }
+    for (int32_t i = 0; i < made->count; i++, lua_pop(L, 1)) {
+        if (i + AHEAD < made->count) __builtin_prefetch(made->at[i + AHEAD].string);
+        lua_rawgeti(L, 3, i + 1);
+        keys[i] = describe(L, -1, i);
+        made->at[i].kind = keys[i].kind;
+        if (keys[i].kind != DW_STRING_KEY) made->at[i].bits = keys[i].integer;
+        *plain &= keys[i].kind != DW_OTHER_KEY;
+    }
+    DW_TRY(dw_order_keys(keys, made->count, places));
+    for (int32_t i = 0; i < made->count; i++) {
+        lua_rawgeti(L, 3, places[i] + 1);
+        made->at[i].sorted = lua_topointer(L, -1);
+        lua_rawseti(L, 4, i + 1);
+    }
+    return DW_OK;
 }
 
 /* Leave the table's order at index 2. False if some keys are objects, which it would keep from being
@@ -177,23 +174,11 @@ static bool sort_keys(lua_State *L) {
     order *made = lua_newuserdatauv(L, sizeof *made + (size_t)count * sizeof *made->at, 1);
     lua_replace(L, 2);
     made->count = count;
-    key *keys = lua_newuserdatauv(L, (size_t)count * sizeof *keys, 0);
-    for (int32_t i = 0; i < count; i++, lua_pop(L, 1)) {
-        lua_rawgeti(L, 3, i + 1);
-        keys[i] = describe(L, -1, i);
-        made->at[i].kind = keys[i].kind;
-        made->at[i].bits = keys[i].integer;
-        if (keys[i].kind == STRING) made->at[i].string = lua_topointer(L, -1);
-    }
-    qsort(keys, (size_t)count, sizeof *keys, compare);
     lua_createtable(L, count, 0);
-    for (int32_t i = 0; i < count; i++) {
-        lua_rawgeti(L, 3, keys[i].place + 1);
-        made->at[i].sorted = lua_topointer(L, -1);
-        lua_rawseti(L, -2, i + 1);
-    }
+    bool plain = count > 0;
+    dw_lua_need(L, fill_order(L, made, &plain));
     lua_setiuservalue(L, 2, 1);
-    return count > 0 && keys[count - 1].kind != OTHER;
+    return plain;
 }
 
 /* The order is remembered for as long as the table lives and keeps its keys. */

@@ -61,6 +61,33 @@ describe("a study", function()
     assert.are.same({ status = 0, out = "in order\n", err = "" }, folder:run "order.lua")
   end)
 
+  it("meets thousands of IDs, or of integers, as a sort would", function()
+    folder:write(
+      "many.lua",
+      [[
+      local MAKERS = {
+        function() return math.random(0) >> math.random(0, 63) ~ -math.random(0, 1) end,
+        function() return ("JUNCTION-"):rep(math.random(0, 4)) .. math.random(9999) end,
+        function() return string.char(math.random(0, 255)) .. ("\0"):rep(math.random(0, 40)) end,
+        function() return ("\0"):rep(math.random(0, 99)) end,
+      }
+      for _, make in ipairs(MAKERS) do
+        local map, want, place = {}, {}, 0
+        for _ = 1, 5000 do map[make()] = true end
+        for key in next, map do want[#want + 1] = key end
+        table.sort(want)
+        for key in pairs(map) do
+          place = place + 1
+          assert(key == want[place])
+        end
+        assert(place == #want)
+      end
+      print "in order"
+    ]]
+    )
+    assert.are.same({ status = 0, out = "in order\n", err = "" }, folder:run "many.lua")
+  end)
+
   it("has help, as the REPL does", function()
     folder:write("ask.lua", 'help(require("dowser").placement.fewest)')
     assert.is_truthy(folder:run("-e", "help(dw)").out:find "placement +Where sensors go")
