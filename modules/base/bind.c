@@ -39,7 +39,7 @@ static int read_text(lua_State *L) {
     dw_buffer *text = dw_lua_scratch_buffer(L);
     dw_task task;
     bool guessed = false;
-    dw_status status = dw_read_file(dw_lua_task(L, &task), dw_lua_file(L, path, false), text);
+    dw_status status = dw_read_file(dw_lua_task(L, &task), dw_lua_file(L, path, false), NULL, NULL, text);
     if (status == DW_OK) status = dw_decode_text(&task, path, encoding, text, &guessed);
     dw_lua_finish(L, &task, status);
     dw_lua_push_buffer(L, text);

@@ -24,13 +24,14 @@ static dw_status check_size(dw_task *task, const char *path, size_t size) {
                       DW_LARGEST_FILE / 1000000000);
 }
 
-static dw_status read_all(dw_task *task, const char *path, int file, dw_buffer *out) {
+static dw_status read_all(dw_task *task, const char *path, int file, dw_watch_fn *watch, const void *context,
+                          dw_buffer *out) {
     struct stat about;
     if (fstat(file, &about) != 0) return dw_file_error(task, path, "read");
     size_t size = S_ISREG(about.st_mode) ? (size_t)about.st_size : 0;
     DW_TRY(check_size(task, path, size));
     if (!dw_buffer_reserve(out, size + 64)) return DW_ENOMEM;
-    for (;;) {
+    for (size_t due = DW_LONGEST_PROSE;;) {
         if (!dw_buffer_reserve(out, 32)) return DW_ENOMEM;
         size_t room = out->capacity - out->length - 1;
         ssize_t got = read(file, out->bytes + out->length, room < CHUNK ? room : CHUNK);
@@ -39,13 +40,17 @@ static dw_status read_all(dw_task *task, const char *path, int file, dw_buffer *
         if (got > 0) out->length += (size_t)got;
         DW_TRY(check_size(task, path, out->length));
         DW_TRY(dw_poll(task, "reading", (int64_t)out->length, (int64_t)size));
+        if (!watch || S_ISREG(about.st_mode) || out->length <= due) continue;
+        DW_TRY(watch(task, context, out));
+        due = due < DW_LARGEST_FILE / 4 ? 2 * due : DW_LARGEST_FILE;
     }
 }
 
-dw_status dw_read_file(dw_task *task, const char *path, dw_buffer *out) {
+dw_status dw_read_file(dw_task *task, const char *path, dw_watch_fn *watch, const void *context,
+                       dw_buffer *out) {
     int file = open(path, O_RDONLY | O_CLOEXEC);
     if (file < 0) return dw_file_error(task, path, "read");
-    dw_status status = read_all(task, path, file, out);
+    dw_status status = read_all(task, path, file, watch, context, out);
     close(file);
     return status == DW_ENOMEM ? DW_FAIL_AT(task, path, 0, "not enough memory to read the file") : status;
 }

@@ -4,8 +4,13 @@
 
 #include "base/buffer.h"
 
-/* Append the file's bytes to `out`. Pipes work too. */
-dw_status dw_read_file(dw_task *task, const char *path, dw_buffer *out);
+/* Judges the bytes that a pipe has given so far. Any status but DW_OK ends the reading. */
+typedef dw_status dw_watch_fn(dw_task *task, const void *context, const dw_buffer *so_far);
+
+/* Append the file's bytes to `out`. Pipes work too: they may never end, so `watch`, unless it is NULL, sees
+ * them past DW_LONGEST_PROSE, and again each time they have doubled. */
+dw_status dw_read_file(dw_task *task, const char *path, dw_watch_fn *watch, const void *context,
+                       dw_buffer *out);
 
 /* Write a file whole or not at all: the bytes go to a new file in the same folder, which then takes
  * the name. A symbolic link is followed, and permissions are kept. Devices and pipes are written to

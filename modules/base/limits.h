@@ -5,6 +5,8 @@
 enum {
     DW_LARGEST_FILE = 2000000000, /* bytes; line numbers then fit in 32 bits */
     DW_LONGEST_LINE = 32000000,
+    DW_LONGEST_PROSE = 4000000, /* before the first section or after [END], in a pipe */
+    DW_MOST_PIPED_LINES = 100000000,
     DW_MOST_ROWS = 20000000,   /* of a CSV file */
     DW_MOST_CELLS = 200000000, /* its rows times the columns of its header */
     DW_LONGEST_ID = 4096,

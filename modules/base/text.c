@@ -262,3 +262,25 @@ dw_status dw_decode_text(dw_task *task, const char *path, const char *encoding, 
     tidy(text);
     return DW_OK;
 }
+
+dw_status dw_decode_start(dw_task *task, const char *path, const char *encoding, const dw_buffer *bytes,
+                          dw_buffer *text) {
+    size_t length = bytes->length;
+    const char *last = memrchr(bytes->bytes, '\n', length);
+    if (last && bytes->bytes + length - last < DW_LONGEST_LINE &&
+        !memchr(bytes->bytes, '\0', length < BLOCK ? length : BLOCK))
+        length = (size_t)(last + 1 - bytes->bytes);
+    else
+        length -= length % 4; /* whole units of UTF-16 and UTF-32 */
+    dw_put_bytes(text, bytes->bytes, length);
+    DW_TRY(dw_buffer_status(text));
+    DW_TRY(refuse_binary(task, path, text));
+    bool guessed;
+    dw_status status = dw_decode_text(task, path, encoding, text, &guessed);
+    if (status == DW_ENOMEM || status == DW_ECANCELLED) return status;
+    if (status != DW_OK) dw_buffer_free(text);
+    last = status == DW_OK ? memrchr(text->bytes, '\n', text->length) : NULL;
+    if (last && text->bytes + text->length - last < DW_LONGEST_LINE)
+        text->bytes[text->length = (size_t)(last + 1 - text->bytes)] = '\0';
+    return DW_OK;
+}

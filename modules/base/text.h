@@ -13,6 +13,11 @@
 dw_status dw_decode_text(dw_task *task, const char *path, const char *encoding, dw_buffer *text,
                          bool *guessed);
 
+/* Decode the whole lines among the first bytes of a file into the empty `text`. That stays without bytes if
+ * they cannot be decoded, since the cut may be to blame. */
+dw_status dw_decode_start(dw_task *task, const char *path, const char *encoding, const dw_buffer *bytes,
+                          dw_buffer *text);
+
 /* The length of the UTF-8 character at `at`, or 0 if it is malformed. */
 size_t dw_utf8_length(const char *at, const char *end);
 

@@ -21,14 +21,15 @@ local impacts = {}
 ---@return table[] records
 ---@return string[] places the file and line of each
 local function read_records(path, encoding)
-  local sheet = tables.read_csv(path, { columns = { "scenario", "id", "impact" }, encoding = encoding })
+  local how = { columns = { "scenario", "id", "impact" }, measures = { "impact", "weight" }, encoding = encoding }
+  local sheet = tables.read_csv(path, how)
   local values = tables.numbers(sheet, "impact")
   local weights = options.contains(sheet.columns, "weight") and tables.numbers(sheet, "weight") or {}
   local function filled(cell) return cell ~= "" and cell or nil end
   local records, places = {}, {}
   for i, row in ipairs(sheet.rows) do
     records[i] = {
-      scenario = filled(row.scenario),
+      scenario = filled((row.scenario:gsub("\u{a0}", " "):gsub("%s+", " "))),
       id = filled(row.id),
       kind = filled((row.kind or ""):lower()),
       impact = values[i] or row.impact,

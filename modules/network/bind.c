@@ -46,7 +46,8 @@ static int read_network(lua_State *L) {
     dw_lua_task(L, &task);
     if (given) dw_put_bytes(text, given, length);
     dw_status status =
-        given ? dw_buffer_status(text) : dw_read_file(&task, dw_lua_file(L, source.path, false), text);
+        given ? dw_buffer_status(text)
+              : dw_read_file(&task, dw_lua_file(L, source.path, false), dw_watch_network, &source, text);
     if (status == DW_OK) status = dw_read_network(&task, &source, text, net);
     dw_lua_finish(L, &task, status);
     account(L, net);

@@ -1,6 +1,8 @@
 /* Telling the formats apart, and decoding their text. */
 #include "network/formats.h"
 
+#include "base/limits.h"
+#include "base/memory.h"
 #include "base/text.h"
 #include "base/words.h"
 
@@ -32,14 +34,31 @@ static void warn_of_guess(dw_task *task, const char *path, const dw_network *net
                 "not UTF-8, so read as Windows-1252; if the ID '%s' looks wrong, name the encoding", id);
 }
 
+static bool is_xml(const char *text) {
+    const char *start = text + strspn(text, " \t\r\n");
+    return start[0] == '<' && (strchr("?!", start[1]) || memmem(start, strnlen(start, 256), "graph", 5));
+}
+
+dw_status dw_watch_network(dw_task *task, const void *source, const dw_buffer *so_far) {
+    const dw_source *from = source;
+    DW_CLEANUP(dw_buffer_free) dw_buffer text = {0};
+    DW_TRY(dw_decode_start(task, from->path, from->encoding, so_far, &text));
+    if (!text.bytes) return DW_OK;
+    if (dw_count_lines(text.bytes, text.bytes + text.length) > DW_MOST_PIPED_LINES)
+        return DW_FAIL_AT(task, from->path, 0, "the pipe gives more than the limit of %d million lines",
+                          DW_MOST_PIPED_LINES / 1000000);
+    if (is_xml(text.bytes)) return dw_count_graphml_tags(task, from->path, &text);
+    DW_TRY(dw_check_lines(task, from->path, text.bytes, text.length));
+    return dw_watch_inp(task, from->path, &text);
+}
+
 dw_status dw_read_network(dw_task *task, const dw_source *source, dw_buffer *text, dw_network *net) {
     char name[NAME_SIZE];
     bool guessed;
     const char *encoding = source->encoding ? source->encoding : declared_encoding(text, name);
     dw_status status = dw_decode_text(task, source->path, encoding, text, &guessed);
     DW_TRY(source->encoding ? status : dw_blame_line(task, status, source->path, 1));
-    const char *start = text->bytes + strspn(text->bytes, " \t\r\n");
-    bool xml = start[0] == '<' && (strchr("?!", start[1]) || memmem(start, strnlen(start, 256), "graph", 5));
+    bool xml = is_xml(text->bytes);
     if (source->ids && !xml)
         return DW_FAIL_AT(task, source->path, 0, "only GraphML can take its IDs from '%s'", source->ids);
     DW_TRY(xml ? dw_read_graphml(task, source, text, net) : dw_read_inp(task, source->path, text, net));

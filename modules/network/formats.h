@@ -17,9 +17,14 @@ typedef struct {
 /* Read either format, as the text itself shows. The text is overwritten. */
 dw_status dw_read_network(dw_task *task, const dw_source *source, dw_buffer *text, dw_network *net);
 
-/* These two take decoded text. */
+/* A dw_watch_fn for a dw_source: fail if no more bytes could make these a network within the limits. */
+dw_status dw_watch_network(dw_task *task, const void *source, const dw_buffer *so_far);
+
+/* These take decoded text. The last two serve for the start of one. */
 dw_status dw_read_inp(dw_task *task, const char *path, dw_buffer *text, dw_network *net);
 dw_status dw_read_graphml(dw_task *task, const dw_source *source, dw_buffer *text, dw_network *net);
+dw_status dw_watch_inp(dw_task *task, const char *path, dw_buffer *text);
+dw_status dw_count_graphml_tags(dw_task *task, const char *path, const dw_buffer *text);
 
 dw_status dw_write_inp(dw_task *task, const dw_network *net, dw_buffer *out);
 dw_status dw_write_graphml(dw_task *task, const dw_network *net, dw_buffer *out);

@@ -90,11 +90,16 @@ end
 ---@return table[] rows
 ---@return string[] places the file and line of each
 local function read_tags(path, encoding)
-  local sheet = tables.read_csv(path, { columns = { "tag", "kind", "id" }, encoding = encoding })
+  local how = { columns = { "tag", "kind", "id" }, measures = { "elevation" }, encoding = encoding }
+  local sheet = tables.read_csv(path, how)
   local places, rows = {}, sheet.rows --[[@as table[] ]]
   for _, column in ipairs(sheet.columns) do
-    local unit = units.describe(words.parts(column).unit)
     if column:find "^elevation" then
+      local word = sheet.units[column] or words.parts(column).unit
+      local unit = units.describe(word)
+      if word and units.kind(word) ~= "pressure" then
+        error(("%s: the elevations are in '%s'; give them in m or ft"):format(path, word), 0)
+      end
       local elevations, size = tables.numbers(sheet, column), unit and unit.size or 1
       for i, row in ipairs(rows) do
         row.elevation = elevations[i] and elevations[i] * size or not tables.is_gap(row[column]) and row[column] or nil

@@ -10,16 +10,31 @@
 
 static void release_input(void *input) { dw_input_close(input); }
 
-/* read_text(path, encoding) -> text, guessed */
+/* Call the function at index 3 with the first lines of a pipe or gzip file that goes on after them. */
+static void show_start(lua_State *L, dw_task *task, const char *encoding, dw_input *input, dw_buffer *bytes) {
+    dw_buffer *start = dw_lua_scratch_buffer(L);
+    dw_status status = dw_input_read(task, input, bytes);
+    if (status == DW_OK && !input->ended)
+        status = dw_decode_start(task, input->path.bytes, encoding, bytes, start);
+    if (status != DW_OK) dw_lua_finish(L, task, status);
+    if (!start->bytes) return;
+    lua_pushvalue(L, 3);
+    dw_lua_push_buffer(L, start);
+    lua_call(L, 1, 0);
+}
+
+/* read_text(path, encoding, check_start) -> text, guessed */
 static int read_text(lua_State *L) {
     static const dw_lua_type type = {"dowser.input", sizeof(dw_input), release_input};
     const char *path = dw_lua_text(L, 1, "a path");
     const char *encoding = lua_isnoneornil(L, 2) ? NULL : dw_lua_text(L, 2, "an encoding");
+    bool watched = lua_isfunction(L, 3);
     dw_input *input = dw_lua_scratch(L, &type);
     dw_buffer *text = dw_lua_scratch_buffer(L);
     dw_task task;
     bool guessed = false;
     dw_status status = dw_input_open(dw_lua_task(L, &task), dw_lua_file(L, path, false), input);
+    if (status == DW_OK && watched && !input->regular) show_start(L, &task, encoding, input, text);
     if (status == DW_OK) status = dw_input_read_all(&task, input, text);
     if (status == DW_OK) status = dw_decode_text(&task, path, encoding, text, &guessed);
     dw_lua_finish(L, &task, status);

@@ -1,6 +1,7 @@
 -- CSV, JSON, dates and units, in and out.
 local base = require "dowser.core.base"
 local core = require "dowser.core.table"
+local measures = require "dowser.table.measures"
 local options = require "dowser.base.options"
 local sources = require "dowser.table.source"
 local text = require "dowser.base.text"
@@ -34,11 +35,12 @@ local function column_name(cell) return (cell:lower():gsub("\u{a0}", " "):gsub("
 ---How well a row would serve as the header: the number of its names, or 0 if it lacks a wanted one.
 ---@param row string[]
 ---@param wanted string[]
+---@param measured string[]
 ---@return integer
-local function header_score(row, wanted)
+local function header_score(row, wanted, measured)
   local names, count = {}, 0
   for _, cell in ipairs(row) do
-    names[column_name(cell)] = true
+    names[column_name(cell)], names[measures.split_name(column_name(cell), measured)] = true, true
     count = count + (cell == "" and 0 or 1)
   end
   for _, name in ipairs(wanted) do
@@ -62,15 +64,16 @@ end
 ---@param source string
 ---@param path string
 ---@param wanted string[]
+---@param measured string[]
 ---@return string|nil separator
 ---@return integer row
 ---@return integer width
-local function find_header(source, path, wanted)
+local function find_header(source, path, wanted, measured)
   local best, separator, place, width = 0, nil, 0, 0
   for _, candidate in ipairs(SEPARATORS) do
     local ok, rows = options.attempt(core.split, source, candidate, path, TITLE_ROWS)
     for i, row in ipairs(ok and (#wanted > 0 or candidate == "," or mostly_split(rows)) and rows or {}) do
-      local score = header_score(row, wanted)
+      local score = header_score(row, wanted, measured)
       if score > best or (score == best and score > 0 and #wanted > 0) then
         best, separator, place, width = score, candidate, i, #row
       end
@@ -99,12 +102,14 @@ local function is_cut_number(cells, k) return cells[k]:find "^%d[%d.]*$" ~= nil 
 
 ---@class dowser.CsvOptions
 ---@field columns? string[] names, in lower case, that the header must have
+---@field measures? string[] columns of numbers, which may have a unit in or below the header, and a total at the foot
 ---@field encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
 
 ---@class dowser.Csv
 ---@field columns string[] the header's names, in lower case
 ---@field rows table<string, string>[] the text of each cell, by column
 ---@field lines integer[] the line on which each row starts
+---@field units? table<string, string> of the measures that name one
 ---@field path string
 ---@field separator string
 
@@ -114,16 +119,22 @@ local function is_cut_number(cells, k) return cells[k]:find "^%d[%d.]*$" ~= nil 
 ---@param opts? dowser.CsvOptions
 ---@return dowser.Csv
 function tables.read_csv(path, opts)
-  opts = options.check("read_csv", opts, { columns = "table", encoding = "string" })
-  local source, wanted = sources.read_text(path, opts.encoding), opts.columns or {}
-  local separator, header, width = find_header(source, path, wanted)
+  opts = options.check("read_csv", opts, { columns = "table", measures = "table", encoding = "string" })
+  local wanted, measured = opts.columns or {}, opts.measures or {}
+  local source = sources.read_checked(path, opts.encoding, function(start)
+    local ok, first = options.attempt(core.split, start, ",", path, TITLE_ROWS)
+    if not ok or #first < TITLE_ROWS then return end
+    if not find_header(start, path, wanted, measured) then refuse_headerless(start, path, wanted) end
+  end)
+  local separator, header, width = find_header(source, path, wanted, measured)
   if not separator then refuse_headerless(source, path, wanted) end
   core.check_size(source, path, width)
   local cells, lines = core.split(source, separator, path)
-  local sheet = { path = path, separator = separator, columns = {}, rows = {} }
+  local sheet = { path = path, separator = separator, columns = {}, rows = {}, units = opts.measures and {} }
   local names, seen = {}, {}
   for k, cell in ipairs(cells[header]) do
-    local name = column_name(cell)
+    local name, unit = measures.split_name(column_name(cell), measured)
+    if unit then sheet.units[name] = unit end
     if seen[name] then error(("%s:%d: there are two columns named '%s'"):format(path, lines[header], cell), 0) end
     if cell ~= "" then
       names[k], seen[name], sheet.columns[#sheet.columns + 1] = name, true, name
@@ -142,6 +153,7 @@ function tables.read_csv(path, opts)
     end
     sheet.rows[i - header] = row
   end
+  if opts.measures then measures.trim(sheet, measured) end
   return sheet
 end
 

@@ -16,16 +16,23 @@ local function warn_of_guess(text, path)
   options.warn { warning:format(path, lines + 1, text:sub(first, last)) }
 end
 
----Read a text file, which may be in gzip, as UTF-8, and refuse it if it is past the limits.
+---As read_text. A pipe may never end, so `check_start` gets its first lines, and may raise an error.
 ---@param path string
----@param encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
+---@param encoding? string
+---@param check_start? fun(start: string)
 ---@return string
-function source.read_text(path, encoding)
-  local text, guessed = core.read_text(path, encoding)
+function source.read_checked(path, encoding, check_start)
+  local text, guessed = core.read_text(path, encoding, check_start)
   core.check_size(text, path, 1)
   if guessed then warn_of_guess(text, path) end
   return text
 end
+
+---Read a text file, which may be in gzip, as UTF-8, and refuse it if it is past the limits.
+---@param path string
+---@param encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
+---@return string
+function source.read_text(path, encoding) return source.read_checked(path, encoding) end
 
 ---Whether a cell holds a number, in any spelling, whatever the other cells show.
 ---@param cell string

@@ -136,3 +136,17 @@ describe("a quality column", function()
     assert.equal("_ 2", values("A,Flag", "1,0|2,1", { good = { "1" } }))
   end)
 end)
+
+describe("a tag's elevation", function()
+  local function elevation(tags)
+    local readings = exports.read("time,T\n0:00,30\n1:00,31\n", { tags = exports.write("tags.csv", tags) })
+    return readings.sites[readings.columns[1]].elevation
+  end
+
+  it("has the unit in or below its header, and none that is unknown", function()
+    assert.near(30.48, elevation "tag,kind,id,Elevation [ft]\nT,pressure,J1,100\n", 1e-9)
+    assert.near(30.48, elevation "tag,kind,id,elevation\n,,,ft\nT,pressure,J1,100\n", 1e-9)
+    assert.equal(100, elevation "tag,kind,id,elevation (m AOD)\nT,pressure,J1,100\n")
+    assert.error_matches(function() elevation "tag,kind,id,elevation (yd)\nT,pressure,J1,100\n" end, "are in 'yd'")
+  end)
+end)

@@ -77,3 +77,18 @@ describe("elapsed times", function()
     assert.is_nil(dw.table.parse_time "soon")
   end)
 end)
+
+describe("a list with measures", function()
+  it("gives their units, and leaves out a row of totals but no item of that name", function()
+    local folder <close> = require("tests.support.shell").folder()
+    local how = { columns = { "scenario", "impact" }, measures = { "impact", "weight" } }
+    local content = "scenario,id,Impact [m3],weight\n,,,kg\ntotal,J1,2,1\nb,J2,3,1\n"
+    local warn = stub(require "dowser.base.options", "warn")
+    finally(function() warn:revert() end)
+    local sheet = dw.table.read_csv(folder:write("i.csv", content .. "Total,,5,2\n"), how)
+    assert.same({ { impact = "m3", weight = "kg" }, { 3, 4 } }, { sheet.units, sheet.lines })
+    assert.stub(warn).was.called_with { folder:path "i.csv" .. ":5: warning: skipped a row of totals" }
+    sheet = dw.table.read_csv(folder:write("i.csv", content .. "total,J3,4,1\n"), how)
+    assert.same({ 2, 3, 4 }, dw.table.numbers(sheet, "impact"))
+  end)
+end)

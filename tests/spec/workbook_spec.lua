@@ -1,3 +1,4 @@
+local dw = require "dowser"
 -- Readings in workbooks, gzip files and pipes.
 local exports = require "tests.support.exports"
 local fixtures = require "tests.support.fixtures"
@@ -111,6 +112,37 @@ describe("an endless pipe", function()
       local run = folder:shell(source .. ' | "$DOWSER" readings /dev/stdin')
       assert.equal(2, run.status)
       fixtures.assert_contains(run.err, "/dev/stdin" .. message)
+    end)
+  end
+
+  local NETWORK, SITES = "info /dev/stdin", "check town.inp --sensors /dev/stdin"
+  for _, case in ipairs {
+    { NETWORK, "yes", ":1: no network: the file starts with 'y'" },
+    { NETWORK, "while cat town.inp; do :; done", "the pipe goes on after [END]" },
+    { NETWORK, "echo [JUNCTIONS]; yes J", "more than the limit of 10 million nodes" },
+    { NETWORK, "echo [JUNCTIONS]; yes | tr -d '\\n'", ":2: the line is longer than the limit" },
+    { SITES, "yes a line that is no header", ":1: expected a header with the columns kind and id" },
+  } do
+    it(("is refused by %s within 100 MB: %s"):format(case[1], case[2]), function()
+      local folder <close> = shell.folder()
+      dw.network.example():save(folder:path "town.inp")
+      local run = folder:shell(('(%s) | (head -c 100M && touch all) | "$DOWSER" %s'):format(case[2], case[1]))
+      assert.same({ 2, "town.inp" }, { run.status, folder:list():match "%S+" })
+      fixtures.assert_contains(run.err, case[3])
+    end)
+  end
+
+  for _, encoding in ipairs { "UTF-8", "UTF-16" } do
+    it("is no long model or list that ends, in " .. encoding, function()
+      local folder <close> = shell.folder()
+      dw.network.example():save(folder:path "town.inp")
+      local remarks = "yes '; a remark on the café, which fills the file' | head -n 200000"
+      local line = '(%s) | iconv -f UTF-8 -t %s | "$DOWSER" %s'
+      local run = folder:shell(line:format("echo [TAGS]; " .. remarks .. "; cat town.inp", encoding, NETWORK))
+      fixtures.assert_contains(run.out, "231 (229 junctions")
+      local list = "echo kind,id,note; for i in $(seq 200); do printf 'pressure,J%d,%09000d\\n' $i 0; done"
+      local stored = folder:shell(('(%s) > list.csv; "$DOWSER" check town.inp --sensors list.csv'):format(list))
+      assert.same({ 1, stored.out }, { stored.status, folder:shell(line:format(list, encoding, SITES)).out })
     end)
   end
 end)

@@ -2,6 +2,7 @@
 #include "base/number.h"
 #include "base/text.h"
 #include "base/words.h"
+#include "network/formats.h"
 #include "network/graphml/document.h"
 
 #include <libxml/SAX2.h>
@@ -310,7 +311,7 @@ static dw_status check_waiting(parser *p) {
 }
 
 /* Counting tags is far quicker than parsing them, so a network that is too large is refused early. */
-static dw_status count_tags(dw_task *task, const char *path, const dw_buffer *text) {
+dw_status dw_count_graphml_tags(dw_task *task, const char *path, const dw_buffer *text) {
     int64_t nodes = 0, edges = 0;
     if (text->length / strlen("<node id='1'/>") <= DW_MOST_NODES) return DW_OK;
     for (const char *at = text->bytes; (at = strchr(at, '<')); at++) {
@@ -344,7 +345,7 @@ dw_status dw_graphml_parse(dw_task *task, const char *path, dw_buffer *text, dw_
                              .attributeDecl = on_attribute_rule,
                              .serror = on_error};
     DW_CLEANUP(free_parser) parser p = {.task = task, .path = path, .doc = doc};
-    DW_TRY(count_tags(task, path, text));
+    DW_TRY(dw_count_graphml_tags(task, path, text));
     p.context = xmlCreatePushParserCtxt(&handler, &p, NULL, 0, NULL);
     if (!p.context) return DW_ENOMEM;
     /* With no declared entities, NOENT only turns &amp; in attributes into &. */

@@ -1,4 +1,5 @@
 /* Finding the sections of an .inp file, and reading them stage by stage. */
+#include "base/limits.h"
 #include "base/text.h"
 #include "base/words.h"
 #include "network/formats.h"
@@ -242,6 +243,22 @@ static dw_status refuse_sectionless(dw_inp *in, char *text) {
         in->task, in->path, 1 + dw_count_lines(text, first),
         "no network: the file starts with '%.*s', is not GraphML, and has no section such as [JUNCTIONS]",
         (int)dw_utf8_prefix(first, length < 40 ? length : 40), first);
+}
+
+dw_status dw_watch_inp(dw_task *task, const char *path, dw_buffer *text) {
+    DW_CLEANUP(dw_network_free) dw_network net = {0};
+    dw_network_init(&net);
+    DW_CLEANUP(dw_inp_free) dw_inp in = {.task = task, .path = path, .net = &net};
+    DW_TRY(dw_inp_open(&in, text->bytes, 1));
+    if (in.blocks.count == 0) return refuse_sectionless(&in, text->bytes);
+    const dw_inp_block *last = &in.blocks.at[in.blocks.count - 1];
+    if (last->section == &sections[DW_IN_END] && text->bytes + text->length - last->start > DW_LONGEST_PROSE)
+        return DW_FAIL_AT(task, path, last->line,
+                          "the pipe goes on after [END] for more than the limit of %d MB",
+                          DW_LONGEST_PROSE / 1000000);
+    int32_t count;
+    DW_TRY(count_elements(&in, DW_STAGE_NODES, false, &count));
+    return count_elements(&in, DW_STAGE_LINKS, false, &count);
 }
 
 dw_status dw_read_inp(dw_task *task, const char *path, dw_buffer *text, dw_network *net) {
