@@ -91,7 +91,7 @@ end
 function alignment.align(columns, given, by_volume)
   local tracks, rhythms = {}, {}
   for k, column in ipairs(columns) do
-    tracks[k], rhythms[k] = column.track, steps.rhythm(column.track)
+    tracks[k], rhythms[k] = column.track, steps.logged(column.track)
     column.log.step = rhythms[k].regular and rhythms[k].step or nil
   end
   local early = early_rhythms(rhythms)

@@ -102,14 +102,15 @@ static int snap(lua_State *L) {
     return push_count(L, moved);
 }
 
-/* first_values(track, most) -> times, values; without gaps */
+/* first_values(track, most, with_gaps) -> times, values */
 static int first_values(lua_State *L) {
     const dw_track *track = track_at(L, 1);
     lua_Integer most = luaL_checkinteger(L, 2), found = 0;
+    bool with_gaps = lua_toboolean(L, 3);
     lua_newtable(L);
     lua_newtable(L);
     for (int32_t i = 0; i < track->count && found < most; i++) {
-        if (isnan(track->at[i].value)) continue;
+        if (isnan(track->at[i].value) && !with_gaps) continue;
         lua_pushinteger(L, track->at[i].time);
         lua_rawseti(L, -3, ++found);
         lua_pushnumber(L, track->at[i].value);

@@ -39,10 +39,9 @@ local function usual_phase(times, step)
   return (times[1] + shifts[(#shifts + 1) // 2]) % step
 end
 
----@param track userdata
+---@param times integer[]
 ---@return dowser.Rhythm
-function steps.rhythm(track)
-  local times = core.first_values(track, FIRST_READINGS)
+local function rhythm_of(times)
   local gaps, counts, known, commonest = {}, {}, {}, nil
   for i = 2, #times do
     local apart = times[i] - times[i - 1]
@@ -60,6 +59,25 @@ function steps.rhythm(track)
   local step = share >= 0.25 and commonest or rounded(gaps[(#gaps + 1) // 2], 1)
   local regular = #gaps >= ENOUGH_STEPS and share >= REGULAR_SHARE
   return { start = times[1], step = step, phase = usual_phase(times, step), regular = regular }
+end
+
+---The rhythm of a track's values.
+---@param track userdata
+---@return dowser.Rhythm
+function steps.rhythm(track) return rhythm_of((core.first_values(track, FIRST_READINGS))) end
+
+---The same, for choosing a grid. Where the values show no regular step, the rows whose values were dropped count too:
+---a logger is no slower for having failed.
+---@param track userdata
+---@return dowser.Rhythm
+function steps.logged(track)
+  local rhythm = steps.rhythm(track)
+  if rhythm.regular or not rhythm.step then return rhythm end
+  local rows = rhythm_of((core.first_values(track, FIRST_READINGS, true)))
+  if rows.step and rows.step < rhythm.step then
+    rhythm.step, rhythm.phase = rows.step, rows.phase
+  end
+  return rhythm
 end
 
 return steps

@@ -247,3 +247,20 @@ describe("loggers", function()
     fixtures.assert_refused(function() exports.read("date,A\n" .. table.concat(days, "\n")) end, "several values")
   end)
 end)
+
+describe("a short hourly tag with dropped readings", function()
+  for case, values in pairs {
+    ["a sentinel and a bad last one"] = { "4,Good", "-9999,Good", "5,Good", "0,Bad" },
+    ["status words"] = { "4,Good", "Bad Input,Good", "5,Good", "---,Good" },
+    ["empty cells"] = { "4,Good", ",Good", "5,Good", ",Good" },
+  } do
+    it("leaves the grid hourly, with " .. case, function()
+      local lines = { "time,tag,value,quality" }
+      for hour, value in ipairs(values) do
+        table.insert(lines, ("2024-03-13 0%d:00,A,%s\n2024-03-13 0%d:02,B,%d,Good"):format(hour, value, hour, hour))
+      end
+      local readings = exports.read(table.concat(lines, "\n"))
+      assert.same({ 3600, "A 4 _ 5 _; B 1 2 3 4" }, { readings.step, exports.columns(readings) })
+    end)
+  end
+end)

@@ -124,7 +124,7 @@ end
 ---The first line of the summary.
 ---@return string
 function Overview:headline()
-  local span = self.start and (" from %s to %s"):format(self.start, self["end"]) or ""
+  local span = self.start and (" from %s to %s"):format(self.start, self["end"]):gsub("T(%d%d:%d%d):00", " %1") or ""
   local step = self.step and ", every " .. duration(self.step) or ""
   return ("%s at %s%s%s"):format(text.count(#self.columns, "tag"), text.count(self.times, "time"), span, step)
 end
