@@ -109,7 +109,7 @@ end
 local function thresholds_of(zones, prepared, opts)
   if not opts.threshold then
     local function sample(name) return prepared.training[name] or finding.changes(prepared.residuals.values[name]) end
-    return finding.thresholds(zones, sample, prepared.floors, opts.sigmas)
+    return finding.thresholds(zones, sample, prepared, opts.sigmas)
   end
   local thresholds = {}
   for number = 1, #zones.names + #zones.meters do
@@ -209,7 +209,7 @@ function analysing.analyse(zones, readings, opts)
   local unit, factors = series.flow_factors(readings, opts.unit)
   local known_unit = tables.flow_unit(unit)
   local judge = opts.adapt and against_baselines or against_training
-  local plan = preparing.schedule(readings, opts, known.check("analyse", zones, readings, opts.known))
+  local plan = preparing.schedule(readings, opts, known.check("analyse", zones, readings, opts.known, unit))
   local result, data = judge(zones, plan, factors, known_unit or 1 / 3600)
   data.corrected = function() return correcting.readings(plan, factors, result, data) end
   result.method, result.steps, result.window = data.method, ranges.steps(data), opts.window

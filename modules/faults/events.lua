@@ -5,6 +5,7 @@ local numbering = require "dowser.faults.numbering"
 local finding = {}
 
 local FEWEST_CHANGES = 30
+local DOUBT = 3.4 -- three standard errors of the logarithm of the noise, times the root of the number of values
 
 ---The unknowns that touch each zone: its leak, then its meters' faults.
 ---@param zones dowser.Zones
@@ -56,16 +57,32 @@ local function noises_of(zones, sample, floors)
   return noises
 end
 
+---A few windows can agree by chance. Their noise is raised to what the single readings alone would cause, as far as
+---chance allows: errors that cancel within a window, as a pump's early start does, cause less.
+---@param zones dowser.Zones
+---@param noises number[] by unknown
+---@param prepared dowser.Prepared
+local function allow_for_chance(zones, noises, prepared)
+  local any = next(prepared.singles)
+  if not any then return end
+  local independent = #prepared.training[any] / 2 -- the halves mirror each other's errors
+  local least = noises_of(zones, function(meter) return prepared.singles[meter] or {} end, {})
+  for number, noise in ipairs(noises) do
+    noises[number] = math.max(noise, math.min(least[number], noise * math.exp(DOUBT / math.sqrt(independent))))
+  end
+end
+
 ---A leak shows in its zone's balance. A meter that reads low shows in its own residual. One that reads high looks
 ---like a leak, and only the balance upstream can show that it is not. A leak is below zero only where it stands for
 ---a meter's fault.
 ---@param zones dowser.Zones
 ---@param sample fun(meter: string): number[]
----@param floors table<string, number>
+---@param prepared dowser.Prepared
 ---@param sigmas number
 ---@return number[][] thresholds { below zero, above zero } by unknown
-function finding.thresholds(zones, sample, floors, sigmas)
-  local noises, thresholds, count = noises_of(zones, sample, floors), {}, #zones.names
+function finding.thresholds(zones, sample, prepared, sigmas)
+  local noises, thresholds, count = noises_of(zones, sample, prepared.floors), {}, #zones.names
+  allow_for_chance(zones, noises, prepared)
   for number, noise in ipairs(noises) do
     local zone, upstream = table.unpack(numbering.ends(zones, number))
     thresholds[number] = { -sigmas * noise, sigmas * math.max(noise, upstream <= count and noises[upstream] or 0) }

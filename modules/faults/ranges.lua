@@ -170,7 +170,8 @@ function ranges.estimate(zones, residuals, opts)
   opts = options.check("estimate", opts, ranges.OPTIONS)
   residuals = ranges.as_readings(residuals)
   ranges.check_columns(zones, residuals)
-  local data = ranges.solve(zones, residuals, opts, known.check("estimate", zones, residuals, opts.known))
+  local held = known.check("estimate", zones, residuals, opts.known, residuals.units[residuals.columns[1]])
+  local data = ranges.solve(zones, residuals, opts, held)
   return report.estimates({ method = data.method, steps = ranges.steps(data) }, data)
 end
 

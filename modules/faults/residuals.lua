@@ -8,6 +8,7 @@ local series = require "dowser.readings"
 local preparing = {}
 
 local HOUR, DAY = 3600, 86400
+local MOST_SINGLES = 500
 
 ---@class dowser.Schedule what is common to all meters
 ---@field readings dowser.Readings
@@ -155,10 +156,26 @@ local function step_ends(plan)
   return ends
 end
 
+---Some of the training's residuals, spread over all hours, each scaled to its share in the noise of a window.
+---@param plan dowser.Schedule
+---@param values number[]
+---@param forecasts number[]
+---@return number[]
+local function singles(plan, values, forecasts)
+  local some, trained = {}, plan.trained
+  local share = math.sqrt(#plan.training.times / trained)
+  for k = 1, math.min(trained, MOST_SINGLES) do
+    local i = trained > MOST_SINGLES and 1 + math.floor(k * 0.6180339887 % 1 * trained) or k
+    some[k] = share * ((values[i] or 0 / 0) - (forecasts[i] or 0 / 0))
+  end
+  return some
+end
+
 ---@class dowser.Prepared
 ---@field residuals dowser.Readings by step
 ---@field ends number[]
 ---@field training table<string, number[]> residuals by meter and window
+---@field singles table<string, number[]> by meter, if the training has windows: residuals of single readings
 ---@field floors table<string, number> by meter: noise that is always allowed for
 ---@field outages table[]
 
@@ -167,7 +184,7 @@ end
 ---@return dowser.Prepared
 function preparing.prepare(plan, factors)
   local readings, opts, means = plan.readings, plan.opts, {}
-  local prepared = { ends = step_ends(plan), training = {}, floors = {}, outages = {} }
+  local prepared = { ends = step_ends(plan), training = {}, singles = {}, floors = {}, outages = {} }
   for k, name in ipairs(readings.columns) do
     base.progress("forecasting meters", k - 1, #readings.columns)
     local values = outages.clean(plan, name, factors[name], prepared.outages)
@@ -176,6 +193,7 @@ function preparing.prepare(plan, factors)
     means[name] = untouched and values or core.means(#plan.clock, values, forecasts, plan.reported.starts)
     if forecasts then
       prepared.training[name] = core.means(plan.trained, values, forecasts, plan.training.starts)
+      prepared.singles[name] = opts.window and singles(plan, values, forecasts)
       prepared.floors[name] = 1e-5 * (core.noise(values) or 0)
       if not core.noise(means[name]) and core.noise(slice(values, plan.trained + 1, #plan.clock)) then
         options.warn { ("warning: '%s' has no forecast from its training, so it counts as missing"):format(name) }

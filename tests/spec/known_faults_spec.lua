@@ -304,3 +304,27 @@ describe("the fault graph", function()
     assert.matches("E4", drawn({}, { residuals = true }))
   end)
 end)
+
+describe("a file of known faults", function()
+  local zones = dw.faults.zones { { "A" }, { "B", "A" } }
+  local function read(content)
+    local folder <close> = require("tests.support.shell").folder()
+    return dw.faults.read_known(folder:write("known.csv", content), zones)
+  end
+
+  it("takes the order of day and month from any of its dates, and other names for the span", function()
+    local faults = read "kind,id,size,start,end\nfault,B,n/a,3/4/2024,3/25/2024\nleak,A,2,-,\n"
+    assert.same({ kind = "fault", id = "B", from = "2024-03-04T00:00:00", to = "2024-03-25T00:00:00" }, faults[1])
+    assert.same({ kind = "leak", id = "A", size = 2 }, faults[2])
+  end)
+
+  for _, header in ipairs { "kind,id,Size (m3/h)\n", "kind,id,size\n,,[m3/h]\n" } do
+    it("converts sizes to the readings' unit, under " .. header:gsub("\n", " "), function()
+      local given = dw.table.readings { times = { 0 }, values = { A = { 0 }, B = { 2 } }, units = { A = "L/s" } }
+      local known = read(header .. "fault,B,7.2\n")
+      local step = dw.faults.analyse(zones, given, { residuals = true, known = known }).steps[1]
+      assert.near(2, step.fault.B[1], 1e-9)
+      assert.near(0, step.norm, 1e-9)
+    end)
+  end
+end)

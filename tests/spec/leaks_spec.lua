@@ -251,3 +251,26 @@ describe("the study of leaks and faults", function()
     assert.not_matches("not repeatable", verdict)
   end)
 end)
+
+describe("two weeks of training, with a reading every second hour", function()
+  local function readings_of(seed)
+    local random, times, values = fixtures.random(seed), {}, { A = {}, B = {}, C = {}, D = {} }
+    for i = 1, 21 * 12 do
+      times[i] = START + (i - 1) * 2 * HOUR
+      local function use() return demand(times[i]) + random() - 0.5 end
+      values.C[i], values.D[i] = use(), use()
+      values.B[i] = values.C[i] + use()
+      values.A[i] = values.B[i] + values.D[i] + use()
+    end
+    return dw.table.readings { kind = "date", times = times, values = values }
+  end
+
+  it("give no threshold far under the known noise of a day, though its few days may agree by chance", function()
+    local noise = math.sqrt(1 / 12 / 12) -- of the mean of 12 uniform errors
+    for seed = 1, 40 do
+      local report = dw.faults.analyse(ZONES, readings_of(seed), { train_until = "2024-01-15", window = "24:00" })
+      assert.is_true(report.thresholds.leak.D[2] > 4 * noise, seed)
+      assert.equal("", headlines(report), seed)
+    end
+  end)
+end)
