@@ -184,12 +184,15 @@ static void push_read_column(lua_State *L, dw_read_column *read) {
     lua_setfield(L, -2, "words");
 }
 
-/* read(text, separator, path, rows to skip, whether each column must be text) -> columns, warnings */
+/* read(text, separator, path, rows to skip, whether each column must be text, most rows)
+ * -> columns, warnings, the line of the last row */
 static int read_csv(lua_State *L) {
     size_t size;
     const char *text = luaL_checklstring(L, 1, &size);
     dw_csv_reader reader = {text, text + size, luaL_checkstring(L, 3), 1, *luaL_checkstring(L, 2)};
-    int32_t skipped = dw_lua_integer(L, 4, 0, INT32_MAX, "the header's row");
+    dw_row_span span = {
+        dw_lua_integer(L, 4, 0, INT32_MAX, "the header's row"),
+        lua_isnoneornil(L, 6) ? INT32_MAX : dw_lua_integer(L, 6, 0, INT32_MAX, "the most rows"), 0};
     luaL_checktype(L, 5, LUA_TTABLE);
     read_columns *read = dw_lua_scratch(L, &read_type);
     for (lua_Integer k = 1; k <= (lua_Integer)lua_rawlen(L, 5); k++, lua_pop(L, 1)) {
@@ -197,14 +200,15 @@ static int read_csv(lua_State *L) {
         dw_lua_need(L, DW_PUSH(*read, (dw_read_column){.is_text = lua_toboolean(L, -1)}));
     }
     dw_task task;
-    dw_lua_finish(L, &task, dw_read_columns(dw_lua_task(L, &task), reader, skipped, read->at, read->count));
+    dw_lua_finish(L, &task, dw_read_columns(dw_lua_task(L, &task), reader, &span, read->at, read->count));
     lua_createtable(L, read->count, 0);
     for (int32_t k = 0; k < read->count; k++) {
         push_read_column(L, read->at + k);
         lua_rawseti(L, -2, k + 1);
     }
     dw_lua_push_warnings(L, &task);
-    return 2;
+    lua_pushinteger(L, span.line);
+    return 3;
 }
 
 int dw_open_frame(lua_State *L) {

@@ -53,7 +53,6 @@ static dw_status store(reading *r, dw_read_column *column, const char *word, int
 
 /* `filled` says whether any cell has text, and `cells` how many the line has. */
 static dw_status read_row(dw_task *task, reading *r, bool keep, bool *filled, int32_t *cells) {
-    dw_csv_skip_remarks(&r->reader);
     int64_t line = r->reader.line;
     for (bool last = false; !last; ++*cells) {
         DW_TRY(dw_csv_next(task, &r->reader, &r->cell, &last));
@@ -68,9 +67,11 @@ static dw_status read_row(dw_task *task, reading *r, bool keep, bool *filled, in
     return DW_OK;
 }
 
-static dw_status read_rows(dw_task *task, reading *r, int32_t skipped) {
-    int32_t rows = 0, kept = 0;
-    while (r->reader.at < r->reader.end) {
+static dw_status read_rows(dw_task *task, reading *r, dw_row_span *span) {
+    int32_t rows = 0, kept = 0, skipped = span->skipped;
+    while (r->reader.at < r->reader.end && rows < span->most) {
+        dw_csv_skip_remarks(&r->reader);
+        int64_t line = r->reader.line;
         bool filled = false;
         int32_t cells = 0;
         DW_TRY(read_row(task, r, skipped == 0, &filled, &cells));
@@ -80,20 +81,20 @@ static dw_status read_rows(dw_task *task, reading *r, int32_t skipped) {
         }
         for (; cells < r->count; cells++) DW_TRY(store(r, r->columns + cells, "", 0));
         DW_TRY(dw_tick(task, "reading rows", rows++, 0));
-        if (filled) kept = rows;
+        if (filled) kept = rows, span->line = line;
     }
     for (int32_t k = 0; k < r->count; k++) r->columns[k].values.count = kept;
     return DW_OK;
 }
 
-dw_status dw_read_columns(dw_task *task, dw_csv_reader reader, int32_t skipped, dw_read_column *columns,
+dw_status dw_read_columns(dw_task *task, dw_csv_reader reader, dw_row_span *span, dw_read_column *columns,
                           int32_t count) {
     DW_CLEANUP(free_reading) reading r = {.columns = columns, .count = count, .again = true};
     while (r.again) {
         r.reader = reader;
         r.again = false;
         for (int32_t k = 0; k < count; k++) columns[k].values.count = 0;
-        DW_TRY(read_rows(task, &r, skipped));
+        DW_TRY(read_rows(task, &r, span));
         for (dw_read_column *column = columns; column < columns + count; column++) {
             if (column->is_text) continue;
             column->is_text = !column->numbers; /* a column of "none" says just that */

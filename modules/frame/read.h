@@ -18,11 +18,17 @@ typedef struct {
 
 void dw_read_column_free(dw_read_column *column);
 
-/* Read the rows after the first `skipped` that are not empty into zeroed columns. A column is one of numbers
+typedef struct {
+    int32_t skipped; /* rows that are not empty */
+    int32_t most;    /* rows to read after them */
+    int64_t line;    /* is set to where the last row that was read starts */
+} dw_row_span;
+
+/* Read those rows into zeroed columns. A column is one of numbers
  * if each cell holds a number or says that there is none; digits that only a name would have, as in 007, make
  * it text. In text, only an empty cell is missing. Blank lines and the empty rows at the end are passed over.
  * Fails on a cell beyond the last column. */
-dw_status dw_read_columns(dw_task *task, dw_csv_reader reader, int32_t skipped, dw_read_column *columns,
+dw_status dw_read_columns(dw_task *task, dw_csv_reader reader, dw_row_span *span, dw_read_column *columns,
                           int32_t count);
 
 #endif

@@ -2,15 +2,18 @@
 local class = require "dowser.frame.class"
 local columns = require "dowser.frame.columns"
 local core = require "dowser.core.frame"
+local margins = require "dowser.frame.margins"
 local options = require "dowser.base.options"
 local tables = require "dowser.table"
 
 local SEPARATORS, FIRST_ROWS = { "\t", ";", "|", "," }, 50
 local NAMING = { id = true, node = true, link = true, zone = true, meter = true }
 local TRUTH = { ["true"] = true, ["false"] = false }
+local TO_KEEP = "all_rows = true keeps it"
 
 ---@class dowser.FrameReadOptions
 ---@field text? string[] columns to keep as text though they hold digits, as id, node, link, zone and meter are
+---@field all_rows? boolean keep a row of units below the header, and totals at the foot, as data
 ---@field encoding? string an iconv name, for a file that is neither Unicode nor Windows-1252
 
 ---The first row of several cells, if most rows from there on have several too.
@@ -71,12 +74,59 @@ local function with_truth(column)
   return columns.new(columns.list { values = column.values, words = truths }, columns.length(column))
 end
 
+---@class dowser.FrameFile
+---@field path string
+---@field source string
+---@field separator string
+---@field place integer of the last row before the data, among those that are not empty
+---@field as_text boolean[]
+
+---Pass over a row of units.
+---@param file dowser.FrameFile
+---@return integer|nil line on which the data start
+local function skip_units(file)
+  local rows, lines = tables.split(file.source, file.separator, file.path, file.place + FIRST_ROWS)
+  local first = rows[file.place + 1]
+  if first and margins.is_units(first, table.move(rows, file.place + 2, #rows, 1, {})) then
+    file.place = file.place + 1
+    options.warn { ("%s:%d: warning: skipped a row of units; %s"):format(file.path, lines[file.place], TO_KEEP) }
+  end
+  return lines[file.place + 1]
+end
+
+---The columns without a row of totals, and the statistics beside it. A row that only bears such a name is kept.
+---@param file dowser.FrameFile
+---@param header string[]
+---@return dowser.FrameColumn[]
+---@return string[] warnings
+local function read_data(file, header)
+  local first_line = skip_units(file)
+  local function read_rows(most)
+    return core.read(file.source, file.separator, file.path, file.place, file.as_text, most)
+  end
+  local read, warnings, last_line = read_rows()
+  local count, label, total = margins.footers(read)
+  local rows, place = columns.length(read[1]) - count, ("%s:%d: warning: "):format(file.path, last_line)
+  if count > 0 and total and margins.is_sum(read, total, rows) then
+    local what = count > 1 and ("the last %d rows, with '%s'"):format(count, label) or ("the row '%s'"):format(label)
+    options.warn { ("%sskipped %s, which sums the others; %s"):format(place, what, TO_KEEP) }
+    read, warnings, last_line = read_rows(rows)
+  elseif count > 0 then
+    options.warn { ("%sthe row '%s' is kept as data; filter it out if it sums up the others"):format(place, label) }
+  end
+  local places = { ("%s:%d"):format(file.path, first_line or 0), ("%s:%d"):format(file.path, last_line) }
+  for k, column in ipairs(read) do
+    if not file.as_text[k] then margins.warn_of_word(column, header[k], places) end
+  end
+  return read, warnings
+end
+
 ---@param path string
 ---@param opts dowser.FrameReadOptions|nil
 ---@return dowser.Frame
 return function(path, opts)
   options.expect("read", "the path", path, "string")
-  opts = options.check("read", opts, { text = "table", encoding = "string" })
+  opts = options.check("read", opts, { text = "table", all_rows = "boolean", encoding = "string" })
   local source = tables.read_text(path, opts.encoding)
   local separator, place, header, line = find_header(source, path)
   tables.check_size(source, path, #header)
@@ -88,7 +138,13 @@ return function(path, opts)
   for _, name in ipairs(opts.text or {}) do
     if not seen[name] then error(("%s:%d: %s"):format(path, line, options.unknown("column", name, header)), 0) end
   end
-  local read, warnings = core.read(source, separator, path, place, as_text)
+  local read, warnings
+  if opts.all_rows then
+    read, warnings = core.read(source, separator, path, place, as_text)
+  else
+    read, warnings =
+      read_data({ path = path, source = source, separator = separator, place = place, as_text = as_text }, header)
+  end
   options.warn(warnings)
   local names, list = {}, {}
   for k, column in ipairs(read) do

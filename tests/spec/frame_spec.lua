@@ -243,3 +243,45 @@ describe("a frame for a paper", function()
     fixtures.assert_contains(shown["text/plain"], "a_b", "-1.5")
   end)
 end)
+
+describe("the margins of a file", function()
+  local function read_warned(content, opts)
+    local options, warnings = require "dowser.base.options", {}
+    local warn = options.warn
+    function options.warn(list) table.move(list, 1, #list, #warnings + 1, warnings) end
+    local _ <close> = setmetatable({}, { __close = function() options.warn = warn end })
+    return read(content, opts), table.concat(warnings, "\n")
+  end
+  local HEAD, BODY = "year,flow,cost\n", "2021,1.5,10\n2022,2.5,20\n2023,4,30\n"
+
+  for content, warning in pairs {
+    [HEAD .. ",L/s,€\n" .. BODY] = "t.csv:2: warning: skipped a row of units",
+    [HEAD .. "unit,[furlongs],-\n" .. BODY] = "t.csv:2: warning: skipped a row of units",
+    [HEAD .. BODY .. "\nTotal:,8,60\n"] = "t.csv:6: warning: skipped the row 'Total:'",
+    [HEAD .. BODY .. "Sum,,60\nMean,2.67,20\n"] = "t.csv:6: warning: skipped the last 2 rows",
+  } do
+    it("are skipped with a warning: " .. content:gsub("\n", " "), function()
+      local frame, warnings = read_warned(content)
+      assert.same({ { 2021, 2022, 2023 }, { 1.5, 2.5, 4 } }, { frame:column "year", frame:column "flow" })
+      fixtures.assert_contains(warnings, warning)
+      local whole, none = read_warned(content, { all_rows = true })
+      assert.same({ true, "" }, { #whole > 3, none })
+    end)
+  end
+
+  for content, warning in pairs {
+    [HEAD .. BODY .. "Total,9,75\n"] = "t.csv:5: warning: the row 'Total' is kept as data",
+    [HEAD .. ",furlongs,\n" .. BODY] = "t.csv:2: warning: 'furlongs' is not a number, so the whole column 'flow'",
+  } do
+    it("are kept with a warning where they are in doubt: " .. content:gsub("\n", " "), function()
+      local frame, warnings = read_warned(content)
+      assert.equal(4, #frame)
+      fixtures.assert_contains(warnings, warning)
+    end)
+  end
+
+  it("do not include categories that look like them", function()
+    local frame, warnings = read_warned "part,unit,value\nday,m,NA\ntotal,m,1\nday,bar,2\ntotal,bar,3\n"
+    assert.same({ 4, "" }, { #frame, warnings })
+  end)
+end)
