@@ -116,7 +116,9 @@ end
 ---@param result table
 ---@return string
 local function summary(args, result)
-  return args.network .. ": " .. tostring(result) .. (result.failures and "\n" .. tostring(result.failures) or "")
+  local words = args.network .. ": " .. tostring(result)
+  if not result.failures then return words end
+  return words .. "\n" .. tostring(result.failures):gsub("\nModel: .*", "") -- the verdict has stated it
 end
 
 ---Write each -o file, and print the result for a person or as JSON.

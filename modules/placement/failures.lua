@@ -14,7 +14,8 @@ local failures = {}
 ---@class dowser.FailureOptions: dowser.OperationOptions
 ---@field limit? number the most states to list for one sensor, 100 by default; math.huge lists all
 
----For each sensor, the states that go dark if it alone fails. The worst come first.
+---For each sensor, the states that go dark if it alone fails. The worst come first. For a network, the list also
+---has the `model` that it is about.
 ---@param subject dowser.Network|dowser.Pattern|string[]
 ---@param sensors (dowser.Site|integer)[]|string a list, or a CSV file
 ---@param opts? dowser.FailureOptions
@@ -41,7 +42,7 @@ function failures.failures(subject, sensors, opts)
     places[losses[i]] = place_of[states[i]]
   end
   table.sort(losses, function(a, b) return a.dark > b.dark or (a.dark == b.dark and places[a] < places[b]) end)
-  return report.failures(losses)
+  return report.failures(losses, system.model)
 end
 
 return failures

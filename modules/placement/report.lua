@@ -176,6 +176,14 @@ end
 
 local Failures = { __name = "dowser.Failures" }
 
+-- Kept apart, so that the failures stay a plain list in JSON and in frames.
+local failure_models = setmetatable({}, { __mode = "k" })
+
+---@param failures dowser.Failure[]
+---@param key any
+---@return dowser.NetworkModel|nil
+function Failures.__index(failures, key) return key == "model" and failure_models[failures] or nil end
+
 ---@param failures dowser.Failure[]
 ---@return string
 function Failures.__tostring(failures)
@@ -195,6 +203,7 @@ function Failures.__tostring(failures)
     spare == 0 and "None" or text.grouped(spare),
     text.count(#failures, "sensor")
   )
+  lines[#lines + 1] = failure_models[failures] and tostring(failure_models[failures])
   return table.concat(lines, "\n", spare == #failures and 2 or 1)
 end
 
@@ -204,7 +213,11 @@ end
 function report.plan(plan) return setmetatable(plan, Plan) end
 
 ---@param failures dowser.Failure[]
+---@param model? dowser.NetworkModel
 ---@return dowser.Failure[]
-function report.failures(failures) return setmetatable(failures, Failures) end
+function report.failures(failures, model)
+  failure_models[failures] = model
+  return setmetatable(failures, Failures)
+end
 
 return report

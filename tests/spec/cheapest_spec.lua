@@ -201,3 +201,15 @@ describe("failures", function()
     end
   end)
 end)
+
+describe("the failures of a network", function()
+  it("state the model that they are about, and stay a list", function()
+    local net = dw.network.example()
+    net:set_link("P12", { status = "closed" })
+    local opts = { known_sources = true }
+    local report = place.failures(net, place.fewest(net, opts).sensors, opts)
+    assert.are.same({ true, 1, "P12" }, { report.model.known_sources, report.model.shut, report.model.left_out[1].id })
+    fixtures.assert_contains(tostring(report), "Model: the network as operated, without 1 link")
+    assert.are.equal("[", dw.table.json(report):sub(1, 1))
+  end)
+end)
