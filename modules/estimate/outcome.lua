@@ -86,7 +86,7 @@ function outcome.at(work, rows, states, depth)
   local result = { fitted = fitted, places = places, sensors = {}, notes = { table.unpack(work.notes) } }
   function result.column(state) return fitted.values:column(places[state]) end
   add_sensors(work, rows, result)
-  result.suspects = suspects.find(work, fitted, result.column)
+  result.suspects = suspects.find(work, fitted, rows, result.column)
   if (result.misfit.after or 0) > FAR then
     local note = "no fit explains these readings: half of the loggers are still %.3g m or more from the model. Check "
       .. "their unit, their elevations and which node each tag is at, and that the model is of this network"

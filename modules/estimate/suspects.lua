@@ -7,6 +7,7 @@ local CLEAR = 4 -- deviations
 local LEAST_OFFSET, LEAST_DRIFT, LEAST_SCATTER, LEAST_LOSS = 0.1, 0.1, 0.1, 0.05 -- m
 local LEAST_GAIN = 0.1
 local PERIODS, FEWEST_IN_PERIOD = 6, 3
+local SHORTER, FEWEST_IN_ENDING, DAY = 4, 12, 86400 -- each stretch at the end is so much shorter, but a day at least
 local SHUT_FLOW = 0.15 -- of what the model would pass
 local CERTAIN = 10 -- the strength of what needs no statistics
 
@@ -48,40 +49,105 @@ local function biased(work)
   return found
 end
 
----How far a logger moves against the others from the first period to the last, and its scatter within periods.
+---@class dowser.LoggerCourse how a logger stands against the others through time
+---@field sensor integer
+---@field periods number[] its median in each
+---@field ends number[] the same in the last period, and in ever shorter stretches at its end
+---@field scatter number within periods
+
+---@param sensor integer
 ---@param surprises number[]
----@return number change NaN with too few readings
----@return number scatter
-local function wander(surprises)
-  local read, medians, scatter = {}, {}, {}
+---@param endings integer how many stretches to take at the end
+---@return dowser.LoggerCourse|nil course nil with too few readings
+local function course_of(sensor, surprises, endings)
+  local read, periods, ends, scatter = {}, {}, {}, {}
   for _, value in ipairs(surprises) do
     read[#read + 1] = value == value and value or nil
   end
-  if #read < PERIODS * FEWEST_IN_PERIOD then return 0 / 0, 0 / 0 end
+  if #read < PERIODS * FEWEST_IN_PERIOD then return nil end
   for period = 1, PERIODS do
     local part = table.move(read, (period - 1) * #read // PERIODS + 1, period * #read // PERIODS, 1, {})
-    medians[period] = numbers.median(part)
+    periods[period] = numbers.median(part)
     scatter[period] = (numbers.quantile(part, 0.84) - numbers.quantile(part, 0.16)) / 2
   end
-  return medians[PERIODS] - medians[1], numbers.median(scatter)
+  for ending = 1, endings do
+    local count = math.max(math.ceil(#read / PERIODS / SHORTER ^ (ending - 1)), FEWEST_IN_PERIOD)
+    ends[ending] = numbers.median(table.move(read, #read - count + 1, #read, 1, {}))
+  end
+  return { sensor = sensor, periods = periods, ends = ends, scatter = numbers.median(scatter) }
 end
 
 ---@param work dowser.FitWork
 ---@param fitted table
----@param found table<integer, dowser.Suspect>
-local function add_unsteady(work, fitted, found)
-  local changes, scatters = {}, {}
+---@param rows integer[] that were fitted
+---@return dowser.LoggerCourse[]
+local function logger_courses(work, fitted, rows)
+  local times, endings, courses = work.series.times, 1, {}
+  local span = times[rows[#rows]] - times[rows[1]]
+  while math.min(span / DAY, #rows / FEWEST_IN_ENDING) / PERIODS >= SHORTER ^ endings do
+    endings = endings + 1
+  end
   for s, sensor in ipairs(work.sensors) do
-    if sensor.kind == "pressure" then
-      changes[s], scatters[s] = wander(fitted.surprise:column(s))
+    courses[#courses + 1] = sensor.kind == "pressure" and course_of(s, fitted.surprise:column(s), endings) or nil
+  end
+  return courses
+end
+
+---How far the loggers usually move from each period to each stretch at the end.
+---@param courses dowser.LoggerCourse[]
+---@return number[][] by stretch and period
+local function usual_moves(courses)
+  local usual = {}
+  for ending in ipairs(courses[1].ends) do
+    usual[ending] = {}
+    for period = 1, PERIODS - 1 do
+      local moves = {}
+      for i, course in ipairs(courses) do
+        moves[i] = math.abs(course.ends[ending] - course.periods[period])
+      end
+      usual[ending][period] = numbers.median(moves)
     end
   end
-  local usual_change, usual_scatter = numbers.median(numbers.sizes(changes)), numbers.median(scatters)
-  for s, change in ipairs(changes) do
-    local sensor = work.sensors[s]
-    local drift = math.abs(change) / math.sqrt((2 * usual_change) ^ 2 + scatters[s] ^ 2 / 2 + sensor.least ^ 2)
+  return usual
+end
+
+---How far a logger ends from where it began. That is judged from the period since which it stands out most, so that a
+---leak which moved all the loggers earlier does not hide it.
+---@param course dowser.LoggerCourse
+---@param usual number[][]
+---@param least number m that it resolves
+---@return number strength 0 if it has not moved
+---@return number change
+local function drift_of(course, usual, least)
+  local strength, change = 0, 0
+  for ending, last in ipairs(course.ends) do
+    local whole = last - course.periods[1]
+    for period, others in ipairs(usual[ending]) do
+      local moved = math.min(math.abs(whole), (last - course.periods[period]) * (whole < 0 and -1 or 1))
+      local clarity = moved / math.sqrt((2 * others) ^ 2 + course.scatter ^ 2 / 2 + least ^ 2)
+      if moved > LEAST_DRIFT and clarity > strength then
+        strength, change = clarity, whole
+      end
+    end
+  end
+  return strength, change
+end
+
+---@param work dowser.FitWork
+---@param courses dowser.LoggerCourse[]
+---@param found table<integer, dowser.Suspect>
+local function add_unsteady(work, courses, found)
+  if not courses[1] then return end
+  local scatters = {}
+  for i, course in ipairs(courses) do
+    scatters[i] = course.scatter
+  end
+  local usual, usual_scatter = usual_moves(courses), numbers.median(scatters)
+  for _, course in ipairs(courses) do
+    local s, sensor = course.sensor, work.sensors[course.sensor]
+    local drift, change = drift_of(course, usual, sensor.least)
     local noise = sensor.noise / math.max(work.priors.noise, usual_scatter) / 2
-    if drift > CLEAR and math.abs(change) > LEAST_DRIFT then
+    if drift > CLEAR then
       local offset = found[s] and math.abs(found[s].size) or 0
       if offset < 2 * math.abs(change) then found[s] = of_sensor(sensor, "drift", drift, change) end
     elseif not found[s] and noise > CLEAR and sensor.noise > LEAST_SCATTER then
@@ -127,11 +193,12 @@ end
 
 ---@param work dowser.FitWork
 ---@param fitted table what the core gave for some times
+---@param rows integer[] those times
 ---@param column fun(state: integer): number[] the values there, of suspects.states at least
 ---@return dowser.Suspect[] the strongest first
-function suspects.find(work, fitted, column)
+function suspects.find(work, fitted, rows, column)
   local by_sensor, list = biased(work), {}
-  add_unsteady(work, fitted, by_sensor)
+  add_unsteady(work, logger_courses(work, fitted, rows), by_sensor)
   for s, sensor in ipairs(work.sensors) do
     local failure = sensor.failure
     list[#list + 1] = by_sensor[s]

@@ -119,3 +119,40 @@ describe("calibrate", function()
     end)
   end
 end)
+
+describe("the verdict on a calibration", function()
+  it("says that the example's six weeks give a worse model, and from when its leak runs", function()
+    local folder <close> = require("tests.support.shell").folder()
+    folder:run("new", "r")
+    local net, path = dw.network.load(folder:path "r/town.inp"), folder:path "r/pressures.csv"
+    local whole = dw.estimate.calibrate(net, path)
+    assert.is_true(whole.worse and whole.misfit.after > whole.misfit.before)
+    assert.matches("fits the loggers worse", tostring(whole))
+    assert.matches("^2024%-01%-16", whole.changed_after)
+    local quiet = dw.estimate.calibrate(net, path, { train_until = whole.changed_after })
+    assert.is_true(not quiet.worse and not quiet.changed_after and quiet.misfit.after < quiet.misfit.before / 2)
+    assert.matches("Kept:.*PRV: the readings confirm 30 m", tostring(quiet))
+    assert.not_matches("Beware", tostring(quiet))
+  end)
+
+  it("lets a tank without a logger fill and drain, so that a right model is near its readings", function()
+    local net, sites = dw.network.example(), {}
+    for number = 10, 220, 30 do
+      table.insert(sites, { kind = "pressure", id = "J" .. number })
+    end
+    local run = dw.hydraulics.simulate(net, { duration = "47:00", every = "1:00" })
+    local calibration = dw.estimate.calibrate(net, dw.readings.measure(net, run, { sites = sites, noise = 0.01 }))
+    assert.near(0.007, calibration.misfit.before, 0.005)
+  end)
+
+  it("finds no change in a town that has none, and calls a right model's copy worse if it is", function()
+    for seed = 1, 4 do
+      local net = towns.model(40, seed)
+      net:set_options { duration = "167:00" }
+      local calibration = dw.estimate.calibrate(net, (towns.read(net, towns.sites(net, 5), 0.02, seed)))
+      assert.is_nil(calibration.changed_after)
+      assert.is_true(calibration.worse or calibration.misfit.after <= calibration.misfit.before)
+      assert.equal(calibration.worse, tostring(calibration):find "worse than yours" ~= nil)
+    end
+  end)
+end)

@@ -164,6 +164,23 @@ describe("the suspects", function()
     assert.same({ sites[5].id, "stuck", 18 }, { first.id, first.cause, first.size })
   end)
 
+  it("name a logger that drifts in the last days of six weeks, after the training and after a leak", function()
+    local net = towns.model(60, 1)
+    net:set_options { duration = "1007:00" }
+    local real, sites = towns.spoil(net, 1), towns.sites(net, 5)
+    local readings = towns.read(real, sites, 0.02, 1)
+    real:set_node(sites[7].id, { demand = real:node(sites[7].id).demand + 0.002 })
+    for id, values in pairs(towns.read(real, sites, 0.02, 1).values) do
+      table.move(values, 400, #values, 400, readings.values[id])
+    end
+    add(readings.values[sites[3].id], function(row) return math.max(row - 936, 0) / 200 end)
+    local causes = {}
+    for _, suspect in ipairs(dw.estimate.states(net, readings, { train_until = "336:00", nodes = {} }).suspects) do
+      causes[suspect.id] = suspect.cause
+    end
+    assert.equal("drift", causes[sites[3].id])
+  end)
+
   -- Where a shut valve takes much the same off every logger, rough mains would too, and nothing is named.
   it("begin with a shut valve in most towns", function()
     local named = 0

@@ -2,20 +2,19 @@
 local boundaries = require "dowser.estimate.calibration.boundaries"
 local day = require "dowser.estimate.calibration.day"
 local demands = require "dowser.estimate.calibration.demands"
-local hydraulics = require "dowser.hydraulics"
 local numbers = require "dowser.estimate.numbers"
 local options = require "dowser.base.options"
 local outcome = require "dowser.estimate.outcome"
 local pipes = require "dowser.estimate.calibration.pipes"
-local readings = require "dowser.readings"
 local report = require "dowser.estimate.report.calibration"
 local sources = require "dowser.estimate.calibration.sources"
 local tables = require "dowser.table"
+local verdict = require "dowser.estimate.calibration.verdict"
 
 local calibration = {}
 
 local DAY, WEEK = 86400, 7 * 86400
-local MOST_TIMES, CHECKED_TIMES = 336, 96
+local MOST_TIMES = 336
 local NO_FLOW = 0.05 -- of what the model would pass
 
 ---@class dowser.ModelChange
@@ -30,7 +29,9 @@ local NO_FLOW = 0.05 -- of what the model would pass
 ---@field network dowser.Network the calibrated copy
 ---@field changes dowser.ModelChange[]
 ---@field misfit { before: number|nil, after: number|nil } the loggers' median distance in m from each model
----@field sensors dowser.FittedSensor[] whose `after` is of the calibrated network, as it runs by itself
+---@field worse boolean the calibrated copy is further from the loggers, or from the meters, than the model was
+---@field changed_after? string where calibration helps little: the last date before the network seems to have changed
+---@field sensors dowser.FittedSensor[] whose `before` and `after` are of the two networks, as they run by themselves
 ---@field suspects dowser.Suspect[]
 ---@field priors table<string, number> as learnt or given
 ---@field notes string[] doubts about the readings as a whole
@@ -83,33 +84,6 @@ local function keep_calendar(draft)
   return midnight % work.cycle == 0 and net:controls() or shift_controls(net:controls(), midnight, work.cycle)
 end
 
----Solve the calibrated model at some times, with only its tanks and pumps as measured.
----@param work dowser.FitWork
----@param net dowser.Network
----@return number[][] misses by sensor: its readings less the model's
-local function check(work, net)
-  local solver, misses = hydraulics.solver(net), {}
-  local times, cycle = readings.model_times(net, work.series)
-  for s in ipairs(work.sensors) do
-    misses[s] = {}
-  end
-  for _, row in ipairs(numbers.spread(work.trained, CHECKED_TIMES)) do
-    solver:jump_to(times[row], { cycle = cycle })
-    for _, sensor in ipairs(work.sensors) do
-      local value = sensor.trusted[row]
-      if sensor.drives and sensor.kind == "pressure" and value == value then solver:set_head(sensor.id, value) end
-      if sensor.kind == "flow" and work.model.link_types[sensor.index] == "pump" then
-        solver:set_flow(sensor.id, value == value and (value > sensor.still and value or 0) or nil)
-      end
-    end
-    for s, sensor in ipairs(options.attempt(solver.solve, solver) and work.sensors or {}) do
-      local modelled = sensor.kind == "flow" and solver:flow(sensor.index) or solver:head(sensor.index)
-      table.insert(misses[s], sensor.trusted[row] - (modelled or (0 / 0)))
-    end
-  end
-  return misses
-end
-
 ---@param work dowser.FitWork
 ---@return dowser.CalibrationDraft
 local function start_draft(work)
@@ -141,13 +115,7 @@ function calibration.of(work)
   if controls ~= draft.net:controls() .. "\n" then draft.net:set_controls(controls) end
   local result = options.pick(draft.found, { sensors = true, suspects = true, misfit = true, notes = true })
   result.network, result.changes, result.priors = draft.net, draft.changes, work.priors
-  local afters = {}
-  for s, misses in ipairs(check(work, draft.net)) do
-    result.sensors[s].after = numbers.median(numbers.sizes(misses))
-    afters[#afters + 1] = result.sensors[s].kind == "pressure" and result.sensors[s].after or nil
-  end
-  result.misfit.after = afters[1] and numbers.median(afters)
-  return report.attach(result)
+  return report.attach(result, verdict.add(work, result))
 end
 
 return calibration

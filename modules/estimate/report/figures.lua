@@ -1,4 +1,5 @@
 -- The maps, charts and page of estimated states.
+local miss_chart = require "dowser.estimate.report.misses"
 local numbers = require "dowser.estimate.numbers"
 local options = require "dowser.base.options"
 local plot = require "dowser.plot"
@@ -7,6 +8,7 @@ local words = require "dowser.estimate.report.words"
 local figures = {}
 
 local MOST_FRAMES, MOST_VALUES, MOST_POINTS, MOST_CALLOUTS = 168, 250000, 700, 5
+local WEEK = 7 * 86400
 
 ---@class dowser.StatesSource what the figures need beside the result
 ---@field net dowser.Network
@@ -70,7 +72,7 @@ local function timeline(result, source)
     end
   end
   for i, row in ipairs(rows) do
-    times[i], at = result.dates[row]:gsub("T", " "), row == lowest and i or at
+    times[i], at = words.date(result.dates[row]), row == lowest and i or at
   end
   local most = numbers.quantile(typical, 0.98)
   local doubt = { label = "Uncertainty (m)", nodes = deviations, range = most > 0 and { 0, most } or nil }
@@ -85,6 +87,12 @@ function figures.marks(result, source)
   for i, suspect in ipairs(table.move(result.suspects, 1, MOST_CALLOUTS, 1, {})) do
     callouts[i] = { kind = suspect.kind, id = suspect.id, label = ("%s: %s"):format(suspect.id, suspect.cause) }
   end
+  local low = result.lowest[1]
+  local is_free = low ~= nil
+  for _, callout in ipairs(callouts) do
+    is_free = is_free and not (callout.kind == "pressure" and callout.id == low.id)
+  end
+  callouts[#callouts + 1] = is_free and { kind = "pressure", id = low.id, label = low.id .. ": lowest" } or nil
   return {
     sensors = sites_of(source.sensors),
     callouts = callouts,
@@ -92,22 +100,37 @@ function figures.marks(result, source)
   }
 end
 
----@param source dowser.StatesSource
----@return integer[] rows
----@return number[] times
----@return dowser.ChartAxis
-local function time_axis(source)
-  local rows = strided(#source.series.times, MOST_POINTS)
-  return rows, at_rows(source.series:local_times(), rows), { kind = source.series.kind }
+---Few enough rows to draw, among which are the peaks and troughs.
+---@param values number[]
+---@param first integer
+---@return integer[]
+local function outline(values, first)
+  local size, rows = math.ceil(2 * (#values - first + 1) / MOST_POINTS), {}
+  if size <= 4 then return numbers.range(#values, first) end
+  for start = first, #values, size do
+    local low, high = start, start
+    for row = start, math.min(start + size - 1, #values) do
+      low = (values[row] < values[low] or values[low] ~= values[low]) and row or low
+      high = (values[row] > values[high] or values[high] ~= values[high]) and row or high
+    end
+    rows[#rows + 1] = math.min(low, high)
+    rows[#rows + 1] = low ~= high and math.max(low, high) or nil
+  end
+  return rows
 end
 
 ---@param source dowser.StatesSource
+---@param last_week? boolean draw no more than that of readings which last over two
 ---@return dowser.Figure
-function figures.sensors(source)
-  local rows, times, axis = time_axis(source)
-  local panels = {}
+function figures.sensors(source, last_week)
+  local clock, axis, panels, first = source.series:local_times(), { kind = source.series.kind }, {}, 1
+  while last_week and clock[#clock] - clock[1] > 2 * WEEK and clock[first] <= clock[#clock] - WEEK do
+    first = first + 1
+  end
   for s, sensor in ipairs(source.sensors) do
     local is_flow, ground = sensor.kind == "flow", sensor.elevation or 0
+    local rows = outline(source.modelled:column(s), first)
+    local times = at_rows(clock, rows)
     local function line(values, label, colour)
       return { x = times, y = at_rows(values, rows, ground, is_flow and 1000 or 1), label = label, colour = colour }
     end
@@ -124,7 +147,8 @@ function figures.sensors(source)
     local label = is_flow and "Flow (L/s)" or ground == 0 and "Head (m)" or "Pressure (m)"
     panels[s] = { title = title, y = { label = label }, series = series }
   end
-  local title, columns = "Measured against modelled", #panels > 3 and 2 or 1
+  local title = "Measured against modelled" .. (first > 1 and ", in the last week" or "")
+  local columns = #panels > 3 and 2 or 1
   return plot.chart { title = title, x = axis, panels = panels, columns = columns, height = 130, width = 1100 }
 end
 
@@ -133,10 +157,11 @@ end
 ---@param nodes string[]
 ---@return dowser.Figure
 function figures.heads(result, source, nodes)
-  local rows, times, axis = time_axis(source)
-  local panels = {}
+  local clock, axis, panels = source.series:local_times(), { kind = source.series.kind }, {}
   for i, id in ipairs(nodes) do
     options.expect("chart", "a node", id, "string")
+    local rows = outline(result.heads:column(id), 1)
+    local times = at_rows(clock, rows)
     local heads, low, high = at_rows(result.heads:column(id), rows), {}, {}
     for k, deviation in ipairs(at_rows(result.uncertainty:column(id), rows)) do
       low[k], high[k] = heads[k] - 2 * deviation, heads[k] + 2 * deviation
@@ -148,16 +173,32 @@ function figures.heads(result, source, nodes)
   return plot.chart { title = "Estimated heads", x = axis, panels = panels }
 end
 
+---@param source dowser.StatesSource
+---@return dowser.SensorMisses
+local function misses_of(source)
+  local misses = { series = source.series, sensors = source.sensors, before = {}, after = {} }
+  misses.rows = numbers.range(#source.series.times)
+  for s, sensor in ipairs(source.sensors) do
+    local before, after = source.bare:column(s), source.modelled:column(s)
+    for row, value in ipairs(sensor.values) do
+      before[row], after[row] = value - before[row], value - after[row]
+    end
+    misses.before[s], misses.after[s] = before, after
+  end
+  return misses
+end
+
 ---@param records table[]
 ---@param columns string[]
----@return table[] rows with those columns, and numbers to three digits
+---@return table[] rows with those columns, and numbers to three decimals
 local function listing(records, columns)
   local rows = { columns = columns }
   for i, record in ipairs(records) do
     rows[i] = {}
     for _, column in ipairs(columns) do
       local value = column == "site" and words.name(record) or record[column]
-      rows[i][column] = type(value) == "number" and numbers.rounded(value, 3) or value
+      value = column == "date" and words.date(value) or value
+      rows[i][column] = type(value) == "number" and words.thousandths(value) or value
     end
   end
   return rows
@@ -201,9 +242,10 @@ function figures.sections(result, source)
   sections[#sections + 1] = result.next_loggers[1] and next_logger_section(result, source)
   sections[#sections + 1] = {
     title = "The sensors",
-    "In m or m³/s: the median distance from the model before and after the fit, the lasting offset, and the noise.",
-    listing(result.sensors, { "site", "kind", "before", "after", "offset", "noise" }),
-    figures.sensors(source),
+    "The median distance from the model before and after the fit, the lasting offset, and the noise.",
+    words.sensor_rows(result.sensors),
+    miss_chart(misses_of(source), "Fitted"),
+    figures.sensors(source, true),
   }
   return sections
 end

@@ -75,7 +75,8 @@ function META.__tostring(self)
     local is_whole = select(2, self.heads:size()) == source_of("tostring", self).net:size()
     local message = "The lowest pressure%s is %s (± %s) at %s, at %s."
     local pressure, doubt = words.metres(low.pressure), words.metres(low.uncertainty)
-    table.insert(lines, message:format(is_whole and "" or " among the nodes kept", pressure, doubt, low.id, low.date))
+    local among = is_whole and "" or " among the nodes kept"
+    table.insert(lines, message:format(among, pressure, doubt, low.id, words.date(low.date)))
   end
   if self.unconverged[1] then
     local count, dates = text.count(#self.unconverged, "time"), text.list(self.unconverged, "and", 3)

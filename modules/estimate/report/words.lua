@@ -12,6 +12,14 @@ function words.metres(metres)
   return (size >= 9.95 and "%.1f m" or size >= 0.0095 and "%.2f m" or "%.3f m"):format(metres)
 end
 
+---@param date string as the results have it
+---@return string the same as people write it
+function words.date(date) return (date:gsub("T(%d%d:%d%d):00", " %1"):gsub("T", " ")) end
+
+---@param value number
+---@return number
+function words.thousandths(value) return (tonumber(("%.3f"):format(value)) or value) + 0 end
+
 ---@param flow number m³/s
 ---@return string
 local function litres(flow) return ("%.2f L/s"):format(1000 * flow) end
@@ -49,13 +57,13 @@ local EVIDENCE = {
   stuck = function(suspect)
     return ("repeats one value for %s from %s, which are left out"):format(
       text.count(suspect.size, "reading"),
-      suspect.since
+      words.date(suspect.since)
     )
   end,
   ["no pressure"] = function(suspect)
     return ("has no pressure in %s from %s, which are left out"):format(
       text.count(suspect.size, "reading"),
-      suspect.since
+      words.date(suspect.since)
     )
   end,
   gain = function(suspect)
@@ -117,6 +125,21 @@ function words.suspect_rows(suspects)
   for i, suspect in ipairs(suspects) do
     rows[i] =
       { site = words.name(suspect), evidence = suspect.evidence, deviations = math.floor(suspect.strength + 0.5) }
+  end
+  return rows
+end
+
+---How each sensor fared, as records for a page.
+---@param sensors dowser.FittedSensor[]
+---@return table[]
+function words.sensor_rows(sensors)
+  local rows = { columns = { "site", "unit", "before", "after", "offset", "noise" } }
+  for i, sensor in ipairs(sensors) do
+    local is_flow = sensor.kind == "flow"
+    rows[i] = { site = words.name(sensor), unit = is_flow and "L/s" or "m" }
+    for _, column in ipairs { "before", "after", "offset", "noise" } do
+      rows[i][column] = words.thousandths(sensor[column] * (is_flow and 1000 or 1))
+    end
   end
   return rows
 end
