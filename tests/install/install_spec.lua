@@ -89,6 +89,9 @@ describe("an installed Dowser", function()
     assert_requires("deb", 'export LUA_CPATH="$PWD/root/usr/lib/lua/5.4/?.so"')
     contains(run "lua5.4 -e 'print(package.cpath)'", "/usr/lib/lua/5.4/?.so")
     local depends = run "dpkg-deb --field dowser.deb Depends"
+    -- PROJ's library changes its package's name with each version, so proj-bin stands for it.
+    contains(depends, "proj-bin")
+    depends = depends .. run("dpkg-query --show --showformat='${Depends}' proj-bin"):match "libproj%d+"
     for library in top:read("root/usr/bin/dowser"):gmatch "%f[%w](lib%a+)[%w.-]*%.so%.%d" do
       if library ~= "libm" then contains(depends, library:match "^libgcc" or library) end
     end
