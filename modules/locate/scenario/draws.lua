@@ -20,7 +20,7 @@ function Draws:between(low, high)
   local bits = (self.state ~ self.state >> 30) * 0xbf58476d1ce4e5b9
   bits = (bits ~ bits >> 27) * 0x94d049bb133111eb
   bits = bits ~ bits >> 31
-  return low + (high - low) * (bits >> 11) * 2 ^ -53
+  return low + (high - low) * ((bits >> 11) * 2 ^ -53)
 end
 
 ---@param deviation number

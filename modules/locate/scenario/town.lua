@@ -1,5 +1,6 @@
 -- A town that differs from its model: other pipes, valves left shut, and demands that follow the weather.
 local graph = require "dowser.graph"
+local tables = require "dowser.table"
 
 local town = {}
 
@@ -135,6 +136,20 @@ local function vary_demands(net, settings, random)
   end
 end
 
+---A town keeps its timetable, so controls at elapsed times come round again after the model's whole days.
+---@param net dowser.Network
+---@param days number
+local function repeat_timetable(net, days)
+  local cycle, later = math.max(1, math.ceil(net:options().duration / DAY)) * DAY, {}
+  for order, time in net:controls():gmatch "([^\n]* AT TIME )([%d:]+)\n" do
+    local first = tables.parse_time(time) --[[@as number]]
+    for due = first + cycle, first <= cycle and days * DAY or 0, cycle do
+      table.insert(later, order .. tables.format_time(due) .. "\n")
+    end
+  end
+  if later[1] then net:set_controls(net:controls() .. table.concat(later)) end
+end
+
 ---@param model dowser.Network
 ---@param settings dowser.ScenarioSettings
 ---@param random dowser.ScenarioDraws
@@ -145,6 +160,7 @@ function town.make(model, settings, random)
   local shut = shut_valves(net, settings.shut, random)
   age_pipes(net, settings.roughness_spread, random)
   vary_demands(net, settings, random)
+  repeat_timetable(net, settings.days)
   return net, shut
 end
 
