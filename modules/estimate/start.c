@@ -4,7 +4,6 @@
 enum { DAY = 86400, USUAL_TIMES = 48 };
 
 #define ACCURACY 1e-5
-#define NEARLY 0.1 /* m, of a tank's level */
 
 void dw_fit_free(dw_fit *fit) {
     for (int32_t i = 0; i < fit->worker_count; i++) {
@@ -76,16 +75,6 @@ static dw_status find_switches(dw_fit *fit) {
     return DW_OK;
 }
 
-/* A tank that reads nearly full or empty is taken to be so: it stays there for hours, but passes that last
- * stretch in minutes, and noise must not decide whether its pipe is blocked. */
-static double tank_head(const dw_node *tank, double reading) {
-    double full = tank->elevation + tank->max_level, empty = tank->elevation + tank->min_level;
-    if (tank->is.type != DW_TANK || full - empty < 10 * NEARLY) return reading;
-    return reading > full - NEARLY    ? fmax(reading, full + 1e-6)
-           : reading < empty + NEARLY ? fmin(reading, empty - 1e-6)
-                                      : reading;
-}
-
 /* Give the simulation the levels that are measured, and shut the pumps that are measured to be off. */
 static void heed_readings(const dw_fit *fit, dw_hydraulics *h, const double *readings) {
     int32_t links = fit->net->links.count;
@@ -93,7 +82,7 @@ static void heed_readings(const dw_fit *fit, dw_hydraulics *h, const double *rea
         const dw_sensor *sensor = &fit->sensors[s];
         if (sensor->drives && sensor->state >= links && !isnan(readings[s]))
             dw_set_source_head(h, sensor->state - links,
-                               tank_head(&fit->net->nodes.at[sensor->state - links], readings[s]));
+                               dw_likely_head(&fit->net->nodes.at[sensor->state - links], readings[s]));
     }
     dw_heed_controls(h);
     for (int32_t s = 0; s < fit->sensor_count; s++) {

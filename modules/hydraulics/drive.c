@@ -5,6 +5,8 @@
 
 enum { DAY = 86400 };
 
+static const double NEARLY = 0.1; /* m, of a tank's level */
+
 static dw_device *device_of(const dw_hydraulics *h, int32_t link) {
     return &h->devices.at[h->device_of[link]];
 }
@@ -77,6 +79,14 @@ double dw_source_head(const dw_hydraulics *h, int32_t node) {
     return dw_source_at(h, h->core.layout.place_of[node])->head;
 }
 
+double dw_likely_head(const dw_node *source, double reading) {
+    double full = source->elevation + source->max_level, empty = source->elevation + source->min_level;
+    if (source->is.type != DW_TANK || full - empty < 10 * NEARLY) return reading;
+    return reading > full - NEARLY    ? fmax(reading, full + 1e-6)
+           : reading < empty + NEARLY ? fmin(reading, empty - 1e-6)
+                                      : reading;
+}
+
 void dw_raise_source(dw_hydraulics *h, int32_t node, double rise) {
     dw_source_at(h, h->core.layout.place_of[node])->head += rise;
     h->solved = false;
@@ -139,7 +149,7 @@ bool dw_drive_flow(dw_hydraulics *h, int32_t link, double flow) {
     if (!d->driven) d->own = dw_order_of(h, link);
     dw_action order = d->own;
     d->driven = !isnan(flow);
-    d->forced = d->driven && flow != 0 && ((d->forced && d->order == DW_OPEN) || has_heads_without(h, d));
+    d->forced = d->driven && flow != 0 && has_heads_without(h, d);
     d->driven_flow = flow;
     if (flow == 0)
         order.status = DW_CLOSED;

@@ -20,6 +20,11 @@ void dw_forget_solution(dw_hydraulics *h);
 void dw_set_source_head(dw_hydraulics *h, int32_t node, double head);
 double dw_source_head(const dw_hydraulics *h, int32_t node);
 
+/* The head to set for a source's reading. A tank that reads nearly full or empty is taken to be so: it stays
+ * there for hours, but passes that last stretch in minutes, and noise must not decide whether it is shut off.
+ */
+double dw_likely_head(const dw_node *source, double reading);
+
 /* Move a source's head, but leave a tank as full or empty as it was. */
 void dw_raise_source(dw_hydraulics *h, int32_t node, double rise);
 

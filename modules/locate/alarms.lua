@@ -136,14 +136,16 @@ end
 ---@param watch dowser.Watch
 ---@param recent_hours number
 ---@param back_hours number
+---@param least? number give nothing if no explanation could have more than this strength
 ---@return dowser.ChangeScan|nil
-function alarms.look(watch, recent_hours, back_hours)
+function alarms.look(watch, recent_hours, back_hours, least)
   local kept = watch.history
   local recent = kept:range(kept.last, recent_hours, watch.resumed)
   local back = math.min(back_hours, kept:hours(kept) / 1.5)
   local before = watch.history:week_before(math.min(recent.first, kept:range(kept.last, back).first))
   local found = before and change.between(watch, recent, before)
-  return found and match.scan(watch, found)
+  if not found or least and change.length(found) <= least then return nil end
+  return match.scan(watch, found)
 end
 
 ---@param watch dowser.Watch
@@ -154,8 +156,9 @@ local function strongest_look(watch, all)
   for i, look in ipairs(LOOKS) do
     if all or watch.now - (watch.looked[i] or -math.huge) >= look.every * HOUR then
       watch.looked[i] = watch.now
-      local scan = alarms.look(watch, look.recent, look.back)
-      if scan and scan.strength > (strongest and strongest.strength or NOTABLE) then strongest = scan end
+      local least = strongest and strongest.strength or NOTABLE
+      local scan = alarms.look(watch, look.recent, look.back, least)
+      if scan and scan.strength > least then strongest = scan end
     end
   end
   return strongest
@@ -164,9 +167,10 @@ end
 ---Whether to raise a leak now. A weak one must last, and waits while more readings may still place it better.
 ---@param watch dowser.Watch
 ---@param finding dowser.Finding
----@param waited number hours
+---@param waited number hours since it was first suspected
+---@param shown number hours since its onset, which are few for a change that comes and goes
 ---@return boolean
-local function is_ripe_leak(watch, finding, waited)
+local function is_ripe_leak(watch, finding, waited, shown)
   local _, within_reach = match.centre(finding.candidates, watch.model.pipes)
   local placed = within_reach * finding.probability >= WELL_PLACED
   if finding.probability < SURE_OF_KIND and waited < PATIENCE_HOURS then return false end
@@ -174,7 +178,7 @@ local function is_ripe_leak(watch, finding, waited)
     return false
   end
   if finding.strength >= CLEAR and placed and finding.scan.variance <= WELL_EXPLAINED then return true end
-  if waited < CONFIRM_HOURS then return false end
+  if math.min(waited, shown) < CONFIRM_HOURS then return false end
   return placed or finding.strength >= CERTAIN or waited >= PATIENCE_HOURS
 end
 
@@ -187,9 +191,9 @@ local function is_ripe(watch, finding)
   if finding.kind == "change" then
     return finding.onset.size * watch.leaks[finding.leak].size < 0 or waited >= CONFIRM_HOURS
   end
-  if finding.kind ~= "fault" then return finding.candidates[1] and is_ripe_leak(watch, finding, waited) end
-  if not faults.matters(watch, finding) then return false end
   local shown = watch.history:hours { first = finding.onset.number, last = watch.history.last }
+  if finding.kind ~= "fault" then return finding.candidates[1] and is_ripe_leak(watch, finding, waited, shown) end
+  if not faults.matters(watch, finding) then return false end
   local lasted = math.min(waited, shown) >= (finding.strength >= CLEAR and FAULT_HOURS or CONFIRM_HOURS)
   return lasted and finding.probability >= SURE_OF_KIND and not faults.may_be_stuck(watch, finding.sensor)
 end

@@ -220,6 +220,11 @@ function change.between(watch, recent, before, except)
   return found
 end
 
+---The standard deviations of the whole change. No explanation of it can have more.
+---@param found dowser.ResidualChange
+---@return number
+function change.length(found) return core.whiten(found.covariance, found.values):norm() end
+
 ---The sensor and the shift of a row.
 ---@param watch dowser.Watch
 ---@param row integer of the sensors in both shifts

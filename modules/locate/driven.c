@@ -4,7 +4,10 @@
 
 #include <math.h>
 
+enum { MOST_ROUNDS = 3 };
+
 static const double ACCURACY = 1e-5;
+static const double NEAR_LIMIT = 0.25, HAIR = 1e-4; /* m, of a tank's level */
 static const double JUMP = 0.25; /* a switch that changes a tank's inflow by this share spoils its balance */
 
 static const dw_network *network_of(const dw_driven *model) { return dw_hydraulics_network(model->solver); }
@@ -120,22 +123,29 @@ static void start_afresh(dw_driven *model) {
     dw_forget_solution(model->solver);
 }
 
+/* Whether a pump's flow can be forced depends on the other links and the tanks, so this follows their
+ * changes. */
+static void drive_pumps(dw_driven *model, const double *readings, double *free_readings) {
+    for (int32_t i = 0; i < model->sites.count; i++) {
+        if (!dw_is_on_pump(model, i)) continue;
+        double flow = readings[i] < DW_PUMP_AT_REST ? 0 : readings[i];
+        free_readings[i] = dw_drive_flow(model->solver, model->sites.at[i], flow) ? NAN : readings[i];
+    }
+}
+
 /* Copy the readings to `free_readings`, with NaN for those that have gone into the model. */
 static void drive(dw_driven *model, double time, const double *readings, double *free_readings) {
     const dw_network *net = network_of(model);
     dw_jump_to(model->solver, (int64_t)time, model->cycle);
     for (int32_t i = 0; i < model->sites.count; i++) {
-        int32_t site = model->sites.at[i];
-        bool drives = is_source(net, site) && isfinite(readings[i]);
-        if (drives) dw_set_source_head(model->solver, site - net->links.count, readings[i]);
+        int32_t node = model->sites.at[i] - net->links.count;
+        bool drives = dw_is_on_source(model, i) && isfinite(readings[i]);
+        if (drives)
+            dw_set_source_head(model->solver, node, dw_likely_head(&net->nodes.at[node], readings[i]));
         free_readings[i] = drives ? NAN : readings[i];
     }
     dw_heed_controls(model->solver);
-    for (int32_t i = 0; i < model->sites.count; i++) {
-        if (!is_pump(net, model->sites.at[i])) continue;
-        double flow = readings[i] < DW_PUMP_AT_REST ? 0 : readings[i];
-        if (dw_drive_flow(model->solver, model->sites.at[i], flow)) free_readings[i] = NAN;
-    }
+    drive_pumps(model, readings, free_readings);
 }
 
 static double modelled(const dw_driven *model, int32_t sensor) {
@@ -177,24 +187,79 @@ static bool is_driven(const dw_driven *model, const double *readings, int32_t li
     return false;
 }
 
-/* Between a tank's two control levels only the readings can tell whether its pump runs. Throw each switch,
- * and leave it if they fit better. */
+/* Whether the solver has a tank full or empty. */
+static bool is_at_limit(const dw_driven *model, int32_t sensor) {
+    const dw_node *tank = tank_of(model, sensor);
+    if (!tank) return false;
+    double level =
+        dw_source_head(model->solver, (int32_t)(tank - network_of(model)->nodes.at)) - tank->elevation;
+    return level >= tank->max_level || level <= tank->min_level;
+}
+
+static void throw_link(dw_driven *model, int32_t link) {
+    dw_action thrown = dw_order_of(model->solver, link);
+    thrown.status = thrown.status == DW_CLOSED ? DW_OPEN : DW_CLOSED;
+    if (is_pump(network_of(model), link)) thrown.setting = thrown.status == DW_OPEN;
+    dw_restore_order(model->solver, thrown);
+}
+
+/* Put a tank that is shut off just within its limits, and one that is not at the nearer of them. */
+static void throw_tank(dw_driven *model, int32_t sensor, double reading) {
+    const dw_node *tank = tank_of(model, sensor);
+    double full = tank->elevation + tank->max_level, empty = tank->elevation + tank->min_level;
+    double within = fmax(empty + HAIR, fmin(reading, full - HAIR));
+    double beyond =
+        full - reading < reading - empty ? fmax(reading, full + HAIR) : fmin(reading, empty - HAIR);
+    int32_t node = (int32_t)(tank - network_of(model)->nodes.at);
+    dw_set_source_head(model->solver, node, is_at_limit(model, sensor) ? within : beyond);
+}
+
+/* The switches are the links, and then the sensors. */
+static bool is_in_doubt(const dw_driven *model, const double *readings, int32_t number) {
+    if (number < model->switches.count) return !is_driven(model, readings, model->switches.at[number]);
+    int32_t sensor = number - model->switches.count;
+    const dw_node *tank = tank_of(model, sensor);
+    double level = tank ? readings[sensor] - tank->elevation : NAN;
+    return tank && (level > tank->max_level - NEAR_LIMIT || level < tank->min_level + NEAR_LIMIT);
+}
+
+/* Throw a switch, and leave it so if the readings fit better than `best`. */
+static dw_status try_switch(dw_task *task, dw_driven *model, int32_t number, const double *readings,
+                            double *free_readings, double *best) {
+    int32_t sensor = number - model->switches.count;
+    dw_action before = sensor < 0 ? dw_order_of(model->solver, model->switches.at[number]) : (dw_action){0};
+    double misfit;
+    if (sensor < 0)
+        throw_link(model, before.link);
+    else
+        throw_tank(model, sensor, readings[sensor]);
+    drive_pumps(model, readings, free_readings);
+    DW_TRY(measure_misfit(task, model, free_readings, &misfit));
+    if (misfit < *best - 1) {
+        *best = misfit;
+        return DW_OK;
+    }
+    if (sensor < 0)
+        dw_restore_order(model->solver, before);
+    else
+        throw_tank(model, sensor, readings[sensor]);
+    drive_pumps(model, readings, free_readings);
+    return DW_OK;
+}
+
+/* Between a tank's two control levels only the readings can tell whether its pump runs, and near its limits
+ * whether it is shut off. Go round the switches until none is better thrown, since one that is wrong can hide
+ * another. */
 static dw_status set_switches(dw_task *task, dw_driven *model, const double *readings,
-                              const double *free_readings) {
-    double best = NAN, misfit;
-    for (int32_t i = 0; model->sieve.rows > 0 && i < model->switches.count; i++) {
-        int32_t link = model->switches.at[i];
-        if (is_driven(model, readings, link)) continue;
+                              double *free_readings) {
+    int32_t count = model->sieve.rows > 0 ? model->switches.count + model->sites.count : 0, end = count;
+    double best = NAN;
+    for (int32_t turn = 0; turn < end && turn < MOST_ROUNDS * count; turn++) {
+        if (!is_in_doubt(model, readings, turn % count)) continue;
         if (isnan(best)) DW_TRY(measure_misfit(task, model, free_readings, &best));
-        dw_action before = dw_order_of(model->solver, link), thrown = before;
-        thrown.status = before.status == DW_CLOSED ? DW_OPEN : DW_CLOSED;
-        if (is_pump(network_of(model), link)) thrown.setting = thrown.status == DW_OPEN;
-        dw_restore_order(model->solver, thrown);
-        DW_TRY(measure_misfit(task, model, free_readings, &misfit));
-        if (misfit < best - 1)
-            best = misfit;
-        else
-            dw_restore_order(model->solver, before);
+        double before = best;
+        DW_TRY(try_switch(task, model, turn % count, readings, free_readings, &best));
+        if (best < before) end = turn + count;
     }
     return DW_OK;
 }
@@ -226,7 +291,7 @@ static double tank_area(const dw_network *net, const dw_node *tank, double level
     return (point[1].y - point[0].y) / (point[1].x - point[0].x);
 }
 
-/* A number that changes when a pump or a controlled link opens or shuts. */
+/* A number that changes when a pump or a controlled link opens or shuts, or a tank reaches a limit. */
 static uint64_t switch_positions(const dw_driven *model) {
     uint64_t positions = 0;
     for (int32_t i = 0; i < model->switches.count + model->sites.count; i++) {
@@ -235,6 +300,7 @@ static uint64_t switch_positions(const dw_driven *model) {
         if (i < model->sites.count && !dw_is_on_pump(model, i)) continue;
         positions = 3 * positions + (dw_hydraulics_result(model->solver, DW_STATUSES, link) == DW_CLOSED);
     }
+    for (int32_t i = 0; i < model->sites.count; i++) positions = 3 * positions + is_at_limit(model, i);
     return positions;
 }
 

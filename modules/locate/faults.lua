@@ -140,14 +140,16 @@ function faults.may_be_stuck(watch, sensor)
   return run.rows * watch.step >= LEAST_HOURS.stuck * 3600 and not may_rest(watch.model, sensor, run.value)
 end
 
----Whether a sensor's error is large enough to blame it. A smaller one is as likely to be the model's.
+---Whether a sensor's error is large enough to blame it. A smaller one is as likely to be the model's, and so is a
+---level that seems out by more than its tank's height.
 ---@param watch dowser.Watch
 ---@param finding dowser.Finding
 ---@return boolean
 function faults.matters(watch, finding)
   local is_flow = watch.model.sensors[finding.sensor].kind == "flow"
   local least = is_flow and LEAST_FLOW_ERROR * watch.model.demand.mean or LEAST_HEAD_ERROR
-  return math.abs(finding.scan.sensor_sizes[finding.sensor]) >= least
+  local size, range = math.abs(finding.scan.sensor_sizes[finding.sensor]), watch.model.working[finding.sensor]
+  return size >= least and not (range and size > range.most - range.least)
 end
 
 ---Tell a drift from a step, and size it, from the days so far.
@@ -161,6 +163,7 @@ local function describe(watch, fault)
   local signature = change.effects(watch, found, { watch.model.nodes + fault.sensor })
   if signature:norm() == 0 then return end
   local began = onset.find(watch, found, signature)
+  if kept.spans[began.number].times[1] > fault.detected then return end
   fault.fault, fault.size = began.grows and "drift" or "step", began.size
   fault.start = kept.spans[began.number].times[1]
 end

@@ -180,7 +180,7 @@ local function close(watch, k)
     kept.spans[number].sizes[k] = 0
     history.touch(kept.spans[number])
   end
-  leak.finish, leak.followed, leak.size = kept.spans[first].times[1], nil, 0
+  leak.finish, leak.followed, leak.size = math.max(kept.spans[first].times[1], leak.detected), nil, 0
 end
 
 ---How far a leak's size strays from one span to the next.

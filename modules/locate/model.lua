@@ -3,6 +3,7 @@ local core = require "dowser.core.locate"
 local demand = require "dowser.locate.demand"
 local hydraulics = require "dowser.hydraulics"
 local matrix = require "dowser.matrix"
+local options = require "dowser.base.options"
 local pipes = require "dowser.locate.pipes"
 
 local model = {}
@@ -17,6 +18,8 @@ local model = {}
 ---@field net dowser.Network
 ---@field sensors dowser.WatchedSensor[]
 ---@field roles ("logger"|"meter"|"level"|"pump")[] by sensor; the last two drive the model
+---@field drivers integer[] the sensors on pumps and tanks
+---@field working table<integer, { least: number, most: number }> for each of those
 ---@field pipes dowser.LeakablePipes
 ---@field demand dowser.TownDemand
 ---@field cycle integer
@@ -29,6 +32,7 @@ Model.__index = Model
 
 -- What may be amiss when the readings are asked how a pump without a meter stands.
 local LOOSE = { demand = 0.3, all_demands = 0.3, level = 2, logger = 0.05, meter = 0.01 }
+local PUMP_AT_REST, AT_LIMIT = 1e-5, 0.05 -- m³/s and m
 
 ---@param net dowser.Network
 ---@param site dowser.Site
@@ -36,6 +40,18 @@ local LOOSE = { demand = 0.3, all_demands = 0.3, level = 2, logger = 0.05, meter
 local function role_of(net, site)
   if site.kind == "flow" then return net:link(site.id).type == "pump" and "pump" or "meter" end
   return net:node(site.id).type == "junction" and "logger" or "level"
+end
+
+---The readings between which a pump runs, or a tank is neither full nor empty.
+---@param net dowser.Network
+---@param site dowser.Site
+---@param role string
+---@return { least: number, most: number }|nil
+local function working_range(net, site, role)
+  if role == "pump" then return { least = PUMP_AT_REST, most = math.huge } end
+  local tank = role == "level" and net:node(site.id)
+  if not tank or tank.type ~= "tank" then return nil end
+  return { least = tank.elevation + tank.min_level + AT_LIMIT, most = tank.elevation + tank.max_level - AT_LIMIT }
 end
 
 ---@param self dowser.DrivenModel
@@ -60,8 +76,11 @@ function model.new(net, sensors, cycle)
   local self = { net = net, sensors = sensors, solver = solver, cycle = cycle, roles = {}, nodes = net:size() }
   self.pipes, self.demand, self.start_clock = pipes.of(net), demand.of(net), net:options().start_clock
   self.causes = self.nodes + #sensors + hidden_tanks + 1
+  self.drivers, self.working = {}, {}
   for i, sensor in ipairs(sensors) do
     self.roles[i] = role_of(net, sensor)
+    self.working[i] = working_range(net, sensor, self.roles[i])
+    if self.working[i] then table.insert(self.drivers, i) end
   end
   prepare_sieve(setmetatable(self, Model))
   return self
@@ -126,10 +145,38 @@ end
 ---@return dowser.Matrix
 function Model:residuals(span) return core.residuals(self.solver, span.clocks, span.readings) end
 
----How each cause would change the residuals, in the middle of a span.
+---The times of a span, grouped by which pumps are off and which tanks are full or empty.
+---@param self dowser.DrivenModel
+---@param span dowser.ClockedReadings
+---@return integer[][]
+local function regimes_of(self, span)
+  local regimes, by_key = {}, {}
+  for column = 1, #span.clocks do
+    local key = ""
+    for _, sensor in ipairs(self.drivers) do
+      local reading, range = span.readings:get(sensor, column), self.working[sensor]
+      key = key .. (reading < range.least and "-" or reading > range.most and "+" or " ")
+    end
+    if not by_key[key] then
+      by_key[key] = {}
+      table.insert(regimes, by_key[key])
+    end
+    table.insert(by_key[key], column)
+  end
+  return regimes
+end
+
+---How each cause would change the mean residuals of a span. They are taken in the middle of each regime.
 ---@param span dowser.ClockedReadings
 ---@return dowser.Matrix
-function Model:effects(span) return core.effects(self.solver, span.clocks, span.readings, (#span.clocks + 1) // 2) end
+function Model:effects(span)
+  local effects, shares = {}, {}
+  for i, columns in ipairs(regimes_of(self, span)) do
+    effects[i] = core.effects(self.solver, span.clocks, span.readings, columns[(#columns + 1) // 2])
+    shares[i] = #columns / #span.clocks
+  end
+  return effects[2] and core.sum(effects, shares) or effects[1]
+end
 
 ---How the logarithm of each link's friction would change them.
 ---@param span dowser.ClockedReadings
@@ -149,7 +196,7 @@ function Model:effects_at(nodes, span, spots)
     table.insert(states, links + node)
     rows[i] = #states
   end
-  local wider = setmetatable({ solver = core.driven(self.net, states, self.cycle), pipes = self.pipes }, Model)
+  local wider = setmetatable(options.merge(self, { solver = core.driven(self.net, states, self.cycle) }), Model)
   local readings = matrix.blocks { { span.readings }, { matrix.zeros(#nodes, #span.times) + 0 / 0 } }
   wider:set_leaks(spots, span.sizes)
   return wider:effects({ clocks = span.clocks, readings = readings }):slice(rows)

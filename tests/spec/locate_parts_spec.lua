@@ -56,6 +56,23 @@ describe("locate.scenario", function()
     end
   end)
 
+  it("keeps a timetable going after the model's last day", function()
+    local town = net:copy()
+    town:set_options { duration = 86400 }
+    town:set_controls "LINK Pump OPEN AT TIME 2:00\nLINK Pump CLOSED AT TIME 5:00"
+    local flows = dw.locate.scenario(town, watched.sensors, { days = 3 }).readings.values.Pump
+    for hour = 5, 71 do
+      assert.are.equal(hour % 24 >= 2 and hour % 24 < 5, flows[hour + 1] > 0, hour)
+    end
+  end)
+
+  it("draws from a long list without leaving it", function()
+    local random = require("dowser.locate.scenario.draws").new(1, 1)
+    for _ = 1, 100 do
+      assert.is_near(2500, random:between(0, 5000), 2500)
+    end
+  end)
+
   it("refuses what it cannot make", function()
     fixtures.assert_refused(function() made { start = "2024-01-02" } end, "Monday")
     fixtures.assert_refused(function() made { leaks = { { id = "Pump", size = 1, day = 1 } } } end, "not a pipe")
@@ -81,6 +98,21 @@ describe("locate's parts", function()
     end
     local residuals = dw.locate.residuals(net, dw.readings.new(parts))
     assert.is_true(residuals:slice(nil, { table.unpack(watched.sensors, 3) }):norm() < 1e-3)
+  end)
+
+  it("has no residuals when a full tank's level reads a little low, or a filling one's nearly full", function()
+    for _, below_full in ipairs { 0, 0.03 } do
+      local town, tank = net:copy(), net:node "Hill"
+      town:set_controls ""
+      town:set_node("Hill", { level = tank.max_level - below_full })
+      local solver, parts = dw.hydraulics.solver(town):go_to(0), { times = { 0 }, values = {}, units = {} }
+      for _, site in ipairs(watched.sensors) do
+        parts.values[site.id], parts.units[site.id] = { read(solver, site) }, site.kind == "flow" and "m3/s" or "m"
+      end
+      parts.values.Hill, parts.values.Pump, parts.units.Pump = { tank.max_level - 0.03 }, nil, nil
+      local residuals = dw.locate.residuals(town, dw.readings.new(parts))
+      assert.is_true(residuals:slice(nil, { table.unpack(watched.sensors, 4) }):norm() < 1e-2)
+    end
   end)
 
   it("has the signatures that two solves give, with the tank's inflow in its row", function()
@@ -197,6 +229,13 @@ describe("dowser locate", function()
       assert.are.equal(2, run.status, line)
       fixtures.assert_contains(run.err, message)
     end
+  end)
+
+  it("has a study that tries it on a model", function()
+    local folder <close> = shell.folder()
+    local run = folder:run("run", shell.capture "realpath scripts/studies/locate-on-models.lua", "--set", "days=60")
+    assert.are.equal(0, run.status, run.err)
+    assert.is_true(tonumber(run.out:match "example%s+%d+%s+5%s+(%d+)") >= 3, run.out)
   end)
 
   it("has a study that adds leaks to readings", function()

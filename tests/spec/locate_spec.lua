@@ -136,6 +136,20 @@ describe("locate", function()
     assert.is_true(#events == 1 and metres(events[1], "P76") <= 300 and day(events[1].detected) >= 20)
   end)
 
+  it("finds a leak in a town whose tank stands full for hours, and raises nothing else", function()
+    local town = net:copy()
+    town:set_controls ""
+    local made =
+      dw.locate.scenario(town, watched.sensors, { days = 22, leaks = { { id = "P76", size = 0.003, day = 17 } } })
+    local full = 0
+    for _, level in ipairs(made.readings.values.Hill) do
+      full = full + (level > town:node("Hill").max_level - 0.05 and 1 or 0)
+    end
+    assert.is_true(full > 100)
+    local events = dw.locate.watch(town, made.readings, { train_until = "2024-01-15", calibrate = false }).events
+    assert.is_true(#events == 1 and metres(events[1], "P76") <= 300 and day(events[1].detected) >= 17)
+  end)
+
   it("tells two leaks apart in a few hours after a gap of weeks", function()
     local leaks = { { id = "P76", size = 0.004, day = 20 }, { id = "P250", size = 0.003, day = 30 } }
     local made = dw.locate.scenario(net, watched.sensors, { days = 43, leaks = leaks })
