@@ -126,8 +126,8 @@ static dw_status run_program(dw_search *search, double work) {
 static dw_status work_on_network(dw_search *search) {
     enum { SMALL = 400 };
     if (search->states <= SMALL) DW_TRY(run_program(search, 1e6));
-    DW_TRY(dw_solve_cut(search, 4, 0));
     DW_TRY(dw_solve_uncut(search, (int64_t)fmin(1e8 * search->problem.seconds, 1e10)));
+    DW_TRY(dw_solve_cut(search, 4, 0));
     return dw_solve_cut(search, 5, 0);
 }
 

@@ -4,8 +4,8 @@
 
 #include <math.h>
 
-/* A part with more offers than this is blurred in the first pass. */
-enum { MOST_SHARP = 1000 };
+/* A part with more offers than this is blurred in all passes but the last. */
+enum { MOST_SHARP = 400 };
 
 /* What is done with a link, in the offers of a step that is one. */
 enum { FORCED, METERED, FEEDS_END };
@@ -93,11 +93,16 @@ static dw_step *source_of(const dw_dynamic *program, const dw_step *step, int si
     return &program->steps.at[step->sources[side]];
 }
 
-static dw_status join_sources(dw_dynamic *program, dw_step *step, double ceiling) {
+static bool rests_on_deferred(const dw_dynamic *program, const dw_step *step) {
+    return source_of(program, step, 0)->deferred || source_of(program, step, 1)->deferred;
+}
+
+static dw_status join_sources(dw_dynamic *program, dw_step *step, double ceiling, bool blurring) {
     dw_join join = {{&source_of(program, step, 0)->part, &source_of(program, step, 1)->part},
                     &step->all,
                     isfinite(ceiling) ? &step->rest : NULL,
-                    ceiling};
+                    ceiling,
+                    blurring && rests_on_deferred(program, step)};
     return dw_join_parts(&program->joiner, &join, &step->part);
 }
 
@@ -112,9 +117,9 @@ static dw_status update(dw_dynamic *program, dw_step *step, bool may_defer) {
     const dw_step *left = source_of(program, step, 0), *right = source_of(program, step, 1);
     step->fresh = left->fresh || right->fresh;
     if (!step->fresh) return DW_OK;
-    DW_TRY(join_sources(program, step, INFINITY));
-    step->deferred = left->deferred || right->deferred || (may_defer && step->part.offers.count > MOST_SHARP);
-    return step->deferred ? dw_blur_part(&program->joiner, &step->part, MOST_SHARP) : DW_OK;
+    DW_TRY(join_sources(program, step, INFINITY, may_defer));
+    step->deferred = rests_on_deferred(program, step) || (may_defer && step->part.offers.count > MOST_SHARP);
+    return step->deferred ? dw_blur_part(&program->joiner, &step->part, MOST_SHARP, 0) : DW_OK;
 }
 
 static double total_cost(const dw_dynamic *program) {
@@ -127,34 +132,41 @@ static double total_cost(const dw_dynamic *program) {
 }
 
 /* From the top down, bound what the rest of the network can offer to each step that was deferred. */
-static dw_status find_rests(dw_dynamic *program) {
+static dw_status find_rests(dw_dynamic *program, uint16_t kept) {
     for (int32_t i = program->steps.count - 1; i >= 0; i--) {
         dw_step *step = &program->steps.at[i];
         if (!step->deferred) continue;
-        if (step->part.border.count == 0)
-            DW_TRY(DW_PUSH(step->rest.offers,
-                           (dw_part_offer){.cost = program->cost - step->part.offers.at[0].cost}));
+        if (step->part.border.count == 0) {
+            dw_part_offer others = {.cost = program->cost - step->part.offers.at[0].cost};
+            step->rest.offers.count = 0;
+            DW_TRY(DW_PUSH(step->rest.offers, others));
+        }
         for (int side = 0; side < 2; side++) {
             dw_step *source = source_of(program, step, side);
             if (!source->deferred) continue;
             dw_join join = {{&step->rest, &source_of(program, step, !side)->part},
                             &step->all,
                             &source->part,
-                            program->ceiling};
+                            program->ceiling,
+                            true};
             source->rest.border = source->part.border;
             DW_TRY(dw_join_parts(&program->joiner, &join, &source->rest));
-            DW_TRY(dw_blur_part(&program->joiner, &source->rest, MOST_SHARP));
+            DW_TRY(dw_blur_part(&program->joiner, &source->rest, MOST_SHARP, kept));
         }
     }
     return DW_OK;
 }
 
-/* Make the true offers of the deferred steps, but only those that might lead below the ceiling. */
-static dw_status catch_up(dw_dynamic *program) {
-    DW_TRY(find_rests(program));
-    for (int32_t i = 0; i < program->steps.count; i++)
-        if (program->steps.at[i].deferred)
-            DW_TRY(join_sources(program, &program->steps.at[i], program->ceiling));
+/* Make the offers of the deferred steps again, now with the waits among the events in `kept`, but only those
+ * that might lead below the ceiling. */
+static dw_status sharpen(dw_dynamic *program, uint16_t kept_before, uint16_t kept) {
+    if (program->cost >= program->ceiling) return DW_OK;
+    DW_TRY(find_rests(program, kept_before));
+    for (dw_step *step = program->steps.at; step < program->steps.at + program->steps.count; step++) {
+        if (!step->deferred) continue;
+        DW_TRY(join_sources(program, step, program->ceiling, kept != DW_ALL_EVENTS));
+        DW_TRY(dw_blur_part(&program->joiner, &step->part, MOST_SHARP, kept));
+    }
     program->cost = total_cost(program);
     return DW_OK;
 }
@@ -183,7 +195,8 @@ dw_status dw_dynamic_solve(dw_dynamic *program, int64_t work) {
     for (int32_t i = 0; i < program->steps.count; i++)
         DW_TRY(update(program, &program->steps.at[i], !program->cuts));
     program->cost = total_cost(program);
-    if (program->cost < program->ceiling) DW_TRY(catch_up(program));
+    DW_TRY(sharpen(program, 0, DW_TURNINGS));
+    DW_TRY(sharpen(program, DW_TURNINGS, DW_ALL_EVENTS));
     if (program->cost >= program->ceiling) {
         program->cost = INFINITY;
         return DW_OK;

@@ -1,8 +1,10 @@
 /* The dynamic program for the cheapest placement on a network. Its time is linear in the size of the network,
  * and grows steeply with the width of the order in which the nodes are eliminated.
  *
- * Where a part has many offers, a first pass blurs them. That bounds what the rest of the network can do for
- * each such part, and a second pass makes only those of its offers that might beat the best plan so far. */
+ * Where a part has many offers, a first pass forgets their waits. That bounds what the rest of the network
+ * can do for each such part, so that the next pass makes only offers that might beat the best plan so far.
+ * The second keeps the waits among turnings, so that nodes cannot feed each other in a ring and spare a
+ * pressure sensor. The third keeps all. */
 #ifndef DW_PLACEMENT_DYNAMIC_H
 #define DW_PLACEMENT_DYNAMIC_H
 

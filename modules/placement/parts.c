@@ -17,10 +17,25 @@ enum {
 typedef struct {
     unsigned shared, leaving, staying;
     int size;
-    bool bounded;
+    bool bounded, blurred;
     double ceiling;
     double prices[SETS]; /* of pressure sensors on a set of nodes */
 } setting;
+
+/* Half of an offer's waits: those for the turnings of its border, or those for the forcings. */
+typedef uint16_t waits __attribute__((vector_size(2 * DW_LONGEST_BORDER)));
+typedef uint64_t wait_words __attribute__((vector_size(2 * DW_LONGEST_BORDER)));
+static const waits PLACE_BITS = {1, 2, 4, 8, 16, 32, 64, 128};
+
+static inline waits waits_of(const offer *o, int first) {
+    waits half;
+    memcpy(&half, o->awaited_by + first, sizeof half);
+    return half;
+}
+
+static inline waits where_none(waits sets, unsigned events) {
+    return (waits)((sets & (uint16_t)events) == 0);
+}
 
 static unsigned events_of(unsigned nodes) { return nodes | nodes << DW_LONGEST_BORDER; }
 
@@ -63,6 +78,7 @@ static dw_status load_side(dw_joiner *joiner, int side, const dw_part *part, con
     DW_TRY(DW_RESERVE(joiner->sides[side], part->offers.count + 1));
     for (int32_t i = 0; i < part->offers.count; i++) {
         offer copy = renumbered(&part->offers.at[i], places);
+        copy.sources[0] = i;
         copy.sensors = (uint8_t)all_waiting(&copy);
         joiner->sides[side].at[joiner->sides[side].count++] = copy;
     }
@@ -71,21 +87,24 @@ static dw_status load_side(dw_joiner *joiner, int side, const dw_part *part, con
 
 /* False if an event would wait for itself. Waits that can no longer
  * close a circle are dropped: those for a node that is fed, and those of one that has its link to force. */
-static bool combine(const offer *a, const offer *b, const setting *s, offer *both) {
-    uint16_t *waits = both->awaited_by;
+static inline bool combine(const offer *a, const offer *b, const setting *s, offer *both) {
     unsigned fed = a->fed | b->fed, forcing = a->forcing | b->forcing;
-    for (int event = 0; event < DW_EVENTS; event++)
-        waits[event] = a->awaited_by[event] | b->awaited_by[event];
+    waits turnings = waits_of(a, dw_turning(0)) | waits_of(b, dw_turning(0));
+    waits forcings = waits_of(a, dw_forcing(0)) | waits_of(b, dw_forcing(0));
     unsigned passing = (fed | forcing * SETS) & events_of(s->shared);
     for (; passing; passing &= passing - 1) {
         int middle = __builtin_ctz(passing);
-        uint16_t onward = waits[middle], bit = (uint16_t)(1u << middle);
-        if (onward & bit) return false;
-        for (int event = 0; event < DW_EVENTS; event++) waits[event] |= waits[event] & bit ? onward : 0;
+        waits halves[] = {turnings, forcings};
+        uint16_t onward = halves[middle / DW_LONGEST_BORDER][middle % DW_LONGEST_BORDER];
+        if (onward >> middle & 1) return false;
+        turnings |= ~where_none(turnings, 1u << middle) & onward;
+        forcings |= ~where_none(forcings, 1u << middle) & onward;
     }
     uint16_t kept = (uint16_t) ~(forcing * SETS | events_of(s->leaving));
-    for (int event = 0; event < DW_EVENTS; event++) waits[event] &= kept;
-    for (unsigned done = fed | events_of(s->leaving); done; done &= done - 1) waits[__builtin_ctz(done)] = 0;
+    turnings &= where_none(PLACE_BITS, fed | s->leaving) & kept;
+    forcings &= where_none(PLACE_BITS, s->leaving) & kept;
+    memcpy(both->awaited_by + dw_turning(0), &turnings, sizeof turnings);
+    memcpy(both->awaited_by + dw_forcing(0), &forcings, sizeof forcings);
     both->fed = (uint8_t)(fed & ~s->leaving);
     both->forcing = (uint8_t)(forcing & ~s->leaving);
     both->sensors = (uint8_t)(s->leaving & ~fed);
@@ -96,7 +115,10 @@ static bool combine(const offer *a, const offer *b, const setting *s, offer *bot
 static int32_t *slot_of(const dw_joiner *joiner, const offer *o) {
     uint64_t words[WORDS], hash = o->fed * (uint64_t)SETS + o->forcing;
     memcpy(words, o->awaited_by, sizeof words);
-    for (int i = 0; i < WORDS; i++) hash = ((hash ^ hash >> 29) + words[i]) * 0x9e3779b97f4a7c15u;
+    hash += words[0] * 0xff51afd7ed558ccdu + (words[1] ^ words[1] >> 29) * 0xc4ceb9fe1a85ec53u;
+    hash +=
+        (words[2] ^ words[2] >> 31) * 0xbf58476d1ce4e5b9u + (words[3] ^ words[3] >> 27) * 0x94d049bb133111ebu;
+    hash = (hash ^ hash >> 32) * 0x9e3779b97f4a7c15u;
     for (uint32_t at = (uint32_t)(hash >> 40);; at++) {
         int32_t *slot = &joiner->slots.at[at & (uint32_t)(joiner->slots.count - 1)];
         if (*slot == DW_NONE) return slot;
@@ -149,41 +171,74 @@ static double floor_of(dw_joiner *joiner, const setting *s, unsigned fed, unsign
 
 /* A node that both parts feed is no use unless neither makes it wait, since each part has an offer as good
  * that leaves it alone. */
+/* A node that both parts feed is no use unless neither makes it wait, since each part has an offer as good
+ * that leaves it alone. In a blurred join that offer may be gone, and one of the two feeds may be untrue. */
+static dw_status pair_with_class(dw_joiner *joiner, const setting *s, const offer *a, dw_span group) {
+    const offer *b = joiner->sides[1].at + group.first, *end = b + group.count;
+    if ((a->forcing & b->forcing) || (!s->blurred && a->sensors & b->fed)) return DW_OK;
+    unsigned must_not_wait = s->blurred ? a->sensors : a->fed;
+    unsigned fed = a->fed | b->fed, forcing = (a->forcing | b->forcing) & s->staying;
+    double price = s->prices[s->leaving & ~fed];
+    double least = s->bounded ? floor_of(joiner, s, fed & s->staying, forcing) : 0;
+    for (; b < end && a->cost + b->cost + price + least < s->ceiling; b++) {
+        joiner->work_left--;
+        if (must_not_wait & b->sensors) continue;
+        offer both = {.cost = a->cost + b->cost + price, .sources = {a->sources[0], b->sources[0]}};
+        joiner->work_left -= WORK_PER_PAIR;
+        if (combine(a, b, s, &both)) DW_TRY(keep_cheapest(joiner, &both));
+    }
+    return DW_OK;
+}
+
+static int by_class_and_cost(const void *first, const void *second) {
+    const offer *a = first, *b = second;
+    int order = (a->forcing - b->forcing) * SETS + a->fed - b->fed;
+    if (order) return order;
+    return a->cost != b->cost ? (a->cost < b->cost ? -1 : 1) : a->sources[0] - b->sources[0];
+}
+
+/* Sort a side into classes of offers that feed and force the same nodes, each by rising cost. */
+static dw_status find_classes(dw_joiner *joiner, int side) {
+    offer *offers = joiner->sides[side].at;
+    qsort(offers, (size_t)joiner->sides[side].count, sizeof *offers, by_class_and_cost);
+    joiner->classes.count = 0;
+    for (int32_t i = 0; i < joiner->sides[side].count; i++) {
+        if (i == 0 || offers[i].fed != offers[i - 1].fed || offers[i].forcing != offers[i - 1].forcing)
+            DW_TRY(DW_PUSH(joiner->classes, (dw_span){i, 0}));
+        joiner->classes.at[joiner->classes.count - 1].count++;
+    }
+    return DW_OK;
+}
+
 static dw_status pair_up(dw_joiner *joiner, const setting *s) {
-    const offer *left = joiner->sides[0].at, *right = joiner->sides[1].at;
     joiner->found.count = 0;
     DW_TRY(resize_table(joiner, 64));
+    DW_TRY(find_classes(joiner, 1));
     for (int32_t i = 0; i < joiner->sides[0].count; i++) {
-        const offer *a = &left[i];
-        int64_t work = joiner->sides[1].count;
-        for (int32_t j = 0; j < joiner->sides[1].count; j++) {
-            const offer *b = &right[j];
-            if ((a->forcing & b->forcing) | (a->fed & b->sensors) | (a->sensors & b->fed)) continue;
-            unsigned fed = a->fed | b->fed, forcing = (a->forcing | b->forcing) & s->staying;
-            double cost = a->cost + b->cost + s->prices[s->leaving & ~fed];
-            if (cost + (s->bounded ? floor_of(joiner, s, fed & s->staying, forcing) : 0) >= s->ceiling)
-                continue;
-            offer both = {.cost = cost, .sources = {i, j}};
-            work += WORK_PER_PAIR;
-            if (combine(a, b, s, &both)) DW_TRY(keep_cheapest(joiner, &both));
-        }
+        int64_t before = joiner->work_left;
+        for (int32_t k = 0; k < joiner->classes.count; k++)
+            DW_TRY(pair_with_class(joiner, s, &joiner->sides[0].at[i], joiner->classes.at[k]));
+        int64_t work = before - joiner->work_left + joiner->classes.count;
+        joiner->work_left = before;
         DW_TRY(spend(joiner, work));
     }
     return DW_OK;
 }
 
 /* Whether `a`, with pressure sensors on some nodes of the border, can always stand in for `b` at no more
- * cost. It must force no more. */
-static bool outdoes(const offer *a, const offer *b, const setting *s) {
-    uint64_t mine[WORDS], other[WORDS];
-    memcpy(mine, a->awaited_by, sizeof mine);
-    memcpy(other, b->awaited_by, sizeof other);
-    if ((mine[2] & ~other[2]) | (mine[3] & ~other[3])) return false;
-    unsigned sensors = b->fed & ~a->fed;
-    if (a->cost + s->prices[sensors] > b->cost) return false;
-    for (int place = 0; place < DW_LONGEST_BORDER; place++)
-        sensors |= (unsigned)((a->awaited_by[place] & ~b->awaited_by[place]) != 0) << place;
-    return a->cost + s->prices[sensors] <= b->cost;
+ * cost. It must force no more. A sensor that ends a wait needs the rest to leave its node alone. That is sure
+ * to be on offer only if `a` is true, so a blurred offer must have no further waits. */
+static inline bool outdoes(const offer *a, const offer *b, const setting *s) {
+    waits further = waits_of(a, dw_turning(0)) & ~waits_of(b, dw_turning(0));
+    waits beyond_help = waits_of(a, dw_forcing(0)) & ~waits_of(b, dw_forcing(0));
+    if (s->blurred) {
+        wait_words any = (wait_words)(further | beyond_help);
+        return !(any[0] | any[1]) && a->cost + s->prices[b->fed & ~a->fed] <= b->cost;
+    }
+    wait_words places = (wait_words)(~where_none(further, DW_ALL_EVENTS) & PLACE_BITS);
+    wait_words incurable = (wait_words)beyond_help;
+    unsigned sensors = (unsigned)((places[0] | places[1]) * 0x0001000100010001u >> 48) | (b->fed & ~a->fed);
+    return !(incurable[0] | incurable[1]) & (a->cost + s->prices[sensors] <= b->cost);
 }
 
 static int burden(const offer *o) {
@@ -235,14 +290,16 @@ static dw_status drop_outdone(dw_joiner *joiner, const setting *s) {
 
 /* Whether some offer of the rest fits this one, waits and all, for less than the ceiling. */
 static bool has_prospect(const dw_joiner *joiner, const offer *o, const setting *closing, int64_t *work) {
-    for (const offer *other = joiner->sides[2].at; other < joiner->sides[2].at + joiner->sides[2].count;
-         other++) {
+    for (const dw_span *group = joiner->classes.at; group < joiner->classes.at + joiner->classes.count;
+         group++) {
+        const offer *other = joiner->sides[2].at + group->first, *end = other + group->count;
         ++*work;
         if (o->forcing & other->forcing) continue;
-        double cost = o->cost + other->cost + closing->prices[closing->leaving & ~(o->fed | other->fed)];
-        if (cost >= closing->ceiling) continue;
-        *work += WORK_PER_PAIR;
-        if (combine(o, other, closing, &(offer){.cost = cost})) return true;
+        double price = closing->prices[closing->leaving & ~(o->fed | other->fed)];
+        for (offer both; other < end && o->cost + other->cost + price < closing->ceiling; other++) {
+            *work += WORK_PER_PAIR;
+            if (combine(o, other, closing, &both)) return true;
+        }
     }
     return false;
 }
@@ -250,6 +307,7 @@ static bool has_prospect(const dw_joiner *joiner, const offer *o, const setting 
 static dw_status drop_hopeless(dw_joiner *joiner, const setting *s) {
     setting closing = *s;
     closing.shared = closing.leaving = s->staying;
+    DW_TRY(find_classes(joiner, 2));
     int32_t count = 0;
     for (int32_t i = 0; i < joiner->found.count; i++) {
         int64_t work = 0;
@@ -277,8 +335,11 @@ dw_status dw_join_parts(dw_joiner *joiner, const dw_join *join, dw_part *joined)
     DW_TRY(load_side(joiner, 0, join->parts[0], all, &on_left));
     DW_TRY(load_side(joiner, 1, join->parts[1], all, &on_right));
     if (join->rest) DW_TRY(load_rest(joiner, join));
-    setting s = {
-        .shared = on_left & on_right, .size = all->count, .bounded = join->rest, .ceiling = join->ceiling};
+    setting s = {.shared = on_left & on_right,
+                 .size = all->count,
+                 .bounded = join->rest,
+                 .blurred = join->blurred,
+                 .ceiling = join->ceiling};
     int places[DW_LONGEST_BORDER] = {0};
     for (int place = 0; place < all->count; place++) {
         places[place] = dw_place_on(&joined->border, all->nodes[place]);
@@ -299,18 +360,19 @@ dw_status dw_join_parts(dw_joiner *joiner, const dw_join *join, dw_part *joined)
     return DW_OK;
 }
 
-dw_status dw_blur_part(dw_joiner *joiner, dw_part *part, int32_t most) {
-    if (part->offers.count <= most) return DW_OK;
-    for (int32_t i = 0; i < part->offers.count; i++)
-        memset(part->offers.at[i].awaited_by, 0, sizeof part->offers.at[i].awaited_by);
+dw_status dw_blur_part(dw_joiner *joiner, dw_part *part, int32_t most, uint16_t kept) {
+    if (part->offers.count <= most || kept == DW_ALL_EVENTS) return DW_OK;
+    for (offer *o = part->offers.at; o < part->offers.at + part->offers.count; o++)
+        for (int event = 0; event < DW_EVENTS; event++) o->awaited_by[event] &= kept >> event & 1 ? kept : 0;
     offer none = {.cost = 0};
     dw_part nothing = {.offers = {&none, 1, 1}};
-    return dw_join_parts(joiner, &(dw_join){{part, &nothing}, &part->border, NULL, INFINITY}, part);
+    return dw_join_parts(joiner, &(dw_join){{part, &nothing}, &part->border, NULL, INFINITY, true}, part);
 }
 
 void dw_joiner_free(dw_joiner *joiner) {
     for (int side = 0; side < 3; side++) dw_free(joiner->sides[side].at);
     dw_free(joiner->floors.at);
+    dw_free(joiner->classes.at);
     dw_free(joiner->found.at);
     dw_ints_free(&joiner->slots);
 }

@@ -14,6 +14,9 @@
 
 enum { DW_LONGEST_BORDER = 8, DW_EVENTS = 2 * DW_LONGEST_BORDER };
 
+/* Sets of events. */
+enum { DW_TURNINGS = (1 << DW_LONGEST_BORDER) - 1, DW_ALL_EVENTS = (1 << DW_EVENTS) - 1 };
+
 /* The node at place i of the border is bit i in sets of nodes. Its events are these. */
 static inline int dw_turning(int place) { return place; }
 static inline int dw_forcing(int place) { return DW_LONGEST_BORDER + place; }
@@ -41,7 +44,8 @@ typedef struct {
     dw_search *search;
     int64_t work_left, offers_held;
     DW_VECTOR(dw_part_offer) sides[3], found; /* the two parts, and the rest */
-    DW_VECTOR(double) floors; /* by what an offer feeds and forces: the least that the rest then costs */
+    DW_VECTOR(double) floors;   /* by what an offer feeds and forces: the least that the rest then costs */
+    DW_VECTOR(dw_span) classes; /* of one side: the offers that feed and force the same nodes */
     dw_ints slots;
 } dw_joiner;
 
@@ -52,6 +56,7 @@ typedef struct {
     const dw_border *all; /* the nodes of both their borders */
     const dw_part *rest;  /* NULL, or the rest of the network, or something that offers more */
     double ceiling;       /* with `rest`: leave out offers with which the whole must cost this or more */
+    bool blurred;         /* a part has offers that are better than the truth */
 } dw_join;
 
 /* Replace the offers of `joined`, whose border is set, by those of the two parts together. The nodes of `all`
@@ -59,8 +64,9 @@ typedef struct {
  * or the search must stop. */
 dw_status dw_join_parts(dw_joiner *joiner, const dw_join *join, dw_part *joined);
 
-/* If the part has more than `most` offers, forget their waits. It then has fewer, and better ones. */
-dw_status dw_blur_part(dw_joiner *joiner, dw_part *part, int32_t most);
+/* If the part has more than `most` offers, forget their waits, but for those among the events in `kept`. It
+ * then has fewer, and better ones. */
+dw_status dw_blur_part(dw_joiner *joiner, dw_part *part, int32_t most, uint16_t kept);
 
 static inline int dw_place_on(const dw_border *border, int32_t node) {
     for (int place = 0; place < border->count; place++)

@@ -37,12 +37,23 @@ describe("cheapest on a network", function()
     end
   end)
 
-  it("proves the example town, whose parts have so many offers that they are blurred and cut first", function()
+  it("proves the example town, whose parts have so many offers that they are blurred first", function()
     local net = dw.network.example()
     local random = fixtures.random(1)
     local function price(site) return site.kind == "flow" and 29 + random(70) or 5 + random(21) end
     local plan = dw.placement.cheapest(net, { cost = price, time_limit = math.huge })
     assert.are.same({ 3743, true }, { plan.cost, plan.optimal }) -- the integer program finds it too, slowly
+  end)
+
+  it("proves it too where pressure sensors are dear, which takes all three passes", function()
+    local net = dw.network.example()
+    local random = fixtures.random(3)
+    local prices = dw.network.prices(net, {
+      cost = function(site) return site.kind == "pressure" and 29 + random(70) or 5 + random(21) end,
+    })
+    local plan = dw.placement.cheapest(net, { cost = prices, as_drawn = true, time_limit = math.huge })
+    assert.is_true(dw.pattern.check(net, plan.sensors, { as_drawn = true }).observable)
+    assert.are.same({ 1068, true }, { plan.cost, plan.optimal })
   end)
 
   it("needs one pressure sensor where they are dear, and no search to know it", function()
