@@ -121,7 +121,7 @@ function Matrix:label(names)
     local given = names[side]
     local count = given and #given or sizes[k]
     if count ~= sizes[k] then options.fail("label: there are %d labels for %d %s", count, sizes[k], side) end
-    lists[k] = given and table.move(given, 1, count, 1, {}) or lists[k]
+    lists[k] = given and labels.frozen(given) or lists[k]
   end
   return labels.attach(self, lists[1], lists[2])
 end

@@ -13,6 +13,7 @@ local labels = {}
 -- Lists of labels are never changed once attached, so matrices share them.
 local attached = setmetatable({}, { __mode = "k" })
 local places = setmetatable({}, { __mode = "k" })
+local frozen = setmetatable({}, { __mode = "k" })
 
 labels.text = text.label
 
@@ -36,6 +37,20 @@ end
 ---@param list dowser.Label[]|nil
 ---@return dowser.Label[]|nil
 function labels.copy(list) return list and table.move(list, 1, #list, 1, {}) end
+
+---A list to attach in place of the caller's own. While that stays the same it is the same list, so that the
+---results of many runs share one index.
+---@param list dowser.Label[]
+---@return dowser.Label[]
+function labels.frozen(list)
+  local last, same = frozen[list] or {}, 0
+  while last[same + 1] ~= nil and last[same + 1] == list[same + 1] do
+    same = same + 1
+  end
+  if same == #list and same == #last then return last end
+  frozen[list] = labels.copy(list)
+  return frozen[list]
+end
 
 ---The labels at some places, or all of them.
 ---@param list dowser.Label[]|nil

@@ -1,15 +1,16 @@
 -- Dowser beside EPANET's native library, as its makers ship it in WNTR, at the same accuracy.
--- That library is compiled without optimisation, so whole periods are also timed in epanet-js, which is faster.
+-- Of the three builds there, only libepanet20, which is EPANET 2.1, is optimised. So whole periods are also timed
+-- in epanet-js, which is EPANET 2.3.5.
 local dw = require "dowser"
 local judge = require "tests.epanet.judge"
 local shell = require "tests.support.shell"
 
-local PACKAGE, ACCURACY, REPEATS, EPANET_REPEATS = "wntr=1.5.0", 1e-5, 5, 2
+local PACKAGE, ACCURACY, EPANET_REPEATS = "wntr=1.5.0", 1e-5, 3
 
 local function build_driver(folder)
   local root = shell.capture("tools/need-conda --no-deps " .. PACKAGE)
   assert(root ~= "", "could not install " .. PACKAGE)
-  local library = shell.capture(("find %s -path '*linux*' -name libepanet2.so | head -1"):format(shell.quote(root)))
+  local library = shell.capture(("find %s -path '*linux*' -name libepanet20.so | head -1"):format(shell.quote(root)))
   local line = "cc -O2 -o %s tests/bench/hydraulics_epanet.c %s -Wl,-rpath,%s -lm"
   local program, place = shell.quote(folder:path "epanet"), shell.quote(library:match "(.*)/")
   assert(os.execute(line:format(program, shell.quote(library), place)))
@@ -17,24 +18,14 @@ end
 
 local function epanet_seconds(folder, path, job)
   local run = folder:shell(("./epanet %s %g %d %s"):format(shell.quote(path), ACCURACY, EPANET_REPEATS, job))
-  return assert(tonumber(run.out), path .. ": " .. run.err)
+  assert(run.status == 0, ("%s, %s: %s%s"):format(path, job, run.out, run.err))
+  return tonumber(run.out:match "%S+")
 end
 
 local function epanet_js_seconds(path)
   local line = "NODE_PATH=%s node tests/bench/hydraulics_epanet.cjs %s %g"
   local seconds = shell.capture(line:format(shell.quote(judge.modules_folder()), shell.quote(path), ACCURACY))
   return assert(tonumber(seconds), "epanet-js failed on " .. path)
-end
-
--- The least CPU time, summed over threads: what the work would take on one.
-local function cpu_seconds(call, repeats)
-  local least = math.huge
-  for _ = 1, repeats or REPEATS do
-    local start = os.clock()
-    call()
-    least = math.min(least, os.clock() - start)
-  end
-  return least
 end
 
 local function report(kit, what, theirs, ours, target)
@@ -44,7 +35,7 @@ end
 
 local function compare_period(kit, folder, name, path)
   local net = dw.network.load(path, { quiet = true })
-  local ours = cpu_seconds(function() dw.hydraulics.simulate(net, { accuracy = ACCURACY, record = {} }) end)
+  local ours = kit.cpu_time(function() dw.hydraulics.simulate(net, { accuracy = ACCURACY, record = {} }) end)
   report(kit, name .. ", EPANET's time over ours", epanet_seconds(folder, path, "period"), ours, 2)
   report(kit, name .. ", epanet-js's time over ours", epanet_js_seconds(path), ours, 2)
 end
@@ -52,8 +43,8 @@ end
 local function compare_sensitivity(kit, folder, path)
   local solver = dw.hydraulics.solver(dw.network.load(path)):solve()
   local _, junctions = solver:sensitivity():labels()
-  local direct = cpu_seconds(function() solver:sensitivity() end, 50)
-  local again = cpu_seconds(function()
+  local direct = kit.cpu_time(function() solver:sensitivity() end, 50)
+  local again = kit.cpu_time(function()
     for _, id in ipairs(junctions) do
       solver:set_leak(id, 1e-3)
       solver:values "heads"
@@ -85,23 +76,22 @@ local function towns(net, count)
   return function() snapshot:draw { count = count } end
 end
 
--- The goal on all cores is 10. Net3 is so small that setting up each run keeps it short of that on two.
 local SHORT_RUNS = {
-  { "Net3", "days", days, 256, 3 },
+  { "Net3", "days", days, 256 },
   { "L-Town", "days", days, 16 },
   { "Net6", "days", days, 8 },
   { "L-Town", "towns", towns, 512 },
   { "Net6", "towns", towns, 128 },
 }
 
-local function compare_short_runs(kit, folder, name, job, prepare, count, floor)
+local function compare_short_runs(kit, folder, name, job, prepare, count)
   local path = kit.network(name)
   if not path then return end
   local work = prepare(dw.network.load(path, { quiet = true }), count)
   local theirs = epanet_seconds(folder, path, job .. " " .. count)
   local what = ("%s, %d %s, EPANET over our "):format(name, count, job)
-  report(kit, what .. "CPU time", theirs, cpu_seconds(work), 2)
-  report(kit, what .. "time on all cores", theirs, kit.time(work, REPEATS), floor or 10)
+  report(kit, what .. "CPU time", theirs, kit.cpu_time(work), 2)
+  report(kit, what .. "time on all cores", theirs, kit.time(work), 10)
 end
 
 return function(kit)

@@ -21,6 +21,11 @@ describe("a dense matrix", function()
     assert.are.same({ { 5, 6 } }, m:slice("b", { from = "Y" }):to_table())
     assert.are.same({ { "b", "a" }, { "7" } }, { m:slice({ 2, "a" }, 3):labels() })
     assert.are.same({ { "x", "Y", "7" }, { "a", "b" } }, { m:transpose():labels() })
+    local names = { "a", "b" }
+    local before = dw.matrix.new({ { 1, 2 } }):label { columns = names }
+    names[1], names[2] = "b", "a"
+    local after = dw.matrix.new({ { 1, 2 } }):label { columns = names }
+    assert.are.same({ 1, 2 }, { before:get(1, "a"), after:get(1, "a") })
     assert.are.equal("matrix, 2 by 3\n   x  Y  7\na  9  2  3\nb  4  5  6", tostring(m))
   end)
 
