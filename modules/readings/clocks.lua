@@ -107,7 +107,8 @@ local function own_zones(sources, zoned)
   local zones, differ, first_name = {}, zoned, nil
   for _, source in ipairs(sources) do
     local name = not source.with_offset and (source.plan.clock or source.plan.preamble.time_zone)
-    zones[source] = name and (source.plan.names_zone and time_zones.load or time_zones.find)(name) or nil
+    local place = ("%s:%d"):format(source.plan.path, source.plan.first_line)
+    zones[source] = name and (source.plan.names_zone and time_zones.load(name, place) or time_zones.find(name)) or nil
     first_name = first_name or zones[source] and name
     if source.with_offset or source.plan.names_zone or zones[source] and name ~= first_name then differ = true end
   end

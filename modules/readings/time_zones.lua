@@ -105,15 +105,19 @@ end
 
 ---As find, but an unknown name is an error.
 ---@param name string
+---@param place? string the file and line that gave the name
 ---@return dowser.TimeZone
-function time_zones.load(name)
+function time_zones.load(name, place)
   local zone = time_zones.find(name)
   if zone then return zone end
   local names = zone_names()
-  if not names[1] then options.fail("the time zone '%s' needs the package tzdata, in %s", name, folder()) end
-  local message = options.unknown("time zone", name, names)
-  local hinted = message:gsub("%(known: .*", "(give one such as Europe/Rome, UTC or +01:00)")
-  return options.fail("%s", hinted) --[[@as dowser.TimeZone]]
+  local message = ("the time zone '%s' needs the package tzdata, in %s"):format(name, folder())
+  if names[1] then
+    message = options.unknown("time zone", name, names)
+    message = message:gsub("%(known: .*", "(give one such as Europe/Rome, UTC or +01:00)")
+  end
+  if place then error(("%s: %s"):format(place, message), 0) end
+  return options.fail("%s", message) --[[@as dowser.TimeZone]]
 end
 
 return time_zones

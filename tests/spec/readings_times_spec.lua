@@ -93,6 +93,11 @@ describe("a local clock", function()
   local ROME = { time_zone = "Europe/Rome" }
   local AUTUMN = "2022-10-30T02:00+02:00 2022-10-30T02:30+02:00 2022-10-30T02:00+01:00 2022-10-30T02:30+01:00"
 
+  it("is refused with its line if the dates name a zone that does not exist", function()
+    local function read() exports.read "time,A\n2022-10-30 01:00 Mars/Olympus,1\n2022-10-30 02:00 Mars/Olympus,2" end
+    assert.matches(":2: unknown time zone 'Mars/Olympus'", select(2, pcall(read)))
+  end)
+
   for name, rows in pairs {
     ["in order"] = "02:00,1|02:30,2|02:00,3|02:30,4",
     ["sorted by the clock"] = "02:00,1|02:00,3|02:30,2|02:30,4",
