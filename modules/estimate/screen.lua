@@ -10,6 +10,7 @@ local SAMPLES = 12
 local NO_PRESSURE, SOME_PRESSURE = 1, 8 -- m
 local STUCK_READINGS, STUCK_SECONDS = 12, 6 * 3600
 local FAR, SCATTERED, MUCH_NEARER = 5, 2, 3 -- m, m, and a ratio
+local MOST_FRICTION, FRICTION_STEPS = 1.5, 20 -- a factor on the model's losses that is no surprise
 local DOUBTFUL_FLOWS, HOPELESS_FLOWS = 2.8, 12 -- ratios to the model's
 
 local PRESSURE_SLIPS = {
@@ -68,6 +69,27 @@ local function misfit(loggers, slip)
   return numbers.median(numbers.sizes(misses)), numbers.median(scatter)
 end
 
+---How near the loggers would come if the model merely lost too much head, or too little, below its highest source.
+---@param model dowser.FitModel
+---@param loggers table[]
+---@return number distance
+local function misfit_by_friction(model, loggers)
+  local top, least = -math.huge, math.huge
+  for node, kind in ipairs(model.node_types) do
+    local source = kind ~= "junction" and model.net:node(node)
+    if source then top = math.max(top, source.elevation + (source.level or 0)) end
+  end
+  for step = -FRICTION_STEPS, FRICTION_STEPS do
+    local factor, misses = MOST_FRICTION ^ (step / FRICTION_STEPS), {}
+    for i, logger in ipairs(loggers) do
+      local loss = math.max(top - logger.modelled, 0)
+      misses[i] = math.abs(logger.value + logger.added - logger.modelled + (factor - 1) * loss)
+    end
+    least = math.min(least, numbers.median(misses))
+  end
+  return least
+end
+
 ---@param model dowser.FitModel
 ---@param sensors dowser.FitSensor[]
 ---@param medians table[]
@@ -99,6 +121,7 @@ local function pressure_slip(model, sensors, medians)
       best, least = slip, other_distance
     end
   end
+  if best and misfit_by_friction(model, loggers) <= least then return nil end
   local message = "no fit can explain these pressures, which are %.3g m from the model. They make sense if %s: %s"
   return best and message:format(distance, best.cause, best.cure)
 end

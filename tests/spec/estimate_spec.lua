@@ -117,6 +117,25 @@ describe("estimate", function()
     end
   end)
 
+  it("does not blame the unit where the model merely loses too much head", function()
+    local function main_of(roughness)
+      local text = "[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nJ0 100\n"
+      local part = "[JUNCTIONS]\n%s 0 25\n[PIPES]\nP%d J%d %s %d 350 %d\n"
+      for i = 1, 4 do
+        text = text .. part:format("J" .. i, i, i - 1, "J" .. i, i == 1 and 19500 or 500, roughness)
+      end
+      return dw.network.parse(text)
+    end
+    local model, real = dw.hydraulics.state(main_of(130), 0), dw.hydraulics.state(main_of(155), 0)
+    local parts = { times = { 0, 3600 }, values = {}, units = {} }
+    for _, id in ipairs { "J2", "J4" } do
+      parts.values[id], parts.units[id] = { real.pressures[id], real.pressures[id] }, "m"
+    end
+    assert.is_near(0.703, model.pressures.J2 / real.pressures.J2, 0.02) -- as if they were in psi
+    local states = dw.estimate.states(main_of(130), dw.readings.new(parts))
+    assert.is_near(real.heads.J3, states.heads:column("J3")[1], 1)
+  end)
+
   it("marks a time that cannot be solved, and gives no answer there", function()
     local net, _, readings = case(1, 7)
     local day = net:patterns()["1"]
