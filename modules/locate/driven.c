@@ -82,7 +82,8 @@ dw_status dw_driven_create(dw_task *task, dw_driven *model, const dw_network *ne
     for (int32_t i = 0; i < count; i++) DW_TRY(add_terms(model, i));
     DW_TRY(find_hidden_parts(model));
     model->demands = dw_alloc((size_t)net->nodes.count, sizeof *model->demands);
-    if (!model->demands) return DW_ENOMEM;
+    model->free_readings = dw_alloc((size_t)count, sizeof *model->free_readings);
+    if (!model->demands || !model->free_readings) return DW_ENOMEM;
     return dw_linearised_create(model->solver, model->probes.at, model->probes.count, &model->tangent);
 }
 
@@ -96,6 +97,7 @@ void dw_driven_free(dw_driven *model) {
     dw_free(model->tanks.at);
     dw_free(model->leaking.at);
     dw_free(model->demands);
+    dw_free(model->free_readings);
     dw_matrix_free(&model->sieve);
     *model = (dw_driven){0};
 }
@@ -273,10 +275,8 @@ static dw_status solve_at(dw_task *task, dw_driven *model, double time, const do
 
 dw_status dw_driven_solve(dw_task *task, dw_driven *model, double time, const double *readings,
                           bool *solved) {
-    DW_SCRATCH double *free_readings = dw_alloc((size_t)model->sites.count, sizeof *free_readings);
-    if (!free_readings) return DW_ENOMEM;
     start_afresh(model);
-    return solve_at(task, model, time, readings, free_readings, solved);
+    return solve_at(task, model, time, readings, model->free_readings, solved);
 }
 
 /* ---- A run of times */

@@ -25,7 +25,8 @@ typedef struct {
     dw_ints leaking;  /* junctions */
     dw_matrix sieve;  /* whitens residuals, to tell how the switches stand. If empty, the model tells */
     double *demands;
-    int64_t cycle; /* after which controls at elapsed times repeat, or 0; the caller sets it */
+    double *free_readings; /* of the last dw_driven_solve; NaN for those that went into the model */
+    int64_t cycle;         /* after which controls at elapsed times repeat, or 0; the caller sets it */
 } dw_driven;
 
 /* The caller frees the model, also after a failure. */

@@ -52,7 +52,7 @@ static void add_sensor_error(const dw_driven *model, const batch *solved, int32_
                    column);
         return;
     }
-    if (dw_is_on_pump(model, sensor) && reading >= DW_PUMP_AT_REST)
+    if (dw_is_on_pump(model, sensor) && reading >= DW_PUMP_AT_REST && isnan(model->free_readings[sensor]))
         add_slopes(solved, DW_BY_SETTING, site, -1, column);
     if (dw_is_on_pump(model, sensor) && isnan(reading)) {
         /* Without a reading the setting is the speed, with which the flow grows about twice as fast. */

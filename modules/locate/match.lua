@@ -10,6 +10,7 @@ local POINTS = 3 -- along each pipe
 
 local PRIOR_ROWS = 4 -- the learnt covariance counts as this many rows, against what a match leaves unexplained
 local TEMPER = 2
+local FEW_DIRECTIONS = 8
 local LARGE_LEAK = 0.3 -- leaks above this share of the town's demand are rare
 local ALONE_BELOW = 1 -- of variance left unexplained
 local OTHER_LEAKS = { 0.005, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32 } -- shares of that demand
@@ -171,17 +172,26 @@ local function scored(scan, candidates, points)
   return candidates
 end
 
+---The variance by which pipes are told apart. What is left unexplained beyond the noise has few causes, and so is not
+---spread over all the rows: it lies in few directions, and those are where the signatures differ.
+---@param scan dowser.ChangeScan
+---@return number
+local function variance_between_pipes(scan)
+  return scan.variance + math.max(0, scan.unexplained - #scan.change.rows) / FEW_DIRECTIONS
+end
+
 ---@param watch dowser.Watch
 ---@param scan dowser.ChangeScan
 ---@param sign 1|-1
+---@param variance? number the scan's own by default
 ---@return number[] likelihoods by pipe
 ---@return integer[] points the best of each
 ---@return number total of the likelihoods times the lengths
-local function weigh(watch, scan, sign)
+local function weigh(watch, scan, sign, variance)
   local rows, total = PRIOR_ROWS + #scan.change.rows, 0
   local best, large = math.max(scan.pipe_score, scan.sensor_score), match.large_leak(watch)
   local likelihoods, points =
-    core.weigh(scan.scores, scan.sizes, best, TEMPER * scan.variance * rows, rows, sign, large)
+    core.weigh(scan.scores, scan.sizes, best, TEMPER * (variance or scan.variance) * rows, rows, sign, large)
   for place, pipe in ipairs(watch.model.pipes.list) do
     total = total + likelihoods[place] * pipe.length
   end
@@ -210,7 +220,7 @@ function match.evidence(watch, scan, sign) return select(3, weigh(watch, scan, s
 ---@return dowser.WeighedPipe[] candidates best first
 function match.candidates(watch, scan, sign)
   local pipes, candidates = watch.model.pipes.list, {}
-  local likelihoods, points, total = weigh(watch, scan, sign)
+  local likelihoods, points, total = weigh(watch, scan, sign, variance_between_pipes(scan))
   for place, pipe in ipairs(pipes) do
     local probability = likelihoods[place] * pipe.length / total
     if probability >= math.min(NEGLIGIBLE, 0.01 / #pipes) then
@@ -271,7 +281,8 @@ function match.group(watch, scan, candidates)
   end
   local signatures = scan.white:slice(nil, starts) + scan.white:slice(nil, finishes)
   local products = signatures:transpose() * signatures
-  local lengths, squared_score = products:diagonal(), candidates[1].score ^ 2 / (TEMPER * scan.variance)
+  local lengths = products:diagonal()
+  local squared_score = candidates[1].score ^ 2 / (TEMPER * variance_between_pipes(scan))
   for rank, candidate in ipairs(candidates) do
     local row = lengths[rank] and products:row(rank)
     for _, leader in ipairs(row and leaders or {}) do

@@ -212,17 +212,24 @@ local function learn_days(samples, sensors)
   return second_moments(matrix.blocks { means })
 end
 
+---The greatest flow of each pump that drives the model. One that feeds a zone alone cannot, and has a residual: its
+---flow is the zone's demand, and as a term of the round it would explain away a leak.
 ---@param model dowser.DrivenModel
----@param spans dowser.ReadingSpan[]
+---@param samples table[]
 ---@return number[]
-local function pump_scales_of(model, spans)
+local function pump_scales_of(model, samples)
   local scales = repeated(#model.sensors, 0)
   for sensor, role in ipairs(model.roles) do
-    for _, span in ipairs(role == "pump" and spans or {}) do
-      for _, flow in ipairs(span.readings:row(sensor)) do
+    local driving, metering = 0, 0
+    for _, sample in ipairs(role == "pump" and samples or {}) do
+      local residuals = sample.residuals:row(sensor)
+      for t, flow in ipairs(sample.span.readings:row(sensor)) do
         if flow > scales[sensor] then scales[sensor] = flow end
+        metering = metering + (residuals[t] == residuals[t] and 1 or 0)
+        driving = driving + (residuals[t] ~= residuals[t] and flow > 0 and 1 or 0)
       end
     end
+    if metering > driving then scales[sensor] = 0 end
   end
   return scales
 end
@@ -242,16 +249,15 @@ end
 ---The quiet period's spans with their residuals. Whole days go into one fold, where there are enough of them.
 ---@param model dowser.DrivenModel
 ---@param spans dowser.ReadingSpan[]
----@param pump_scales number[]
 ---@return table[]
-local function samples_of(model, spans, pump_scales)
+local function samples_of(model, spans)
   local samples, day, day_ends = {}, 0, -math.huge
   for i, span in ipairs(spans) do
     if span.times[1] >= day_ends then
       day, day_ends = day + 1, span.times[1] + DAY - HOUR
     end
     samples[i] = { span = span, shift = span.shift, day = day, fold = day % FOLDS + 1 }
-    samples[i].terms, samples[i].residuals = terms_of(model, pump_scales, span), model:residuals(span)
+    samples[i].residuals = model:residuals(span)
   end
   for i, sample in ipairs(day < 2 and samples or {}) do
     sample.fold = i % FOLDS + 1
@@ -282,8 +288,11 @@ end
 ---@param spans dowser.ReadingSpan[]
 ---@return dowser.NormalResiduals
 function normal.learn(model, spans)
-  local learnt = { pump_scales = pump_scales_of(model, spans), scatter = {} }
-  local samples, floor = samples_of(model, spans, learnt.pump_scales), noise_floor(model)
+  local samples, floor = samples_of(model, spans), noise_floor(model)
+  local learnt = { pump_scales = pump_scales_of(model, samples), scatter = {} }
+  for _, sample in ipairs(samples) do
+    sample.terms = terms_of(model, learnt.pump_scales, sample.span)
+  end
   learnt.round = fit_round(gather(samples, "terms"), gather(samples, "residuals"))
   cross_validate(samples)
   for shift = 1, 2 do

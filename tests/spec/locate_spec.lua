@@ -150,6 +150,20 @@ describe("locate", function()
     assert.is_true(#events == 1 and metres(events[1], "P76") <= 300 and day(events[1].detected) >= 17)
   end)
 
+  it("sizes a leak behind a booster, whose flow is its zone's demand", function()
+    local town, valve, sensors = net:copy(), net:link "PRV", { { kind = "flow", id = "Booster" } }
+    town:remove_link "PRV"
+    town:set_curve("boost", { { 0.02, 5 } })
+    town:add_link { id = "Booster", type = "pump", from = valve.from, to = valve.to, curve = "boost" }
+    for _, site in ipairs(watched.sensors) do
+      if site.id ~= "PRV" then table.insert(sensors, site) end
+    end
+    local made = dw.locate.scenario(town, sensors, { days = 22, leaks = { { id = "P76", size = 0.003, day = 17 } } })
+    local events = dw.locate.watch(town, made.readings, { train_until = "2024-01-15", calibrate = false }).events
+    assert.is_true(#events == 1 and metres(events[1], "P76") <= 300)
+    assert.is_near(0.003, events[1].size, 0.0005)
+  end)
+
   it("tells two leaks apart in a few hours after a gap of weeks", function()
     local leaks = { { id = "P76", size = 0.004, day = 20 }, { id = "P250", size = 0.003, day = 30 } }
     local made = dw.locate.scenario(net, watched.sensors, { days = 43, leaks = leaks })
