@@ -16,6 +16,7 @@ dw_status dw_match_signatures(dw_task *task, const dw_matrix *signatures, const 
         double most = NEVER;
         best[t] = 0;
         for (int32_t j = 0; j < signatures->columns; j++) {
+            if (DW_AT(&products, j, t) < most * lengths[j]) continue; /* which spares most divisions */
             double along = lengths[j] > 0 ? DW_AT(&products, j, t) / lengths[j] : NEVER;
             if (along > most + TIED * fabs(most)) most = along, best[t] = j;
         }

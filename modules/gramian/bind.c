@@ -5,6 +5,8 @@
 #include "gramian/modal.h"
 #include "gramian/water_column.h"
 
+#include <math.h>
+
 static void release_system(void *object) { dw_system_free(object); }
 static void release_screen(void *object) { dw_screen_free(object); }
 
@@ -175,13 +177,14 @@ static int screen(lua_State *L) {
     return 1;
 }
 
-/* screen_add(system, C, rows, screen) */
+/* screen_add(system, C, rows, screen, their gain or nil) */
 static int screen_add(lua_State *L) {
     const dw_system *system = check_modal_system(L);
     dw_screen *target = check_screen(L, system);
+    double gain = luaL_optnumber(L, 5, NAN);
     dw_outputs outputs = check_outputs(L, system);
     dw_task task;
-    settle(L, &task, dw_screen_add(dw_lua_task(L, &task), system, &outputs, target));
+    settle(L, &task, dw_screen_add(dw_lua_task(L, &task), system, &outputs, gain, target));
     return 0;
 }
 

@@ -5,14 +5,16 @@ local matrix = require "dowser.matrix"
 local options = require "dowser.base.options"
 local systems = require "dowser.gramian.system"
 
+---@alias dowser.KnownScore { value: number, resolved: boolean, slack?: number, modal_gain?: number }
+
 ---Sensors are rows of `c`, whose last row reads nothing and so scores the sensors in place.
 ---@class dowser.Scorer
 ---@field parts dowser.SystemParts
 ---@field c dowser.Sparse
 ---@field nothing integer that last row
 ---@field rows integer[] the sensors in place
----@field scores table<integer, { value: number, resolved: boolean, slack?: number }> those that are known
----@field before table<integer, { value: number, resolved: boolean }> those before the last sensors were added
+---@field scores table<integer, dowser.KnownScore> those that are known
+---@field before table<integer, dowser.KnownScore> those before the last sensors were added
 ---@field bounds table<integer, number> upper bounds on the scores of others
 ---@field stages { batch: integer, run: fun(rows: integer[]) }[] ever dearer; the last leaves a score
 ---@field restart fun(added: integer[]) called after sensors have been added
@@ -30,7 +32,8 @@ local criteria = {}
 local LARGE = 400 -- from this many states on, a score that is shown to be unresolved is not computed
 -- From this many states on, and after this many factors in one step, scores within this share of the best are ties.
 local PLATEAU = { states = 1000, factors = 32, share = 1e-3 }
-local WINDOWS = { { width = 48, batch = 32 }, { width = 192, batch = 4 } } -- for core.screen_gains
+-- The widths for core.screen_gains, and how many candidates a thread takes at once.
+local WINDOWS = { { width = 12, batch = 64 }, { width = 32, batch = 16 }, { width = 128, batch = 4 } }
 local SETTLED = 1e-6 -- a gain from the modes with an error under this share needs no factor
 
 ---The factor of the sensors in place.
@@ -130,7 +133,7 @@ function criteria.logdet(scorer, settings)
         local gain, slack = found:get(1, k), found:get(2, k)
         bound(row, gain + slack)
         if width == parts.size and slack < SETTLED * gain then
-          scorer.scores[row] = { value = base + gain, resolved = true }
+          scorer.scores[row] = { value = base + gain, resolved = true, modal_gain = gain }
         end
       end
     end
@@ -158,7 +161,8 @@ function criteria.logdet(scorer, settings)
     base = known_after(added) or logdet(factor_in_place(scorer)) - empty
     resolved = resolved or evaluate(scorer, { scorer.nothing }, "logdet"):get(2, 1) < systems.DOUBT
     scorer.scores[scorer.nothing] = { value = base, resolved = resolved }
-    if screen then core.screen_add(parts.schur, scorer.c, added, screen) end
+    local score = #added == 1 and scorer.before[added[1]] or {}
+    if screen then core.screen_add(parts.schur, scorer.c, added, screen, score.modal_gain) end
     for row, gain in pairs(gains) do
       bound(row, gain)
     end

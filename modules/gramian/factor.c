@@ -40,6 +40,13 @@ dw_status dw_gramian_factor(dw_task *task, const dw_system *system, const dw_mat
 
 dw_status dw_gramian_ridge(dw_task *task, const dw_system *system, const dw_matrix *weights,
                            dw_matrix *factor) {
+    int32_t n = system->size, alike = 1;
+    while (alike < n && weights->at[alike] == weights->at[0]) alike++;
+    if (alike == n) { /* then it is the same in any orthonormal coordinates */
+        DW_TRY(dw_matrix_create(factor, n, n));
+        for (int32_t i = 0; i < n; i++) DW_AT(factor, i, i) = weights->at[0];
+        return DW_OK;
+    }
     DW_SCRATCH_MATRIX weighted = {0};
     DW_TRY(dw_matrix_weigh_rows(&system->q, weights->at, &weighted));
     return dw_matrix_qr(task, &weighted, NULL, factor, NULL);
@@ -119,10 +126,15 @@ static int score_candidate(const dw_blas *blas, const void *context, int32_t ind
     int32_t n = system->size;
     size_t square = dw_matrix_count(&system->t);
     dw_matrix own = {n, n, work}, both = {n, n, work + square}, c = {1, n, work + 2 * square};
-    dw_read_basis(system, &system->q, job->candidates->matrix, job->candidates->rows[index], c.at, 1);
-    dw_hammarling(blas, &system->t, &c, &own, c.at + n);
+    const dw_sparse *outputs = job->candidates->matrix;
+    int32_t row = job->candidates->rows[index];
+    int info = 0;
     memcpy(both.at, job->factor->at, square * sizeof *work);
-    int info = dw_stack_factors(blas, &both, &own, c.at);
+    if (outputs->first[row] < outputs->first[row + 1]) { /* or it reads nothing */
+        dw_read_basis(system, &system->q, outputs, row, c.at, 1);
+        dw_hammarling(blas, &system->t, &c, &own, c.at + n);
+        info = dw_stack_factors(blas, &both, &own, c.at);
+    }
     return info != 0 ? info
                      : measure_factor(blas, job, &both, &own, dw_matrix_column(job->scores, index), c.at);
 }

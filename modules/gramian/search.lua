@@ -108,6 +108,21 @@ local function ahead(a, b)
   return a.row < b.row
 end
 
+---@param first dowser.Scored[] in order
+---@param second dowser.Scored[] in order
+---@return dowser.Scored[]
+local function merged(first, second)
+  local items, i, j = {}, 1, 1
+  for place = 1, #first + #second do
+    if not second[j] or first[i] and ahead(first[i], second[j]) then
+      items[place], i = first[i], i + 1
+    else
+      items[place], j = second[j], j + 1
+    end
+  end
+  return items
+end
+
 ---The unknown items that could still be among the best, as far as they share the first one's stage.
 ---@param scorers dowser.Scorer[]
 ---@param items dowser.Scored[] in order
@@ -142,14 +157,18 @@ local function best(problem, scorers, taken, count, report)
     if not taken[row] then items[#items + 1] = { row = row, stage = 1 } end
   end
   local function order(leniently)
+    local kept, moved = {}, {}
     for _, item in ipairs(items) do
+      local old_merit, old_value = item.merit, item.value
       update(scorers, item)
       item.gain = item.value == before.value and 0.0 or item.value - before.value
       if type(problem.criterion) == "string" then item.gain = math.max(item.gain, 0.0) end
       local merit = (problem.costs and item.gain or item.value) + (leniently and item.slack or 0)
       item.merit = problem.costs and merit ~= 0 and merit / problem.costs[item.row] or merit
+      table.insert(item.merit == old_merit and item.value == old_value and kept or moved, item)
     end
-    table.sort(items, ahead)
+    table.sort(moved, ahead)
+    items = merged(kept, moved)
   end
   repeat
     report()

@@ -1,5 +1,6 @@
 #include "gramian/system.h"
 
+#include "gramian/waves.h"
 #include "matrix/decompose.h"
 
 #include <float.h>
@@ -62,8 +63,38 @@ static dw_status sort_values(dw_matrix *values, dw_system *system) {
     return dw_matrix_slice(values, system->places, system->size, NULL, 2, &system->values);
 }
 
+static dw_status sparsify(const dw_sparse *pattern, const dw_matrix *dense, dw_sparse *sparse) {
+    int32_t count = dw_sparse_count(pattern);
+    DW_SCRATCH dw_triplet *entries = dw_alloc((size_t)count, sizeof *entries);
+    if (!entries) return DW_ENOMEM;
+    for (int32_t k = 0; k < count; k++) {
+        entries[k] = pattern->entries[k];
+        entries[k].value = DW_AT(dense, entries[k].row, entries[k].column);
+    }
+    return dw_sparse_build(sparse, pattern->rows, pattern->columns, entries, count);
+}
+
+/* A large network's form comes with its modes. Any other comes from the QR algorithm. */
+static dw_status find_form(dw_task *task, const dw_sparse *a, const dw_matrix *scaled, dw_system *system) {
+    DW_CLEANUP(dw_sparse_free) dw_sparse sparse = {0};
+    DW_CLEANUP(dw_waves_free) dw_waves waves = {0};
+    DW_TRY(sparsify(a, scaled, &sparse));
+    DW_TRY(dw_find_waves(task, &sparse, system->norm, &waves));
+    if (waves.t.at) {
+        system->q = waves.q, system->t = waves.t;
+        waves.q = waves.t = (dw_matrix){0};
+    } else {
+        DW_TRY(dw_matrix_schur(task, scaled, &system->q, &system->t, &waves.values));
+        DW_TRY(put_real_first(task, system, &waves.values));
+    }
+    system->size = a->rows;
+    DW_TRY(sort_values(&waves.values, system));
+    if (!waves.vectors.at) return DW_OK;
+    return dw_matrix_slice(&waves.vectors, NULL, a->rows, system->places, a->rows, &system->modes);
+}
+
 dw_status dw_system_create(dw_task *task, const dw_sparse *a, const dw_matrix *scale, dw_system *system) {
-    DW_SCRATCH_MATRIX scaled = {0}, values = {0};
+    DW_SCRATCH_MATRIX scaled = {0};
     DW_TRY(dw_matrix_create(&scaled, a->rows, a->columns));
     DW_TRY(dw_matrix_check_square(task, &scaled));
     for (int32_t k = 0; k < dw_sparse_count(a); k++) {
@@ -75,15 +106,13 @@ dw_status dw_system_create(dw_task *task, const dw_sparse *a, const dw_matrix *s
     DW_TRY(scale ? dw_matrix_copy(scale, &system->scale) : balance(task, &scaled, &system->scale));
     if (scaled.rows > 500)
         DW_TRY(dw_poll(task, "finding the modes (Ctrl-C twice stops this)", 0, DW_UNBROKEN));
-    DW_TRY(dw_matrix_schur(task, &scaled, &system->q, &system->t, &values));
-    DW_TRY(put_real_first(task, system, &values));
-    system->size = a->rows;
     system->norm = norm_bound(&scaled);
+    DW_TRY(find_form(task, a, &scaled, system));
     /* Rounding moves A by about eps |A|, and that acts for as long as the slowest mode lasts. */
     double slowest = INFINITY;
-    for (int32_t k = 0; k < values.rows; k++) slowest = fmin(slowest, fabs(values.at[k]));
+    for (int32_t k = 0; k < system->size; k++) slowest = fmin(slowest, fabs(system->values.at[k]));
     system->noise = DBL_EPSILON * system->norm / slowest;
-    return sort_values(&values, system);
+    return DW_OK;
 }
 
 void dw_system_free(dw_system *system) {

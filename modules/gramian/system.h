@@ -14,7 +14,7 @@ typedef struct {
     int32_t size;
     dw_matrix scale, q, t; /* the real eigenvalues come first in t */
     /* Eigenvalues (real and imaginary column) by rising frequency, and unit eigenvectors of the scaled
-     * matrix in that order, both as from dw_matrix_eig. `modes` is empty until dw_system_find_modes. */
+     * matrix in that order, both as from dw_matrix_eig. `modes` may be empty until dw_system_find_modes. */
     dw_matrix values, modes;
     int32_t *places; /* of each eigenvalue on t's diagonal */
     double norm;     /* of the scaled matrix, at least its 2-norm */

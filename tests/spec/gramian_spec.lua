@@ -203,6 +203,23 @@ describe("the Gramian of any system", function()
     end
   end)
 
+  it("solves it for large networks, whose modes come from sparse solves, even if many are alike", function()
+    local twins = { "[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nR 80\n[JUNCTIONS]\nhub 0 1\n[PIPES]\nmain R hub 900 500 120" }
+    for arm = 1, 5 do
+      for k = 1, 52 do
+        local id, before = arm .. "-" .. k, k > 1 and arm .. "-" .. k - 1 or "hub"
+        table.insert(twins, ("[JUNCTIONS]\n%s 0 0.1\n[PIPES]\np%s %s %s %d 150 100"):format(id, id, before, id, 50 + k))
+      end
+    end
+    for _, net in ipairs { dw.network.town(260), dw.network.parse(table.concat(twins, "\n")) } do
+      local model, sensor = dw.gramian.model(net), { kind = "flow", id = net:link(7).id }
+      local a, w = model:matrix(), model:gramian { sensor }
+      local residual = a:transpose() * w + w * a
+      residual:set(7, 7, residual:get(7, 7) + 1)
+      assert.is_true(#model:states() > 500 and residual:norm() < 1e-14 * a:norm() * w:norm())
+    end
+  end)
+
   it("has the closed form of an oscillator and of a Jordan block", function()
     local w = dw.gramian.system({ { 0, 1 }, { -9, -0.5 } }):gramian { 1 }
     assert.is_true((w - matrix.new { { 1 + 0.5 / 18, 1 / 18 }, { 1 / 18, 1 / 9 } }):norm() < 1e-14)
