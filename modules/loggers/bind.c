@@ -52,15 +52,15 @@ static dw_cases check_cases(lua_State *L, int32_t sites, int32_t slots, bool lea
     int32_t count = cases.draws->columns;
     luaL_argcheck(L, cases.draws->rows >= slots, 1, "the set is too large");
     cases.prior = matrix_field(L, "prior", sites, sites);
-    cases.offsets = matrix_field(L, "offsets", sites, count);
-    cases.components = matrix_field(L, "components", -1, count);
-    cases.loads = matrix_field(L, "loads", sites, cases.components->rows);
+    cases.loads = matrix_field(L, "loads", -1, sites);
+    cases.moments = matrix_field(L, "moments", sites, sites);
+    cases.across = matrix_field(L, "across", cases.loads->rows, sites);
     if (!leaks) return cases;
     cases.normal = matrix_field(L, "normal", sites, sites);
-    cases.signatures = matrix_field(L, "signatures", sites, -1);
-    cases.effects = matrix_field(L, "effects", sites, count);
-    cases.residuals = matrix_field(L, "residuals", sites, count);
-    cases.distances = matrix_field(L, "distances", cases.signatures->columns, count);
+    cases.signatures = matrix_field(L, "signatures", -1, sites);
+    cases.effects = matrix_field(L, "effects", count, sites);
+    cases.residuals = matrix_field(L, "residuals", count, sites);
+    cases.distances = matrix_field(L, "distances", cases.signatures->rows, count);
     return cases;
 }
 

@@ -2,11 +2,13 @@
 
 #include "hydraulics/lanes.h"
 
+#include <string.h>
+
 /* WIDTH tries are matched side by side. */
 enum { LANES = 8, VECTORS = 4, WIDTH = LANES * VECTORS };
-enum { LONGEST_RUN = 64 }; /* of scenarios, whose numbers then stay in the cache */
 
 static const double FAINTEST = 1e-30; /* of a signature's square, so that one of zero reaches nowhere */
+static const float ROUNDING = 1e-5F;
 
 typedef float lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(sizeof(float)), may_alias));
 typedef int32_t lane_bits __attribute__((vector_size(sizeof(lanes))));
@@ -17,11 +19,14 @@ typedef struct {
     float inverse[WIDTH], own[WIDTH];
 } direction;
 
-/* Fill `directions` block by block of tries, and within each by junction. */
-DW_VECTORISED static void find_directions(const dw_whitened *signatures, direction *directions) {
+/* Fill `directions` block by block of tries, and within each by junction; and `at_set`
+ * with one over the length of each signature at the set alone. */
+DW_VECTORISED static void find_directions(const dw_whitened *signatures, direction *directions,
+                                          float *at_set) {
     int32_t junctions = signatures->tried.columns, tries = signatures->tried.rows;
     for (int32_t j = 0; j < junctions; j++) {
         double by_set = dw_squared_length(&signatures->set, j) + FAINTEST;
+        at_set[j] = 1 / sqrtf((float)by_set);
         direction *to = directions + j;
         for (int32_t first = 0; first < tries; first += WIDTH, to += junctions) {
             const double *own = &DW_AT(&signatures->tried, first, j);
@@ -35,36 +40,66 @@ DW_VECTORISED static void find_directions(const dw_whitened *signatures, directi
     }
 }
 
-/* For one scenario and WIDTH tries: the distance of the junction that matches best. */
-DW_VECTORISED static void blame(const direction *directions, int32_t junctions, const float *products,
-                                const float *distances, const float *readings, float *found) {
-    lanes most[VECTORS], distance[VECTORS], zero = {0};
-    for (int v = 0; v < VECTORS; v++) most[v] = zero - INFINITY, distance[v] = zero;
+/* One scenario at the set alone: by junction, the residual's product with the signature, and the square of
+ * how far it reaches along it, or 0 if it points away. */
+typedef struct {
+    int32_t junctions, best;
+    const float *products;
+    float *squares;
+    int32_t *rivals; /* room for the junctions that a block of tries must look at */
+} matching;
+
+DW_VECTORISED static void match_set(const float *inverse_lengths, matching *m) {
+    float most = 0;
+#pragma omp simd reduction(max : most)
+    for (int32_t j = 0; j < m->junctions; j++) {
+        float reach = m->products[j] * inverse_lengths[j], ahead = (reach + fabsf(reach)) / 2;
+        m->squares[j] = ahead * ahead;
+        most = m->squares[j] > most ? m->squares[j] : most;
+    }
+    m->best = 0;
+    while (m->best < m->junctions - 1 && m->squares[m->best] < most) m->best++;
+}
+
+/* One more reading adds at most its own square to that of a reach. So only the junctions that come this near
+ * to the set's best one can beat it. Returns their number. */
+DW_VECTORISED static int32_t find_rivals(const matching *m, const direction *best, const float *readings,
+                                         int32_t width) {
+    float least = INFINITY, product = m->products[m->best];
+#pragma omp simd reduction(min : least)
+    for (int32_t i = 0; i < width; i++) {
+        float reach = product * best->inverse[i] + readings[i] * best->own[i];
+        float needed = reach * fabsf(reach) * (1 - ROUNDING) - readings[i] * readings[i];
+        least = needed < least ? needed : least;
+    }
+    int32_t count = 0, junctions = m->junctions, *restrict rivals = m->rivals;
+#pragma GCC unroll 4
     for (int32_t j = 0; j < junctions; j++) {
+        rivals[count] = j;
+        count += !(m->squares[j] < least);
+    }
+    return count;
+}
+
+/* For one scenario and WIDTH tries: the junction that matches best, among `count` rivals. */
+DW_VECTORISED static void blame(const direction *directions, const matching *m, int32_t count,
+                                const float *readings, int32_t *found) {
+    lanes most[VECTORS], zero = {0};
+    lane_bits blamed[VECTORS], none = {0};
+    for (int v = 0; v < VECTORS; v++) most[v] = zero - INFINITY, blamed[v] = none;
+    for (int32_t k = 0; k < count; k++) {
+        int32_t j = m->rivals[k];
         const lanes *inverse = (const lanes *)directions[j].inverse, *own = (const lanes *)directions[j].own;
-        lanes here = distances[j] - zero;
+        lane_bits here = none + j;
 #pragma GCC unroll 4
         for (int v = 0; v < VECTORS; v++) {
-            lanes reach = products[j] * inverse[v] + ((const lanes *)readings)[v] * own[v];
+            lanes reach = m->products[j] * inverse[v] + ((const lanes *)readings)[v] * own[v];
             lane_bits better = reach > most[v];
-            distance[v] = (lanes)((better & (lane_bits)here) | (~better & (lane_bits)distance[v]));
+            blamed[v] = (better & here) | (~better & blamed[v]);
             most[v] = (lanes)((better & (lane_bits)reach) | (~better & (lane_bits)most[v]));
         }
     }
-    for (int v = 0; v < VECTORS; v++) ((lanes *)found)[v] = distance[v];
-}
-
-/* For some scenarios from `first` on, in single precision: each residual's product with each signature at the
- * set, and each junction's distance from the leak. */
-typedef struct {
-    int32_t first, count;
-    dw_matrix exact;
-    float *products, *distances;
-} scenario_run;
-
-static void free_run(scenario_run *run) {
-    dw_matrix_free(&run->exact);
-    dw_free(run->products);
+    memcpy(found, blamed, sizeof blamed);
 }
 
 DW_VECTORISED static void narrow(const double *from, float *to, size_t count) {
@@ -72,46 +107,52 @@ DW_VECTORISED static void narrow(const double *from, float *to, size_t count) {
     for (size_t e = 0; e < count; e++) to[e] = (float)from[e];
 }
 
-static void fill_run(const dw_blas *blas, const dw_matrix *signatures, const dw_matrix *residuals,
-                     const dw_matrix *distances, scenario_run *run) {
-    int32_t k = signatures->rows, junctions = distances->rows;
-    size_t entries = (size_t)junctions * (size_t)run->count;
-    if (k > 0)
-        blas->dgemm(CblasColMajor, CblasTrans, CblasNoTrans, junctions, run->count, k, 1, signatures->at, k,
-                    dw_matrix_column(residuals, run->first), k, 0, run->exact.at, junctions);
-    narrow(run->exact.at, run->products, entries);
-    narrow(dw_matrix_column(distances, run->first), run->distances, entries);
+/* Add one scenario's distances to the sums of a block of tries. */
+static void blame_block(const matching *m, const direction *directions, const double *tried, int32_t width,
+                        const double *distances, double *sums) {
+    float readings[WIDTH] = {0};
+    int32_t found[WIDTH];
+    narrow(tried, readings, (size_t)width);
+    blame(directions, m, find_rivals(m, &directions[m->best], readings, width), readings, found);
+    for (int32_t i = 0; i < width; i++) sums[i] += distances[found[i]];
 }
 
-/* Add a run's distances to the sums of the tries from `first` on. */
-static void blame_run(const scenario_run *run, const direction *directions, const dw_matrix *tried,
-                      int32_t first, double *sums) {
-    int32_t junctions = run->exact.rows, width = tried->rows - first < WIDTH ? tried->rows - first : WIDTH;
-    for (int32_t s = 0; s < run->count; s++) {
-        size_t at = (size_t)s * (size_t)junctions;
-        float readings[WIDTH] = {0}, found[WIDTH];
-        for (int32_t i = 0; i < width; i++) readings[i] = (float)DW_AT(tried, first + i, run->first + s);
-        blame(directions, junctions, run->products + at, run->distances + at, readings, found);
-        for (int32_t i = 0; i < width; i++) sums[first + i] += found[i];
-    }
+/* Each residual's product with each signature at the set, in the zeroed `products`. */
+static dw_status multiply(const dw_blas *blas, const dw_matrix *signatures, const dw_matrix *residuals,
+                          float *products) {
+    int32_t k = signatures->rows;
+    size_t first = dw_matrix_count(signatures), second = dw_matrix_count(residuals);
+    DW_SCRATCH float *both = dw_alloc(first + second, sizeof *both);
+    if (!both) return DW_ENOMEM;
+    narrow(signatures->at, both, first);
+    narrow(residuals->at, both + first, second);
+    if (k > 0)
+        blas->sgemm(CblasColMajor, CblasTrans, CblasNoTrans, signatures->columns, residuals->columns, k, 1,
+                    both, k, both + first, k, 1, products, signatures->columns);
+    return DW_OK;
 }
 
 dw_status dw_sum_blame_distances(const dw_blas *blas, const dw_whitened *signatures,
                                  const dw_whitened *residuals, const dw_matrix *distances, double *sums) {
-    int32_t junctions = distances->rows, tries = residuals->tried.rows, blocks = (tries + WIDTH - 1) / WIDTH;
-    size_t entries = (size_t)junctions * LONGEST_RUN;
-    DW_CLEANUP(free_run) scenario_run run = {.products = dw_alloc(2 * entries, sizeof(float))};
-    DW_SCRATCH direction *directions = dw_alloc((size_t)blocks * (size_t)junctions, sizeof *directions);
-    if (!run.products || !directions) return DW_ENOMEM;
-    DW_TRY(dw_matrix_create(&run.exact, junctions, LONGEST_RUN));
-    run.distances = run.products + entries;
-    find_directions(signatures, directions);
-    for (; run.first < distances->columns; run.first += LONGEST_RUN) {
-        run.count =
-            distances->columns - run.first < LONGEST_RUN ? distances->columns - run.first : LONGEST_RUN;
-        fill_run(blas, &signatures->set, &residuals->set, distances, &run);
-        for (int32_t b = 0; b < blocks; b++)
-            blame_run(&run, directions + (size_t)b * (size_t)junctions, &residuals->tried, b * WIDTH, sums);
+    int32_t tries = residuals->tried.rows, blocks = (tries + WIDTH - 1) / WIDTH, count = distances->columns;
+    size_t junctions = (size_t)distances->rows, entries = dw_matrix_count(distances);
+    DW_SCRATCH float *products = dw_alloc(2 * entries + junctions, sizeof *products);
+    DW_SCRATCH direction *directions = dw_alloc((size_t)blocks * junctions, sizeof *directions);
+    DW_SCRATCH int32_t *rivals = dw_alloc(junctions, sizeof *rivals);
+    DW_SCRATCH matching *matches = dw_alloc((size_t)count, sizeof *matches);
+    if (!products || !directions || !rivals || !matches) return DW_ENOMEM;
+    float *squares = products + entries, *inverse_lengths = squares + entries;
+    DW_TRY(multiply(blas, &signatures->set, &residuals->set, products));
+    find_directions(signatures, directions, inverse_lengths);
+    for (int32_t s = 0; s < count; s++) {
+        size_t at = (size_t)s * junctions;
+        matches[s] = (matching){distances->rows, 0, products + at, squares + at, rivals};
+        match_set(inverse_lengths, &matches[s]);
     }
+    for (int32_t first = 0; first < tries; first += WIDTH)
+        for (int32_t s = 0; s < count; s++)
+            blame_block(&matches[s], directions + (size_t)(first / WIDTH) * junctions,
+                        &DW_AT(&residuals->tried, first, s), tries - first < WIDTH ? tries - first : WIDTH,
+                        dw_matrix_column(distances, s), sums + first);
     return DW_OK;
 }

@@ -12,6 +12,7 @@ local report = require "dowser.loggers.report.comparison"
 local scores = require "dowser.loggers.scores"
 local statistics = require "dowser.loggers.statistics"
 local text = require "dowser.base.text"
+local zones = require "dowser.loggers.zones"
 
 local comparing = {}
 
@@ -85,10 +86,10 @@ end
 ---@param problem dowser.LoggerProblem
 ---@param name string
 ---@param orders integer[][]
----@param zones integer how many need a logger
-local function add_entries(entries, problem, name, orders, zones)
+---@param waiting integer how many zones need a logger
+local function add_entries(entries, problem, name, orders, waiting)
   local full = #orders[1]
-  local least = (name == "optimised" or zones >= full) and 1 or math.max(zones, 1)
+  local least = (name == "optimised" or waiting >= full) and 1 or math.max(waiting, 1)
   local last_count = 0
   for _, budget in ipairs(budgets_between(least, full, name == "optimised" and FINE_BUDGETS or BUDGETS)) do
     local entry = { name = name, sets = {}, final = budget == full, eligible = budget == full and name ~= "random" }
@@ -160,8 +161,9 @@ end
 ---@param brief dowser.Brief
 ---@param count integer of scenarios
 local function score(entries, problem, brief, count)
-  local sets, done = {}, 0
+  local sets, done, count_dark = {}, 0, zones.dark_counter(problem)
   for _, entry in ipairs(entries) do
+    entry.dark = count_dark(entry.sets[1], {})[1]
     table.move(entry.sets, 1, #entry.sets, #sets + 1, sets)
   end
   local trials = scores.run(problem, sets, count)
@@ -221,11 +223,11 @@ function comparing.compare(net, opts)
   local brief = optimising.brief("compare", net, opts)
   local problem = problems.new("compare", net, opts)
   local own, entries, notes = own_entries(problem, opts), {}, {}
-  local zones = #problem.offer:tally(gft.laplacian(net)).waiting
+  local waiting = #problem.offer:tally(gft.laplacian(net)).waiting
   for _, name in ipairs(METHODS) do
     local wanted = options.contains(opts.methods or METHODS, name)
     local orders = wanted and orders_of(name, problem, brief, opts, notes) or {}
-    if orders[1] and orders[1][1] then add_entries(entries, problem, name, orders, zones) end
+    if orders[1] and orders[1][1] then add_entries(entries, problem, name, orders, waiting) end
   end
   entries = options.joined(entries, own)
   if not entries[1] then options.fail "compare: there is no plan to score" end

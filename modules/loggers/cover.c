@@ -2,6 +2,7 @@
 
 #include "base/names.h"
 #include "gft/choose.h"
+#include "hydraulics/lanes.h"
 #include "matrix/blas.h"
 
 #include <math.h>
@@ -62,17 +63,19 @@ static double condition(const dw_blas *blas, dw_matrix *factor, int32_t row, dou
 }
 
 /* Add each row's rise in the sum of log(1 + z²), times `share`. `felt` holds 1 + z² by leak. */
-static void add_leak_gains(const dw_moment *moment, const double *felt, double noise, double share,
-                           double *work, double *gains) {
+DW_VECTORISED static void add_leak_gains(const dw_moment *moment, const double *felt, double noise,
+                                         double share, double *work, double *gains) {
     enum { FACTORS = 8 }; /* multiplied before one logarithm is taken */
     int32_t n = moment->changes->rows, leaks = moment->changes->columns;
     double *trust = work, *product = work + n;
     for (int32_t i = 0; i < n; i++) trust[i] = noise, product[i] = 1;
     for (int32_t j = 0; j < moment->normal->columns; j++)
+#pragma omp simd
         for (int32_t i = 0; i < n; i++) trust[i] += DW_AT(moment->normal, i, j) * DW_AT(moment->normal, i, j);
     for (int32_t i = 0; i < n; i++) trust[i] = 1 / trust[i];
     for (int32_t j = 0; j < leaks; j++) {
         const double *change = dw_matrix_column(moment->changes, j), weight = 1 / felt[j];
+#pragma omp simd
         for (int32_t i = 0; i < n; i++) product[i] *= 1 + change[i] * change[i] * trust[i] * weight;
         if (j % FACTORS < FACTORS - 1 && j < leaks - 1) continue;
         for (int32_t i = 0; i < n; i++) gains[i] += share * log(fmin(product[i], 1e300)), product[i] = 1;
@@ -80,13 +83,14 @@ static void add_leak_gains(const dw_moment *moment, const double *felt, double n
 }
 
 /* Leave of each leak's changes what the reading at `row` does not lead one to expect. */
-static void observe(const dw_blas *blas, const dw_moment *moment, int32_t row, double noise, double *felt,
-                    double *work) {
+DW_VECTORISED static void observe(const dw_blas *blas, const dw_moment *moment, int32_t row, double noise,
+                                  double *felt, double *work) {
     int32_t n = moment->changes->rows;
     double total = condition(blas, moment->normal, row, noise, work, work + n);
     for (int32_t j = 0; j < moment->changes->columns; j++) {
         double *change = dw_matrix_column(moment->changes, j), seen = change[row] / total;
         felt[j] += seen * change[row];
+#pragma omp simd
         for (int32_t i = 0; i < n; i++) change[i] -= seen * work[i];
     }
 }

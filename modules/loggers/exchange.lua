@@ -25,8 +25,13 @@ local SHORTLIST = 62
 
 ---@param search dowser.Search
 ---@param set integer[]
+---@return dowser.ExpectedScores
+function exchange.scores(search, set) return search.score(set, #set + 1, {})[1] end
+
+---@param search dowser.Search
+---@param set integer[]
 ---@return number
-function exchange.loss(search, set) return search.loss(search.score(set, #set + 1, {})[1]) end
+function exchange.loss(search, set) return search.loss(exchange.scores(search, set)) end
 
 ---@param search dowser.Search
 ---@param set integer[]

@@ -15,45 +15,63 @@ typedef struct {
     dw_matrix *sums; /* a row per try, and a column for each score of each time */
 } scoring;
 
-/* A try with the loads z and the reading r turns the set's error e into e - z r. */
-static dw_status sum_errors(const dw_blas *blas, const dw_matrix *components, const dw_whitened *loads,
-                            const dw_whitened *offsets, double *sums) {
-    int32_t k = loads->set.rows, tries = loads->tried.rows, width = components->rows,
-            count = components->columns;
-    DW_SCRATCH_MATRIX errors = {0};
-    DW_SCRATCH_MATRIX shared = {0}; /* by try and component: the sum of r e */
-    DW_SCRATCH double *energies = dw_alloc((size_t)tries, sizeof *energies);
-    if (!energies) return DW_ENOMEM;
-    DW_TRY(dw_matrix_copy(components, &errors));
-    DW_TRY(dw_matrix_create(&shared, tries, width));
-    if (k > 0)
-        blas->dgemm(CblasColMajor, CblasTrans, CblasNoTrans, width, count, k, -1, loads->set.at, k,
-                    offsets->set.at, k, 1, errors.at, width);
-    blas->dgemm(CblasColMajor, CblasNoTrans, CblasTrans, tries, width, count, 1, offsets->tried.at, tries,
-                errors.at, width, 0, shared.at, tries);
-    double by_set = 0;
-    for (int32_t s = 0; s < count; s++) {
-        by_set += dw_squared_length(&errors, s);
-        for (int32_t i = 0; i < tries; i++)
-            energies[i] += DW_AT(&offsets->tried, i, s) * DW_AT(&offsets->tried, i, s);
+/* The second moments of the whitened readings among themselves: those with the set's in `with_set`, and each
+ * try's own in `energies`. */
+static dw_status whiten_moments(const dw_conditioning *c, const dw_matrix *moments, dw_whitened *with_set,
+                                double *energies) {
+    const dw_trials *t = c->trials;
+    DW_SCRATCH_MATRIX columns = {0}, half = {0};
+    DW_TRY(dw_matrix_slice(moments, NULL, moments->rows, t->set, t->set_size, &columns));
+    DW_TRY(dw_matrix_transpose(&columns, &half));
+    dw_solve_root(c, &half);
+    DW_TRY(dw_whiten(c, &half, NULL, with_set));
+    for (int32_t i = 0; i < t->tries; i++) {
+        double own = DW_AT(moments, t->tried[i], t->tried[i]), scale = c->scale.at[i], leaning = 0;
+        for (int32_t j = 0; j < t->set_size; j++) {
+            own -= DW_AT(&c->shared, j, i) * DW_AT(&half, j, t->tried[i]);
+            leaning += DW_AT(&c->shared, j, i) * DW_AT(&with_set->tried, i, j);
+        }
+        energies[i] = scale * (scale * own - leaning);
     }
-    for (int32_t i = 0; i < tries; i++) sums[i] = by_set;
+    return DW_OK;
+}
+
+/* Whitened readings r with the loads z leave the error x - z r of the components x. `across` holds the
+ * moments of r with x, and becomes those with the set's error. */
+static void mean_errors(const dw_blas *blas, const dw_whitened *loads, const dw_whitened *with_set,
+                        const double *energies, dw_whitened *across, double *means) {
+    int32_t k = loads->set.rows, tries = loads->tried.rows, width = loads->set.columns;
+    double by_set = 0;
+    for (size_t e = 0; e < dw_matrix_count(&loads->set); e++) by_set -= loads->set.at[e] * across->set.at[e];
+    if (k > 0) {
+        blas->dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, k, width, k, -1, with_set->set.at, k,
+                    loads->set.at, k, 1, across->set.at, k);
+        blas->dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, tries, width, k, -1, with_set->tried.at, tries,
+                    loads->set.at, k, 1, across->tried.at, tries);
+    }
+    for (size_t e = 0; e < dw_matrix_count(&loads->set); e++) by_set -= loads->set.at[e] * across->set.at[e];
+    for (int32_t i = 0; i < tries; i++) means[i] = by_set;
     for (int32_t j = 0; j < width; j++) {
         const double *load = dw_matrix_column(&loads->tried, j);
         for (int32_t i = 0; i < tries; i++)
-            sums[i] += load[i] * (load[i] * energies[i] - 2 * DW_AT(&shared, i, j));
+            means[i] += load[i] * (load[i] * energies[i] - 2 * DW_AT(&across->tried, i, j));
     }
-    return DW_OK;
 }
 
 static dw_status score_heads(dw_task *task, const scoring *job, const dw_cases *cases, double *sums) {
     DW_CLEANUP(dw_conditioning_free) dw_conditioning c = {.blas = job->blas, .trials = job->trials};
     DW_CLEANUP(dw_whitened_free) dw_whitened loads = {0};
-    DW_CLEANUP(dw_whitened_free) dw_whitened offsets = {0};
+    DW_CLEANUP(dw_whitened_free) dw_whitened across = {0};
+    DW_CLEANUP(dw_whitened_free) dw_whitened with_set = {0};
+    DW_SCRATCH double *energies = dw_alloc((size_t)job->trials->tries + 1, sizeof *energies);
+    if (!energies) return DW_ENOMEM;
     DW_TRY(dw_condition(task, &c, cases->prior));
     DW_TRY(dw_whiten(&c, cases->loads, NULL, &loads));
-    DW_TRY(dw_whiten(&c, cases->offsets, cases->draws, &offsets));
-    return sum_errors(job->blas, cases->components, &loads, &offsets, sums);
+    DW_TRY(dw_whiten(&c, cases->across, NULL, &across));
+    DW_TRY(whiten_moments(&c, cases->moments, &with_set, energies));
+    mean_errors(job->blas, &loads, &with_set, energies, &across, sums);
+    for (int32_t i = 0; i <= job->trials->tries; i++) sums[i] *= cases->draws->columns;
+    return DW_OK;
 }
 
 DW_VECTORISED static void sum_detections(const dw_whitened *effects, double threshold, double *sums) {

@@ -11,6 +11,7 @@ local objectives = {}
 ---@field detected? number the share of leaks
 ---@field distance? number m
 ---@field impact? number the weighted mean, from your own table
+---@field dark? integer how many large zones have no logger
 
 ---A score's name, weights by name, a function of the scores that gives a number to make small, or its .lua file.
 ---@alias dowser.Objective string|table<string, number>|fun(scores: dowser.ExpectedScores): number
@@ -27,10 +28,11 @@ local NAMES =
   { head_error = "head error", detected = "leaks detected", distance = "distance to the leak", impact = "impact" }
 local EVEN = { head_error = 1, detected = 1, distance = 1 }
 
--- The share by which to beat a rival, so that the lead lasts on other scenarios; and the weight of falling short.
-local LEAD, STEEP = 0.1, 3
--- The same for the last few per cent, where the plan would all but lose.
-local LEAST_LEAD, STEEPEST = 0.03, 30
+-- The share by which to beat a rival, so that the lead lasts on other scenarios; and the weight of the square of what
+-- is missing from it. The square makes the least lead count most.
+local LEAD, STEEP = 0.1, 200
+-- What a large zone without a logger counts for: as if every score were a tenth worse.
+local DARK_ZONE = 0.1
 
 -- Under these a score is as good as perfect, and halving it again is worth little.
 local ENOUGH = { head_error = 1e-6, detected = 0.01, distance = 1, impact = 1e-9 }
@@ -113,22 +115,20 @@ function objectives.new(where, opts)
 end
 
 ---A loss that rises steeply wherever a score is not clearly better than a rival's. A mix alone would give up one
----score for a large enough gain in another.
+---score for a large enough gain in another. It also counts the large zones that are left dark.
 ---@param aim dowser.Aim
 ---@param rival table<string, number> all three scores
 ---@return fun(scores: dowser.ExpectedScores): number
 function objectives.ahead_of(aim, rival)
-  local function excess(ratio)
-    local behind = math.log(ratio)
-    return STEEP * math.max(behind + LEAD, 0) + STEEPEST * math.max(behind + LEAST_LEAD, 0)
-  end
+  local function shortfall(lead) return STEEP * math.max(LEAD - lead, 0) ^ 2 end
+  -- A lead in a share counts against the scatter of one leak's outcome: a tenth more of a small share is mere chance.
+  local scatter = math.sqrt((rival.detected + ENOUGH.detected) * (1 + ENOUGH.detected - rival.detected))
   return function(scores)
-    local heads = excess((scores.head_error + ENOUGH.head_error) / (rival.head_error + ENOUGH.head_error))
-    local by_found = (rival.detected + ENOUGH.detected) / (scores.detected + ENOUGH.detected)
-    local by_missed = (1 + ENOUGH.detected - scores.detected) / (1 + ENOUGH.detected - rival.detected)
-    local missed = excess(math.min(by_found, by_missed))
-    local distance = excess((scores.distance + ENOUGH.distance) / (rival.distance + ENOUGH.distance))
-    return aim.loss(scores) + heads + missed + distance
+    local heads = math.log((rival.head_error + ENOUGH.head_error) / (scores.head_error + ENOUGH.head_error))
+    local distance = math.log((rival.distance + ENOUGH.distance) / (scores.distance + ENOUGH.distance))
+    local detected = (scores.detected - rival.detected) / scatter
+    local behind = shortfall(heads) + shortfall(detected) + shortfall(distance)
+    return aim.loss(scores) + behind + DARK_ZONE * (scores.dark or 0)
   end
 end
 

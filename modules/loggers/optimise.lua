@@ -17,6 +17,7 @@ local TRAINING, RIVALS = 4000, 20
 local FEWEST_SITES, SITES_PER_SENSOR, MOST_METERS = 800, 6, 200
 local FEWEST_PASSES, MOST_PASSES = 3, 30
 local EFFORT = 2e8 -- passes times sensors times sites times scenarios: a few seconds
+local NEGLIGIBLE = 0.01 -- of a loss, which is a logarithm
 
 ---@class dowser.OptimiseOptions: dowser.BuyingOptions
 ---@field objective? dowser.Objective of head_error, detected, distance and impact; by default the first three alike
@@ -74,43 +75,94 @@ local function find_pool(problem, brief, starts)
   return text.sorted_keys(in_pool)
 end
 
+---@param sets integer[][]
+---@param losses number[]
+---@return integer[][]
+local function best_first(sets, losses)
+  local places, ranked = text.sorted_keys(sets), {}
+  table.sort(places, function(a, b) return losses[a] < losses[b] or losses[a] == losses[b] and a < b end)
+  for rank, place in ipairs(places) do
+    ranked[rank] = sets[place]
+  end
+  return ranked
+end
+
 ---@param search dowser.Search
 ---@param starts integer[][]
 ---@return integer[][] starts with what is left spent, the best first
 local function rank_starts(search, starts)
-  local by_money, sets, losses, places = search.problem.spend < math.huge, {}, {}, {}
+  local by_money, sets, losses = search.problem.spend < math.huge, {}, {}
   for _, start in ipairs(starts) do
     table.insert(sets, exchange.fill(search, start, by_money))
   end
   if by_money or not starts[1] then table.insert(sets, exchange.fill(search, {}, false)) end
   if by_money then table.insert(sets, exchange.fill(search, {}, true)) end
   for place, set in ipairs(sets) do
-    losses[set], places[set] = exchange.loss(search, set), place
+    losses[place] = exchange.loss(search, set)
   end
-  table.sort(sets, function(a, b) return losses[a] < losses[b] or losses[a] == losses[b] and places[a] < places[b] end)
-  return sets
+  return best_first(sets, losses)
 end
 
----The mean scores of random sets of loggers from the pool.
+---Random sets of loggers from the pool. They are dealt like cards, so that each site comes up about equally often,
+---which steadies their mean.
 ---@param search dowser.Search
----@return table<string, number>
-local function random_scores(search)
-  local problem, in_pool = search.problem, {}
+---@return integer[][]
+local function random_sets(search)
+  local problem, in_pool, sets, deck = search.problem, {}, {}, {}
   for _, state in ipairs(search.pool) do
     in_pool[state] = true
   end
-  local means = { head_error = 0, detected = 0, distance = 0 }
   for draw = 1, RIVALS do
-    local order = {}
-    for _, state in ipairs(methods.shuffled(problem, "pressure", -draw)) do
-      if in_pool[state] then table.insert(order, state) end
+    if #deck < problem.offer.budget then
+      for _, state in ipairs(methods.shuffled(problem, "pressure", -draw)) do
+        if in_pool[state] and not options.contains(deck, state) then table.insert(deck, state) end
+      end
     end
-    local set = problems.affordable(problem, order, problem.offer.budget)
-    for key, value in pairs(search.score(set, #set + 1, {})[1]) do
-      means[key] = means[key] + value / RIVALS
+    sets[draw] = problems.affordable(problem, deck, problem.offer.budget)
+    deck = table.move(deck, #sets[draw] + 1, #deck, 1, {})
+  end
+  return sets
+end
+
+---Make the search keep ahead of random sets on every score. The greedy plans are much alike, and may all fall
+---behind on one score in a way that no single exchange mends. So the random sets serve as further starts.
+---@param search dowser.Search
+---@param aim dowser.Aim
+---@return integer[][] starts the best first
+local function keep_ahead(search, aim)
+  local sets, found = random_sets(search), {}
+  local means, losses = { head_error = 0, detected = 0, distance = 0 }, {}
+  for i, set in ipairs(sets) do
+    found[i] = exchange.scores(search, set)
+    for key, mean in pairs(means) do
+      means[key] = mean + found[i][key] / RIVALS
     end
   end
-  return means
+  search.loss = objectives.ahead_of(aim, means)
+  for i, own in ipairs(found) do
+    losses[i] = search.loss(own)
+  end
+  return best_first(sets, losses)
+end
+
+---Improve each start while passes are left, and keep the best. Further starts serve only while that is not clearly
+---ahead of random sets.
+---@param search dowser.Search
+---@param aim dowser.Aim
+---@param starts integer[][]
+---@return integer[]
+local function best_from(search, aim, starts)
+  local further = aim.all_round and keep_ahead(search, aim) or {}
+  local ranked, best, least = rank_starts(search, starts), {}, math.huge
+  for i, start in ipairs(options.joined(ranked, further)) do
+    if search.passes == 0 then break end
+    if i > #ranked and least - aim.loss(exchange.scores(search, best)) < NEGLIGIBLE then break end
+    local set, loss = exchange.improve(search, start)
+    if loss < least then
+      best, least = set, loss
+    end
+  end
+  return best
 end
 
 ---@param problem dowser.LoggerProblem
@@ -134,17 +186,12 @@ function optimising.choose(problem, brief)
     screens = simulates(brief.aim) or false,
     passes = math.min(math.max(passes, FEWEST_PASSES), MOST_PASSES),
   }
-  if brief.aim.all_round then search.loss = objectives.ahead_of(brief.aim, random_scores(search)) end
-  local best, least = {}, math.huge
-  for _, start in ipairs(rank_starts(search, starts)) do
-    local set, loss = exchange.improve(search, start)
-    if loss < least then
-      best, least = set, loss
-    end
-  end
+  local best = best_from(search, brief.aim, starts)
   search.loss = brief.aim.loss
   local order = exchange.ordered(search, best)
-  return order, search.score(order, #order + 1, {})[1]
+  local found = exchange.scores(search, order)
+  found.dark = nil
+  return order, found
 end
 
 ---Choose the sensors that do best by an objective: head error, leaks detected, distance to the leak, the impact of

@@ -37,6 +37,8 @@ problems.BUYING =
 ---@field prices table<integer, number> of the sites that can be bought
 ---@field spend number math.huge if only the count is limited
 ---@field basis? dowser.Basis once training.basis has learnt it
+---@field survey? dowser.Matrix the heads that taught it, with a row per scenario
+---@field paths? dowser.Matrix between all nodes, once training.path_lengths has kept them
 
 ---@param net dowser.Network
 ---@return table<integer, boolean> by state

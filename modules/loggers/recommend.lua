@@ -1,5 +1,6 @@
 -- From scored plans to advice: the plan to take, how the others differ from it, and where more sensors stop paying.
 local objectives = require "dowser.loggers.objective"
+local options = require "dowser.base.options"
 local statistics = require "dowser.loggers.statistics"
 
 local recommend = {}
@@ -13,10 +14,12 @@ local WORTHWHILE = 0.02 -- the least gain of one more sensor, as a share of the 
 ---@field final boolean whether it is at the full budget, or the user's own
 ---@field eligible boolean whether it may be recommended
 ---@field cost? number of the new sensors of the first set
+---@field dark? integer the large zones that the first set leaves without a logger
 ---@field row dowser.PlanScores once it is scored
 ---@field influences dowser.Influences
 
----The eligible plan with the least loss. By default, that counts heavily any score which is not better than random.
+---The eligible plan with the least loss. By default, that counts heavily any score which is not better than random,
+---and any large zone that is left dark.
 ---@param entries dowser.Entry[]
 ---@param aim dowser.Aim
 ---@return dowser.Entry|nil
@@ -29,7 +32,7 @@ function recommend.best(entries, aim)
   end
   local best, least = nil, math.huge
   for _, entry in ipairs(entries) do
-    local loss = entry.eligible and loss_of(entry.row --[[@as table]]) or math.huge
+    local loss = entry.eligible and loss_of(options.merge(entry.row, { dark = entry.dark })) or math.huge
     if loss < least then
       best, least = entry, loss
     end

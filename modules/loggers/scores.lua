@@ -8,7 +8,7 @@ local training = require "dowser.loggers.training"
 
 local scores = {}
 
-local DAY, TEST_TIMES, FEWEST_SCENARIOS, MOST_SCENARIOS = 86400, 8, 20, 100000
+local TEST_TIMES, FEWEST_SCENARIOS, MOST_SCENARIOS = 8, 20, 100000
 
 ---One set of sensors, and what is gathered about it scenario by scenario.
 ---@class dowser.Trial
@@ -29,16 +29,9 @@ local DAY, TEST_TIMES, FEWEST_SCENARIOS, MOST_SCENARIOS = 86400, 8, 20, 100000
 ---@field heads dowser.Matrix the truth, with a row per node
 ---@field leaks integer[] where each leak is
 
----Eight times of the second day if the model runs for two, else of the first.
 ---@param problem dowser.LoggerProblem
 ---@return integer[]
-function scores.times(problem)
-  local times = problem.scenarios:times(TEST_TIMES, 0.5)
-  for i, time in ipairs(times) do
-    times[i] = problem.net:options().duration >= 2 * DAY and time + DAY or time
-  end
-  return times
-end
+function scores.times(problem) return training.judged_times(problem, TEST_TIMES) end
 
 ---@param where string
 ---@param name string
@@ -116,10 +109,11 @@ end
 ---@param model dowser.SensorModel
 ---@param batch dowser.Batch
 ---@param is_junction boolean[] by row
+---@param covariance dowser.Matrix of the readings, by the basis
 ---@return fun(trial: dowser.Trial)
-local function head_judge(model, batch, is_junction)
-  local components, outside, loads = sensor_model.split_truth(model, batch.snapshot, batch.heads)
-  local explains = loads:transpose()
+local function head_judge(model, batch, is_junction, covariance)
+  local components, outside, shapes = sensor_model.split_truth(model, batch.snapshot, batch.heads)
+  local explains = shapes * model.modes:transpose()
   local shared = model.modes * model.modes:transpose()
   local offsets, exact = training.less(batch.readings, model.mean), training.less(batch.exact, model.mean)
   local modelled = training.modelled(batch.snapshot, model.states)
@@ -133,7 +127,7 @@ local function head_judge(model, batch, is_junction)
     end
     local errors = components
     if rows[1] then
-      local whiten = model.covariance:slice(rows, rows):cholesky():inverse()
+      local whiten = covariance:slice(rows, rows):cholesky():inverse()
       local weights = whiten * (whiten:transpose() * offsets:slice(rows))
       errors = components - explains:slice(nil, rows) * weights
       -- At its own junction, a sensor also explains some of what the modes leave out.
@@ -178,11 +172,11 @@ function scores.run(problem, sets, count)
   for row, state in ipairs(states) do
     is_junction[row] = types[state - problem.links] == "junction"
   end
-  local times = #scores.times(problem)
+  local times, covariance = #scores.times(problem), training.covariance(model.modes, model.own)
   for number = 1, times do
     local batch = simulate(problem, model, number, (number - 1) * count // times + 1, number * count // times)
-    local paths = training.path_lengths(problem.net, batch.leaks)
-    local judge_heads = head_judge(model, batch, is_junction)
+    local paths = training.path_lengths(problem, batch.leaks)
+    local judge_heads = head_judge(model, batch, is_junction, covariance)
     for _, trial in ipairs(trials) do
       find_leaks(trial, batch, paths)
       judge_heads(trial)

@@ -7,6 +7,8 @@ local training = require "dowser.loggers.training"
 local sensor_model = {}
 
 local LEAST_FLOW = 0.005 -- m³/s: under this, a meter's error no longer shrinks with its flow
+local RUN = 20 -- scenarios of the survey that share a time
+local LEAST_SHARE = 1e-9 -- of a mode's variance, which a half keeps even if it never saw that mode
 
 ---Each reading is mean + modes a + rest + noise, for the same independent unit amounts a. Lists go by row.
 ---@class dowser.SensorModel
@@ -15,8 +17,9 @@ local LEAST_FLOW = 0.005 -- m³/s: under this, a meter's error no longer shrinks
 ---@field mean number[]
 ---@field rest number[] variances
 ---@field noise number[] standard deviations
----@field covariance dowser.Matrix of the readings
+---@field own number[] the variances of rest and noise together
 ---@field heads dowser.JunctionPrior
+---@field span? { q: dowser.Matrix, r: dowser.Matrix, key: string } the last QR form of the modes at wet junctions
 
 ---The same for the junctions whose heads are judged.
 ---@class dowser.JunctionPrior
@@ -119,9 +122,33 @@ function sensor_model.new(problem, states)
     modes[row], own[row] = site.modes, site.rest + site.noise ^ 2
     model.mean[row], model.rest[row], model.noise[row] = site.mean, site.rest, site.noise
   end
-  model.modes = matrix.new(modes)
-  model.covariance = training.covariance(model.modes, own)
+  model.modes, model.own = matrix.new(modes), own
   return model
+end
+
+---What other scenarios might have taught. A rare event that the basis happens to have seen, such as a leak up a thin
+---branch or an odd mix of pumps, is missing from half of these, so a plan that leans on it is found out.
+---@param problem dowser.LoggerProblem
+---@return fun(number: integer): dowser.Matrix a factor of the amounts' covariance over a seeded half of the scenarios
+function sensor_model.halves(problem)
+  local basis, scales = training.basis(problem), {}
+  for mode, deviation in ipairs(basis.deviations) do
+    scales[mode] = 1 / deviation
+  end
+  local heads = training.less(problem.survey:slice(nil, basis_nodes(problem)):transpose(), basis.mean)
+  local amounts = heads:transpose() * (basis.vectors * matrix.diagonal(scales))
+  return function(number)
+    local seed, rows = problem.scenarios:seed("learning", -((number + 1) // 2)), {}
+    local keys = matrix.random(amounts:size() // RUN // 2, 1, seed):column(1)
+    for run, key in ipairs(keys) do -- one run of each two
+      local before = (2 * run - ((key > 0) == (number % 2 == 0) and 1 or 2)) * RUN
+      for row = before + 1, before + RUN do
+        table.insert(rows, row)
+      end
+    end
+    local half = amounts:slice(rows):transpose() / math.sqrt(#rows)
+    return (half * half:transpose() + matrix.identity(#scales) * LEAST_SHARE):cholesky():transpose()
+  end
 end
 
 ---The true heads about their mean, as orthonormal components in the span of the modes, and the rest.
@@ -130,7 +157,7 @@ end
 ---@param heads dowser.Matrix a row per node, and a column per scenario
 ---@return dowser.Matrix components
 ---@return dowser.Matrix outside the sum of squares that no reading can explain, by scenario
----@return dowser.Matrix loads the covariance of each reading with each component
+---@return dowser.Matrix shapes the components of each mode, as a column
 function sensor_model.split_truth(model, snapshot, heads)
   local prior, rows, nodes, mean = model.heads, {}, {}, {}
   for row, node in ipairs(prior.nodes) do
@@ -142,10 +169,14 @@ function sensor_model.split_truth(model, snapshot, heads)
   end
   if not rows[1] then options.fail "no junction has water at a time of the scenarios" end
   local truth = training.less(heads:slice(nodes), mean)
-  local span = prior.modes:slice(rows):qr()
+  local key = table.concat(rows, " ")
+  if not model.span or model.span.key ~= key then
+    model.span = options.merge(prior.modes:slice(rows):qr(), { key = key })
+  end
+  local span = assert(model.span)
   local components = span.q:transpose() * truth
   local outside = truth - span.q * components
-  return components, training.column_sums(outside:times(outside)), model.modes * span.r:transpose()
+  return components, training.column_sums(outside:times(outside)), span.r
 end
 
 return sensor_model

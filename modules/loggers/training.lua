@@ -11,6 +11,7 @@ training.LEAK_TIMES = 6
 
 local DAY, NORMAL_DRAWS = 86400, 200
 local MOST_ENTRIES, FEWEST_LEAKS = 12000000, 60
+local MOST_KEPT_PATHS = 1000 -- nodes
 local FINEST = 1e-12 -- of a variance: the least noise that keeps a covariance definite in double precision
 
 ---The end of the model's first day, or of its whole duration if that is shorter.
@@ -18,12 +19,27 @@ local FINEST = 1e-12 -- of a variance: the least noise that keeps a covariance d
 ---@return integer
 function training.first_day(net) return math.max(math.min(net:options().duration --[[@as integer]], DAY), 1) end
 
----The basis of a varied first day. It is learnt once.
+---Times spread over the day on which plans are judged: the second if the model runs for two, else the first.
+---@param problem dowser.LoggerProblem
+---@param count integer
+---@return integer[] times each in the middle of its share of the day; a steady model has only one
+function training.judged_times(problem, count)
+  local times = problem.scenarios:times(count, 0.5)
+  for i, time in ipairs(times) do
+    times[i] = problem.net:options().duration >= 2 * DAY and time + DAY or time
+  end
+  return times
+end
+
+---The basis of a varied first day. It is learnt once, and the problem keeps the heads that taught it as `survey`.
 ---@param problem dowser.LoggerProblem
 ---@return dowser.Basis
 function training.basis(problem)
-  local learning = { vary = true, train_until = training.first_day(problem.net) }
-  problem.basis = problem.basis or gft.learn(problem.net, options.merge(problem.scenarios.settings, learning))
+  if not problem.basis then
+    local heads = problem.scenarios:survey(training.first_day(problem.net))
+    problem.survey = heads:transpose():label { columns = problem.net:node_values "id" }
+    problem.basis = gft.learn(problem.net, { signals = problem.survey })
+  end
   return problem.basis
 end
 
@@ -127,12 +143,29 @@ end
 ---@param net dowser.Network
 ---@param sources integer[] nodes
 ---@return dowser.Matrix paths a row per node, and a column per source
-function training.path_lengths(net, sources)
+local function measure_paths(net, sources)
   local lengths = net:link_values "length"
   for link = 1, select(2, net:size()) do
     lengths[link] = lengths[link] or 0
   end
   return core.path_lengths(net:graph(), lengths, sources)
+end
+
+---The same. Those of a small network are all measured once.
+---@param problem dowser.LoggerProblem
+---@param sources integer[]
+---@return dowser.Matrix paths
+function training.path_lengths(problem, sources)
+  local nodes = problem.net:size()
+  if nodes > MOST_KEPT_PATHS then return measure_paths(problem.net, sources) end
+  if not problem.paths then
+    local all = {}
+    for node = 1, nodes do
+      all[node] = node
+    end
+    problem.paths = measure_paths(problem.net, all)
+  end
+  return problem.paths:slice(nil, sources)
 end
 
 return training

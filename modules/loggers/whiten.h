@@ -36,8 +36,11 @@ typedef struct {
 dw_status dw_condition(dw_task *task, dw_conditioning *c, const dw_matrix *covariance);
 void dw_conditioning_free(dw_conditioning *c);
 
-/* Fill the empty `w`. Unless `draws` is NULL, noise is added first: it is standard normal, by slot and
- * column. */
+/* Whiten columns that have a row for each of the set, in place. */
+void dw_solve_root(const dw_conditioning *c, dw_matrix *columns);
+
+/* Fill the empty `w` from `data`, which has a column per site. Unless `draws` is NULL, noise is added first:
+ * it is standard normal, by slot and column. */
 dw_status dw_whiten(const dw_conditioning *c, const dw_matrix *data, const dw_matrix *draws, dw_whitened *w);
 void dw_whitened_free(dw_whitened *w);
 

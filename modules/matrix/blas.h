@@ -11,7 +11,8 @@
 
 /* To use another routine, add it here. */
 // clang-format off
-#define DW_CBLAS_ROUTINES(X) X(daxpy) X(ddot) X(dgemm) X(dgemv) X(dnrm2) X(dscal) X(dsyrk) X(dtrmm) X(dtrsm) X(dtrsv)
+#define DW_CBLAS_ROUTINES(X) \
+    X(daxpy) X(ddot) X(dgemm) X(dgemv) X(dnrm2) X(dscal) X(dsyrk) X(dtrmm) X(dtrsm) X(dtrsv) X(sgemm)
 #define DW_LAPACK_ROUTINES(X) \
     X(dgebal) X(dgecon) X(dgees) X(dgeev) X(dgelsd) X(dgeqp3) X(dgeqrf) X(dgesdd) X(dgetrf) \
     X(dgetrs) X(dorgqr) X(dpotrf) X(dpotrf_work) X(dstev) X(dsyevd) X(dtpqrt_work) X(dtrevc) X(dtrsen_work) X(dtrtri_work)

@@ -22,8 +22,10 @@ local function sections(net, result, args)
   local best, found = result:recommended(), {}
   if best then
     local sheet = loggers.field_sheet(net, best.sensors, args)
-    local legend = "Ranges are the model's. The columns 'added' say how much worse each score is without that sensor."
-    table.insert(found, { title = "The recommended plan", result:map(), legend, sheet:table() })
+    local legend = "The sites, from the one whose loss would hurt most. The columns with a sign say how much worse "
+      .. "each score is without that sensor. --plan FILE.csv saves these, with coordinates."
+    local advice = table.concat(result:advice(), " ") -- a long summary scrolls, and hides its end
+    table.insert(found, { title = "The recommended plan", advice, result:map(), legend, sheet:overview() })
   end
   table.insert(found, { title = "Scores at each budget", result:chart() })
   return found

@@ -49,6 +49,20 @@ local function choose(net, method, args)
   return dw.loggers[method == "optimised" and "optimise" or method](net, opts)
 end
 
+---@param net dowser.Network
+---@param plan dowser.Loggers
+---@return dowser.PageSection[]
+local function sections(net, plan)
+  local rows = { columns = { "order of choice", "site", "elevation (m)", "x", "y" } }
+  for i, site in ipairs(plan.added) do
+    local node = site.kind == "pressure" and net:node(site.id) or {}
+    rows[i] = { ["order of choice"] = i, site = node.id or "flow " .. site.id, x = node.x, y = node.y }
+    rows[i]["elevation (m)"] = node.elevation and tonumber(("%.1f"):format(node.elevation))
+  end
+  local hint = "--plan FILE.csv adds each site's zone, what it should read, and what is lost without it."
+  return { { plan:map() }, { title = "New sensors", hint, rows } }
+end
+
 ---@type dowser.Command
 return {
   summary = "Place a given number of pressure loggers.",
@@ -56,7 +70,6 @@ return {
     .. "leaks, or for your own mix, and may be bought for a sum of money. Sensors in --have come on top of the budget.",
   example = "dowser sample town.inp --budget 12 --known-sources --method optimised -o loggers.csv -o loggers.svg",
   formats = { ".csv", ".json", ".svg", ".geojson" },
-  rows = "Loggers",
   inputs = options.joined(loggers.INPUTS, { "signals" }),
   define = function(parser)
     command.network_argument(parser)
@@ -84,6 +97,7 @@ return {
     loggers.save_plan(net, plan:marks(), args)
     local writers = command.map_writers(net, plan:marks(), args)
     function writers.csv(path) dw.network.write_sensors(path, plan.sensors) end
+    function writers.sections() return sections(net, plan) end
     if args.json then options.warn(plan:notes()) end
     local has_hydraulics = net:link_values("roughness")[1] ~= nil
     local advice = not args.method and method == "gft" and has_hydraulics and "\n" .. ADVICE or ""

@@ -4,10 +4,21 @@ local shell = require "tests.support.shell"
 local GREEDY = "laplacian,data,cover,balanced,random"
 local QUARTER = { at_most = 0.25 }
 
+-- The least processor time of some runs on one thread, and the peak memory in MiB.
+local function measure(folder, line, repeats)
+  local least, peak = math.huge, 0
+  for _ = 1, repeats do
+    local run = folder:shell(('OMP_NUM_THREADS=1 env time -o usage -f "%%U %%S %%M" %s >/dev/null'):format(line))
+    assert(run.status == 0, line .. ": " .. run.err)
+    local user, system, memory = folder:read("usage"):match "(%S+) (%S+) (%S+)"
+    least, peak = math.min(least, user + system), memory / 1024
+  end
+  return least, peak
+end
+
 local function against_release(kit, folder, path, release)
   local function compare(program, methods)
-    local line = ("%s compare %s --budget 20 --methods %s"):format(program, shell.quote(path), methods)
-    return kit.time_command(folder, line, 1)
+    return (measure(folder, ("%s compare %s --budget 20 --methods %s"):format(program, shell.quote(path), methods), 2))
   end
   local function report(what, ours, theirs)
     kit.report(what, ours / theirs, QUARTER, ("%.1f s and %.1f s"):format(ours, theirs))
@@ -22,11 +33,11 @@ return function(kit)
   local folder <close> = shell.folder()
   local town, release = kit.network "L-Town", os.getenv "RELEASE"
   if not release then print "  skipped: RELEASE does not name the released program" end
-  if town and release then against_release(kit, folder, town, shell.quote(release)) end
+  if town and release then
+    against_release(kit, folder, town, shell.quote(shell.capture("realpath " .. shell.quote(release))))
+  end
   local city = kit.network "BWSN_Network_2"
   if not city then return end
-  local line = 'env time -o memory -f %M "$DOWSER" sample --budget 100 --method optimised ' .. shell.quote(city)
-  local seconds = kit.time_command(folder, line, 1)
-  local peak = tonumber(folder:read "memory") / 1024
+  local seconds, peak = measure(folder, '"$DOWSER" sample --budget 100 --method optimised ' .. shell.quote(city), 1)
   kit.report("BWSN_Network_2, 100 optimised loggers, peak MiB", peak, { at_most = 2048 }, ("%.0f s"):format(seconds))
 end

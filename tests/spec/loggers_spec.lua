@@ -163,6 +163,30 @@ describe("optimise", function()
     assert.is_true(default.distance < random.distance and random.distance < mix.distance)
   end)
 
+  it("by default gives a logger to a large zone behind a PRV, though the scores alone would not", function()
+    local lines = { "[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nJ0 90\n[VALVES]\nprv J20 J21 100 PRV 20 0" }
+    for k = 1, 24 do -- a chain, whose last four junctions lie behind the valve and draw nothing
+      table.insert(lines, ("[JUNCTIONS]\nJ%d 0 %d"):format(k, k <= 20 and 1 or 0))
+      if k ~= 21 then table.insert(lines, ("[PIPES]\np%d J%d J%d 200 200 100"):format(k, k - 1, k)) end
+    end
+    local net = dw.network.parse(table.concat(lines, "\n"))
+    local opts = { budget = 10, training = 400, leaks = { "J3", "J8", "J13", "J18" }, noise = 0.1 }
+    assert.are.same({}, dw.loggers.optimise(net, opts).unknown)
+    assert.are.equal(1, #dw.loggers.optimise(net, options.merge(opts, { objective = MIX })).unknown)
+    local test = { budget = 1, methods = {}, plans = { { pressure "J9" } }, scenarios = 20 }
+    local result = dw.loggers.compare(net, test)
+    fixtures.assert_contains(tostring(result), "no logger in the zone of J21 (4 nodes)")
+    fixtures.assert_contains(result:map().svg, "In a zone with no logger")
+  end)
+
+  it("expects the head error of the day that is judged, when that differs from the day of the basis", function()
+    local changing = DISTRICT:gsub("Duration 4:00", "Duration 48:00\nPattern Timestep 24:00")
+    local net, opts = dw.network.parse(changing), { budget = 1, objective = "head_error", training = 800 }
+    local plan = dw.loggers.optimise(net, opts)
+    local tested = dw.loggers.compare(net, { budget = 1, methods = {}, plans = { plan.sensors } }).plans[1]
+    assert.is_near(1, plan.expected.head_error / tested.head_error, 0.15)
+  end)
+
   it("expects the scores that a test then gives, with meters in place too", function()
     local net = dw.network.town(40)
     local opts = options.merge(LEAKS, { budget = 4, have = { { kind = "flow", id = net:link(9).id } } })
@@ -272,7 +296,7 @@ describe("the commands", function()
     local net = dw.network.parse(DISTRICT)
     assert.are.equal(ids(best.sensors), ids(dw.network.read_sensors(folder:path "plan.csv", net)))
     fixtures.assert_contains(run.out, "Recommended: ", "Model: as operated")
-    fixtures.assert_contains(folder:read "page.html", "The recommended plan", "added_distance", "without 1 shut link")
+    fixtures.assert_contains(folder:read "page.html", "The recommended plan", "should read", "without 1 shut link")
     fixtures.assert_contains(folder:read "plan.csv", "kind,id,order,elevation,zone,min_pressure,max_pressure,added")
   end)
 

@@ -14,6 +14,7 @@ advice.NAMES = {
 }
 
 local CLEAR = 2 -- standard errors
+local WORTH_MORE = 0.03 -- the gain of the last sensors at which more are worth a thought
 local SCORES = {
   { key = "head_error", sign = 1, name = "head error" },
   { key = "detected", sign = -1, name = "leaks detected" },
@@ -86,18 +87,24 @@ local function on_returns(returns)
   for i = first, #returns.gains do
     sum = sum + returns.gains[i]
   end
-  return ("The last sensors each bettered the scores by about %.0f%%."):format(100 * sum / (#returns.gains - first + 1))
+  local gain = sum / (#returns.gains - first + 1)
+  local line = "The last sensors each bettered the scores by about %.0f%%%s."
+  return line:format(100 * gain, gain >= WORTH_MORE and ", so a larger budget would still pay" or "")
 end
 
 ---@param zones string[][]
+---@param known_sources boolean
 ---@return string
-local function on_dark_zones(zones)
+local function on_dark_zones(zones, known_sources)
   local largest, names = table.move(zones, 1, #zones, 1, {}), {}
   table.sort(largest, function(a, b) return #a > #b or #a == #b and a[1] < b[1] end)
   for i, ids in ipairs(largest) do
     names[i] = ("%s (%s)"):format(ids[1], text.count(#ids, "node"))
   end
-  return ("It has no logger in the zone of %s."):format(text.list(names, "or", 5))
+  local line = "It has no logger in the zone of %s, so a valve or source that drifts there would go unseen. "
+    .. "To give a zone one, put a site there in --have and lower the budget%s."
+  local or_else = known_sources and "" or "; if those heads are known, say --known-sources"
+  return line:format(text.list(names, "or", 5), or_else)
 end
 
 ---@param result dowser.Comparison
@@ -126,7 +133,7 @@ function advice.paragraphs(result)
   end
   table.insert(paragraphs, ("Recommended: %s. %s"):format(advice.name(best), result.reason))
   table.insert(paragraphs, ("Its sensors: %s."):format(text.list(sites, "and", 40)))
-  if result.unknown[1] then table.insert(paragraphs, on_dark_zones(result.unknown)) end
+  if result.unknown[1] then table.insert(paragraphs, on_dark_zones(result.unknown, result.model.known_sources)) end
   paragraphs[#paragraphs + 1] = on_estimate(result, best)
   if result.returns then table.insert(paragraphs, on_returns(result.returns)) end
   return paragraphs

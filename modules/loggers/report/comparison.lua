@@ -42,10 +42,20 @@ local PANELS = {
   {
     key = "distance",
     title = "Distance from the blamed junction to the leak",
-    y = { label = "Mean (m)", min = 0 },
+    y = { label = "Mean (m)" },
     scale = 1,
   },
 }
+local COLOURS = {
+  laplacian = "blue",
+  data = "vermilion",
+  gramian = "green",
+  cover = "orange",
+  balanced = "purple",
+  optimised = "sky",
+  random = "grey",
+}
+local PANEL_HEIGHT = 240
 local LEAKS_TOO_SMALL = "No plan detects much more than its false alarms, so the leak scores say little. "
   .. "Try larger leaks, with --min-leak and --max-leak."
 local ON_ESTIMATE = " 'estimate' is the head error of that command, from an uncalibrated model."
@@ -85,6 +95,10 @@ function Comparison:recommended()
     if plan.plan == self.best then return plan end
   end
 end
+
+---What to take and why, what it leaves dark, and what more sensors would buy: the end of the summary.
+---@return string[] paragraphs
+function Comparison:advice() return advice.paragraphs(self) end
 
 ---@param self dowser.Comparison
 ---@return boolean whether any sensor has a price other than 1
@@ -162,6 +176,21 @@ local function conditions(self)
   )
 end
 
+---The recommended plan stands out: it is black, and of the methods only it has points.
+---@param self dowser.Comparison
+---@param row dowser.PlanScores
+---@return dowser.ChartSeries
+local function look_of(self, row)
+  local best, name = row.plan == self.best, advice.name(row)
+  local look = { label = best and name .. " (recommended)" or name, colour = best and "black" or COLOURS[row.plan] }
+  if not advice.NAMES[row.plan] then return options.merge(look, { kind = "points" }) end
+  local alone = true -- then there is no line to see
+  for _, other in ipairs(self.curves) do
+    alone = alone and (other.plan ~= row.plan or other.count == row.count)
+  end
+  return options.merge(look, { points = best or alone, dashed = row.plan == "random" })
+end
+
 ---@param self dowser.Comparison
 ---@param panel table
 ---@return table[] series one for each plan
@@ -169,8 +198,7 @@ local function score_series(self, panel)
   local series = {}
   for k, row in ipairs(self.curves) do
     if row.plan ~= (self.curves[k - 1] or {}).plan then
-      local look = advice.NAMES[row.plan] and { points = true, dashed = row.plan == "random" } or { kind = "points" }
-      table.insert(series, options.merge(look, { label = advice.name(row), x = {}, y = {} }))
+      table.insert(series, options.merge(look_of(self, row), { x = {}, y = {} }))
     end
     table.insert(series[#series].x, row.count)
     table.insert(series[#series].y, panel.scale * row[panel.key])
@@ -187,7 +215,7 @@ local function returns_panel(self)
   end
   local title = "What each further sensor buys"
   if returns.enough then title = ("%s: little beyond %d"):format(title, returns.enough) end
-  local series = { x = returns.counts, y = gains, points = true, label = advice.name(assert(self:recommended())) }
+  local series = options.merge(look_of(self, assert(self:recommended())), { x = returns.counts, y = gains })
   return {
     title = title,
     y = { label = "Gain in the scores (%)", min = math.min(0, table.unpack(gains)) },
@@ -209,7 +237,18 @@ function Comparison:chart(opts)
   for _, plan in ipairs(self.plans) do
     if plan.count > 2 * (#self.have + self.budget) then x.scale = "log" end -- or a large plan would squeeze the curves
   end
-  return require("dowser.plot").chart { title = title, subtitle = conditions(self), x = x, panels = panels }
+  local chart = { title = title, subtitle = conditions(self), x = x, panels = panels, height = PANEL_HEIGHT }
+  return require("dowser.plot").chart(chart)
+end
+
+---@param zones string[][]
+---@return dowser.MapGroup[]|nil
+local function dark_groups(zones)
+  local nodes = {}
+  for _, ids in ipairs(zones) do
+    table.move(ids, 1, #ids, #nodes + 1, nodes)
+  end
+  return nodes[1] and { { label = "In a zone with no logger", nodes = nodes } }
 end
 
 ---The options for dw.plot.map or dw.plot.geojson that show the recommended plan.
@@ -220,7 +259,8 @@ function Comparison:marks()
   ---@cast best dowser.PlanScores
   local left_out = network.service(networks[self]).left_out
   local have = advice.NAMES[best.plan] and self.have or nil
-  return { sensors = best.sensors, have = have, left_out = left_out[1] and left_out or nil }
+  local groups = dark_groups(self.unknown)
+  return { sensors = best.sensors, have = have, left_out = left_out[1] and left_out or nil, groups = groups }
 end
 
 ---A map of the recommended plan.
@@ -240,7 +280,7 @@ function META.__tostring(self)
     table.insert(lines, "\nLess the recommended plan's scores, with paired standard errors:")
     table.insert(lines, inspect.records(self:differences()) .. "\n")
   end
-  for _, paragraph in ipairs(options.joined(self.notes, advice.paragraphs(self))) do
+  for _, paragraph in ipairs(options.joined(self.notes, self:advice())) do
     table.insert(lines, text.wrap(paragraph, "  "))
   end
   return table.concat(lines, "\n")

@@ -44,6 +44,13 @@ local COLUMNS = {
   { "added_impact", "%.3g" },
 }
 
+local LOSSES = {
+  { key = "added_head_error", heading = "head error (mm)", scale = 1000, format = "%+.1f" },
+  { key = "added_missed", heading = "missed (%)", scale = 100, format = "%+.1f" },
+  { key = "added_distance", heading = "distance (m)", scale = 1, format = "%+.0f" },
+  { key = "added_impact", heading = "impact", scale = 1, format = "%+.3g" },
+}
+
 ---@param sheet table
 ---@return dowser.FieldSheet
 function report.attach(sheet) return setmetatable(sheet, META) end
@@ -61,6 +68,33 @@ function FieldSheet:table()
       used = used or value ~= nil
     end
     if used then table.insert(rows.columns, key) end
+  end
+  return rows
+end
+
+---@param site dowser.FieldSite
+---@return string|nil
+local function expected_range(site)
+  if site.min_flow then return ("%.3g to %.3g L/s"):format(1000 * site.min_flow, 1000 * site.max_flow) end
+  return site.min_pressure and ("%.1f to %.1f m"):format(site.min_pressure, site.max_pressure)
+end
+
+---The same for a reader, with units and without the coordinates, for dw.show.
+---@return table rows with the names of their `columns`
+function FieldSheet:overview()
+  local rows = { columns = { "order", "site", "zone", "elevation (m)", "should read" } }
+  for i, site in ipairs(self.rows) do
+    rows[i] = {
+      order = site.order,
+      site = site.kind == "flow" and "flow " .. site.id or site.id,
+      zone = site.zone,
+      ["elevation (m)"] = site.elevation and ("%.1f"):format(site.elevation),
+      ["should read"] = expected_range(site),
+    }
+    for _, loss in ipairs(LOSSES) do
+      rows[i][loss.heading] = site[loss.key] and loss.format:format(loss.scale * site[loss.key])
+      if i == 1 and site[loss.key] then table.insert(rows.columns, loss.heading) end
+    end
   end
   return rows
 end
