@@ -114,7 +114,7 @@ dw_status dw_place_quickly(dw_search *search, int64_t work) {
     if (search->problem.network) DW_TRY(start_from_fewest(search, &plan));
     if (!dw_is_proved(search)) DW_TRY(dw_greedy_plan(search, NULL, &plan));
     DW_TRY(dw_anneal_best(search, &plan, FIRST_ANNEAL * (int64_t)search->states));
-    return search->problem.network ? dw_solve_uncut(search, work) : DW_OK;
+    return search->problem.network ? dw_solve_uncut(search, work, 0) : DW_OK;
 }
 
 static dw_status run_program(dw_search *search, double work) {
@@ -126,8 +126,11 @@ static dw_status run_program(dw_search *search, double work) {
 static dw_status work_on_network(dw_search *search) {
     enum { SMALL = 400 };
     if (search->states <= SMALL) DW_TRY(run_program(search, 1e6));
-    DW_TRY(dw_solve_uncut(search, (int64_t)fmin(1e8 * search->problem.seconds, 1e10)));
+    int64_t work = (int64_t)fmin(1e8 * search->problem.seconds, 1e10);
+    DW_TRY(dw_solve_cut(search, 3, 0));
+    DW_TRY(dw_solve_uncut(search, work / 3, work / 1500));
     DW_TRY(dw_solve_cut(search, 4, 0));
+    DW_TRY(dw_solve_uncut(search, work, work / 100));
     return dw_solve_cut(search, 5, 0);
 }
 

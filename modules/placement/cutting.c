@@ -19,8 +19,8 @@ static void read_plan(dw_search *search, const dw_dynamic *program, dw_ints *pla
             plan->at[plan->count++] = state;
 }
 
-dw_status dw_solve_uncut(dw_search *search, int64_t work) {
-    enum { LEAST_WORK_PER_EFFORT = 100, WORK_PER_ANNEALED = 150 };
+dw_status dw_solve_uncut(dw_search *search, int64_t work, int64_t annealing) {
+    enum { LEAST_WORK_PER_EFFORT = 100 };
     DW_CLEANUP(dw_narrowing_free) dw_narrowing narrowing = {0};
     DW_CLEANUP(dw_dynamic_free) dw_dynamic program = {0};
     DW_CLEANUP(dw_ints_free) dw_ints plan = {0};
@@ -29,9 +29,7 @@ dw_status dw_solve_uncut(dw_search *search, int64_t work) {
     if (!dw_is_narrow(search, &narrowing) || narrowing.effort * LEAST_WORK_PER_EFFORT > (double)work)
         return DW_OK;
     DW_TRY(dw_grow(&plan.at, &plan.capacity, search->states + 1, sizeof *plan.at));
-    /* The cheaper the plan to beat, the fewer offers are made. */
-    DW_TRY(
-        dw_anneal_best(search, &plan, (int64_t)fmin(2 * narrowing.effort, (double)work / WORK_PER_ANNEALED)));
+    DW_TRY(dw_anneal_best(search, &plan, annealing));
     DW_TRY(dw_dynamic_start(&program, search, &narrowing, NULL));
     dw_status status = dw_dynamic_solve(&program, work);
     if (status != DW_OK) return status == DW_ECANCELLED ? DW_OK : status;

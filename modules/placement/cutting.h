@@ -4,8 +4,9 @@
 
 #include "placement/search.h"
 
-/* Find and prove the cheapest plan, if the network is narrow enough for that to take at most `work`. */
-dw_status dw_solve_uncut(dw_search *search, int64_t work);
+/* Find and prove the cheapest plan, if the network is narrow enough for that to take at most `work`. The
+ * cheaper the plan to beat, the less that takes, so it is annealed first, for the work `annealing`. */
+dw_status dw_solve_uncut(dw_search *search, int64_t work, int64_t annealing);
 
 /* Cut cheap links until the network has an order of this width. Solving that raises the bound, and mending
  * the solution at the cuts gives a plan. With `noise` above 0, each call cuts other links. */

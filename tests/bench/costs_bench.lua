@@ -10,11 +10,12 @@ end
 
 local function cheapest(kit, name, net, cost, most_gap)
   local plan
-  local seconds = kit.time(function() plan = dw.placement.cheapest(net, { cost = cost, as_drawn = true }) end, 1)
+  local seconds = kit.cpu_time(function() plan = dw.placement.cheapest(net, { cost = cost, as_drawn = true }) end, 1)
   assert(dw.pattern.check(net, plan.sensors, { as_drawn = true }).observable)
-  local detail = ("cost %d, bound %d, in %.3g s"):format(plan.cost, plan.lower_bound, seconds)
+  local detail = ("cost %d, bound %d, in %.3g s of CPU"):format(plan.cost, plan.lower_bound, seconds)
   local gap = 100 * (1 - plan.lower_bound / plan.cost)
   kit.report(("cheapest on %s, %% from its bound"):format(name), gap, { at_most = most_gap }, detail)
+  return seconds
 end
 
 return function(kit)
@@ -34,5 +35,6 @@ return function(kit)
   end
   local town = dw.network.example()
   cheapest(kit, "the town, pressure at 4000", town, { flow = 600, pressure = 4000 }, 0)
-  cheapest(kit, "the town, prices swapped", town, seeded_prices(town, "pressure"), 0)
+  local seconds = cheapest(kit, "the town, prices swapped", town, seeded_prices(town, "pressure"), 0)
+  kit.report("its CPU time in seconds", seconds, { at_most = 0.12 })
 end
