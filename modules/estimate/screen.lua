@@ -6,7 +6,7 @@ local districts = require "dowser.estimate.districts"
 
 local screen = {}
 
-local SAMPLES = 12
+local SAMPLES, WEEK = 12, 7 * 86400
 local NO_PRESSURE, SOME_PRESSURE = 1, 8 -- m
 local STUCK_READINGS, STUCK_SECONDS = 12, 6 * 3600
 local FAR, SCATTERED, MUCH_NEARER = 5, 2, 3 -- m, m, and a ratio
@@ -27,14 +27,20 @@ local PRESSURE_SLIPS = {
 ---@param sensors dowser.FitSensor[]
 ---@param times integer[]
 ---@param cycle integer
+---@param running? boolean simulate the first week, so that tanks fill; by default they stay at their first levels
 ---@return { read: number, modelled: number }[] medians by sensor
-local function compare(model, sensors, times, cycle)
+local function compare(model, sensors, times, cycle, running)
   local solver, modelled, medians = hydraulics.solver(model.net), {}, {}
   for s in ipairs(sensors) do
     modelled[s] = {}
   end
-  for _, time in ipairs(numbers.spread(times, SAMPLES)) do
-    local solved = options.attempt(solver.solve, solver:jump_to(time, { cycle = cycle }))
+  local period = #times
+  while running and times[period] > times[1] + WEEK do
+    period = period - 1
+  end
+  for i, time in ipairs(numbers.spread(table.move(times, 1, period, 1, {}), SAMPLES)) do
+    local stepped = running and i > 1 and options.attempt(solver.go_to, solver, time)
+    local solved = options.attempt(solver.solve, stepped and solver or solver:jump_to(time, { cycle = cycle }))
     for s, sensor in ipairs(solved and sensors or {}) do
       local value = sensor.kind == "flow" and math.abs(solver:flow(sensor.index)) or solver:head(sensor.index)
       table.insert(modelled[s], value or (0 / 0))
@@ -196,7 +202,9 @@ function screen.readings(model, sensors, times, cycle)
     end
   end
   local doubt, hopeless = flow_slip(sensors, medians)
-  return pressure_slip(model, sensors, medians) or hopeless and doubt or nil, doubt
+  local slip = pressure_slip(model, sensors, medians)
+    and pressure_slip(model, sensors, compare(model, sensors, times, cycle, true))
+  return slip or hopeless and doubt or nil, doubt
 end
 
 return screen

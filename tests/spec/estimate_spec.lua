@@ -136,6 +136,33 @@ describe("estimate", function()
     assert.is_near(real.heads.J3, states.heads:column("J3")[1], 1)
   end)
 
+  it("does not blame the unit where a tank has filled since the model's first level", function()
+    local net = dw.network.parse [[
+[OPTIONS]
+Units LPS
+[RESERVOIRS]
+R 57
+[TANKS]
+T 35 1 0 5 4
+[JUNCTIONS]
+A 0 1
+B 0 1
+[PIPES]
+P1 R A 1000 150 120
+P2 A B 100 150 120
+P3 B T 200 150 120
+]]
+    local solver = dw.hydraulics.solver(net)
+    local parts = { times = {}, values = { A = {}, B = {} }, units = { A = "m", B = "m" } }
+    local first = solver:go_to(0):pressure "A"
+    for hour = 1, 25 do
+      parts.times[hour] = solver:go_to(3600 * (hour - 1)):time()
+      parts.values.A[hour], parts.values.B[hour] = solver:pressure "A", solver:pressure "B"
+    end
+    assert.is_near(0.703, first / parts.values.A[25], 0.03) -- as if they were in psi
+    assert.is_near(solver:head "A", dw.estimate.states(net, dw.readings.new(parts)).heads:column("A")[25], 0.1)
+  end)
+
   it("marks a time that cannot be solved, and gives no answer there", function()
     local net, _, readings = case(1, 7)
     local day = net:patterns()["1"]
