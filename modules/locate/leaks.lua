@@ -23,6 +23,7 @@ local leaks = {}
 ---@field size number m³/s, lately
 ---@field peak number the greatest mean size of a day
 ---@field placed_at number the mean size at which it was placed last
+---@field placed_variance number what that match left unexplained
 ---@field volume number m³ in the spans that are no longer kept
 ---@field candidates dowser.WeighedPipe[]
 ---@field error dowser.Matrix of its signature

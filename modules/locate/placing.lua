@@ -9,6 +9,7 @@ local placing = {}
 
 local MOST_MOVES = 3
 local LEAST_BEFORE = 48 -- hours, unless there never were so many
+local SPOILT = 2 -- a match that leaves so many times as much unexplained as the last has met something else
 local WORTH_MOVING = 2 -- a spot must be this many times as likely as the one in the model
 
 ---A leak is not placed again once it has fallen below this share of its size.
@@ -70,7 +71,7 @@ end
 function placing.adopt(watch, leak, matched, spot, error)
   local recent = matched.scan.change.recent
   match.group(watch, matched.scan, matched.candidates)
-  leak.candidates = matched.candidates
+  leak.candidates, leak.placed_variance = matched.candidates, matched.scan.variance
   leak.error = (error or mismatch.of_model(watch, recent, spot))
     + mismatch.of_place(watch, recent, spot, matched.candidates)
 end
@@ -84,6 +85,7 @@ local function weigh_again(watch, k)
   if not (found and spot) or spot.size / leak.placed_at < placing.LEAST_SHARE then return false end
   local error = mismatch.of_model(watch, found.recent, spot)
   local scan = match.scan_among_others(watch, found, error * spot.size ^ 2)
+  if scan.variance > SPOILT * math.max(1, leak.placed_variance) then return false end
   local candidates = match.candidates(watch, scan, spot.size > 0 and 1 or -1)
   if not candidates[1] then return false end
   local best = match.best_fit(candidates, watch.model.pipes)

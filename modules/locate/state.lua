@@ -44,6 +44,7 @@ local function event_shapes(sensors, pipes)
     size = number,
     peak = number,
     placed_at = number,
+    placed_variance = number,
     volume = number,
     candidates = list(record(candidate)),
     error = codec.matrix(2 * sensors, 2 * sensors),

@@ -85,7 +85,7 @@ local function try_model(name, net)
     row.quiet = row.quiet + #watch(net, sensors, { seed = seed })
   end
   table.sort(stretches)
-  row.found, row.stretch_km = #stretches, stretches[(#stretches + 1) // 2]
+  row.found, row.stretch_km = #stretches, stretches[(#stretches + 1) // 2] or (0 / 0)
   return row
 end
 
