@@ -6,6 +6,7 @@
 
 /* WIDTH tries are matched side by side. */
 enum { LANES = 8, VECTORS = 4, WIDTH = LANES * VECTORS };
+enum { GROUP = 32 }; /* junctions that are passed over together */
 
 static const double FAINTEST = 1e-30; /* of a signature's square, so that one of zero reaches nowhere */
 static const float ROUNDING = 1e-5F;
@@ -45,20 +46,32 @@ DW_VECTORISED static void find_directions(const dw_whitened *signatures, directi
 typedef struct {
     int32_t junctions, best;
     const float *products;
-    float *squares;
-    int32_t *rivals; /* room for the junctions that a block of tries must look at */
+    int32_t *squares; /* as bits, which keep the order of numbers above 0 and are quicker to compare */
+    int32_t *rivals;  /* room for the junctions that a block of tries must look at */
 } matching;
 
+static inline int32_t bits_of(float value) {
+    int32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
 DW_VECTORISED static void match_set(const float *inverse_lengths, matching *m) {
-    float most = 0;
+    int32_t junctions = m->junctions, *squares = m->squares, most = 0, best = 0;
+    const float *products = m->products;
 #pragma omp simd reduction(max : most)
-    for (int32_t j = 0; j < m->junctions; j++) {
-        float reach = m->products[j] * inverse_lengths[j], ahead = (reach + fabsf(reach)) / 2;
-        m->squares[j] = ahead * ahead;
-        most = m->squares[j] > most ? m->squares[j] : most;
+    for (int32_t j = 0; j < junctions; j++) {
+        float reach = products[j] * inverse_lengths[j], ahead = (reach + fabsf(reach)) / 2;
+        int32_t square = bits_of(ahead * ahead);
+        squares[j] = square;
+        most = square > most ? square : most;
     }
-    m->best = 0;
-    while (m->best < m->junctions - 1 && m->squares[m->best] < most) m->best++;
+#pragma omp simd reduction(max : best)
+    for (int32_t j = 0; j < junctions; j++) {
+        int32_t place = j & -(squares[j] == most);
+        best = place > best ? place : best;
+    }
+    m->best = best;
 }
 
 /* One more reading adds at most its own square to that of a reach. So only the junctions that come this near
@@ -72,11 +85,23 @@ DW_VECTORISED static int32_t find_rivals(const matching *m, const direction *bes
         float needed = reach * fabsf(reach) * (1 - ROUNDING) - readings[i] * readings[i];
         least = needed < least ? needed : least;
     }
-    int32_t count = 0, junctions = m->junctions, *restrict rivals = m->rivals;
-#pragma GCC unroll 4
-    for (int32_t j = 0; j < junctions; j++) {
-        rivals[count] = j;
-        count += !(m->squares[j] < least);
+    int32_t count = 0, junctions = m->junctions, *restrict rivals = m->rivals, bar = bits_of(least);
+    const int32_t *squares = m->squares;
+    if (!(least > 0)) {
+#pragma omp simd
+        for (int32_t j = 0; j < junctions; j++) rivals[j] = j;
+        return junctions;
+    }
+    for (int32_t first = 0; first < junctions; first += GROUP) {
+        int32_t end = first + GROUP < junctions ? first + GROUP : junctions, any = end - first < GROUP;
+        if (!any) {
+#pragma omp simd reduction(| : any)
+            for (int32_t j = 0; j < GROUP; j++) any |= squares[first + j] >= bar;
+        }
+        for (int32_t j = first; any && j < end; j++) {
+            rivals[count] = j;
+            count += squares[j] >= bar;
+        }
     }
     return count;
 }
@@ -136,12 +161,13 @@ dw_status dw_sum_blame_distances(const dw_blas *blas, const dw_whitened *signatu
                                  const dw_whitened *residuals, const dw_matrix *distances, double *sums) {
     int32_t tries = residuals->tried.rows, blocks = (tries + WIDTH - 1) / WIDTH, count = distances->columns;
     size_t junctions = (size_t)distances->rows, entries = dw_matrix_count(distances);
-    DW_SCRATCH float *products = dw_alloc(2 * entries + junctions, sizeof *products);
+    DW_SCRATCH float *products = dw_alloc(entries + junctions, sizeof *products);
     DW_SCRATCH direction *directions = dw_alloc((size_t)blocks * junctions, sizeof *directions);
-    DW_SCRATCH int32_t *rivals = dw_alloc(junctions, sizeof *rivals);
+    DW_SCRATCH int32_t *rivals = dw_resize(NULL, junctions + entries, sizeof *rivals);
     DW_SCRATCH matching *matches = dw_alloc((size_t)count, sizeof *matches);
     if (!products || !directions || !rivals || !matches) return DW_ENOMEM;
-    float *squares = products + entries, *inverse_lengths = squares + entries;
+    float *inverse_lengths = products + entries;
+    int32_t *squares = rivals + junctions;
     DW_TRY(multiply(blas, &signatures->set, &residuals->set, products));
     find_directions(signatures, directions, inverse_lengths);
     for (int32_t s = 0; s < count; s++) {
