@@ -100,6 +100,17 @@ static int weigh(lua_State *L) {
     return 2;
 }
 
+/* stretch(likelihoods, lengths, share) -> the least length that holds that share */
+static int stretch(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    int32_t count = (int32_t)lua_rawlen(L, 1);
+    double share = luaL_checknumber(L, 3), length = 0;
+    const double *likelihoods = dw_lua_numbers(L, 1, count), *lengths = dw_lua_numbers(L, 2, count);
+    dw_lua_need(L, dw_stretch_length(likelihoods, lengths, count, share, &length));
+    lua_pushnumber(L, length);
+    return 1;
+}
+
 /* several(signatures, columns, change, penalty, large) -> the columns of a few leaks, and their sizes */
 static int several(lua_State *L) {
     const dw_matrix *signatures = dw_lua_check_matrix(L, 1), *change = dw_lua_check_matrix(L, 3);
@@ -118,9 +129,9 @@ static int several(lua_State *L) {
 }
 
 int dw_open_locate(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"sum", sum},     {"spread", spread},   {"whiten", whiten}, {"scan", scan}, {"add_parts", add_parts},
-        {"weigh", weigh}, {"several", several}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"sum", sum},         {"spread", spread},       {"whiten", whiten},
+                                         {"scan", scan},       {"add_parts", add_parts}, {"weigh", weigh},
+                                         {"several", several}, {"stretch", stretch},     {NULL, NULL}};
     luaL_newlib(L, functions);
     luaL_setfuncs(L, dw_lua_driven_functions, 0);
     return 1;

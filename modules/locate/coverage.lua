@@ -64,7 +64,7 @@ local function stretch_for(watch, quiet, spot)
   local found = options.merge(quiet.change, { values = change.signature(watch, quiet.change, spot) * spot.size })
   local scan = match.scan(watch, found, mismatch.of_model(watch, found.recent, spot) * spot.size ^ 2)
   scan.variance = quiet.variance
-  return events.stretch(match.candidates(watch, scan, 1), watch.model.pipes).length
+  return match.stretch_length(watch, scan, events.STRETCH)
 end
 
 ---What some sensors would see of a leak on each pipe. The detector learns from four made-up quiet weeks, as

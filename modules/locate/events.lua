@@ -4,7 +4,8 @@ local leaks = require "dowser.locate.leaks"
 
 local events = {}
 
-local STRETCH = 0.9
+---The probability that a stretch holds.
+events.STRETCH = 0.9
 
 ---@class dowser.LeakCandidate
 ---@field id string the pipe
@@ -52,7 +53,7 @@ function events.stretch(candidates, pipes)
   end
   table.sort(ranked, function(a, b) return a.density > b.density or a.density == b.density and a.rank < b.rank end)
   for _, entry in ipairs(ranked) do
-    if stretch.probability >= STRETCH then break end
+    if stretch.probability >= events.STRETCH then break end
     table.insert(stretch.pipes, entry.pipe.id)
     stretch.length, stretch.probability = stretch.length + entry.pipe.length, stretch.probability + entry.probability
   end

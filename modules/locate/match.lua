@@ -231,6 +231,15 @@ function match.candidates(watch, scan, sign)
   return scored(scan, candidates, points)
 end
 
+---The length of the stretch that the candidates for lost water would give, without listing them.
+---@param watch dowser.Watch
+---@param scan dowser.ChangeScan
+---@param share number of the probability
+---@return number
+function match.stretch_length(watch, scan, share)
+  return core.stretch((weigh(watch, scan, 1, variance_between_pipes(scan))), watch.model.pipes.lengths, share)
+end
+
 ---The candidate that fits best, whatever its length: where the model gets the leak.
 ---@param candidates dowser.WeighedPipe[]
 ---@param pipes dowser.LeakablePipes

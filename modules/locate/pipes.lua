@@ -16,6 +16,7 @@ pipes.REACH = 300
 ---@field list dowser.LeakablePipe[]
 ---@field place table<string, integer> in the list, by ID
 ---@field length number m in all
+---@field lengths number[] of each
 ---@field ends integer[] the two nodes of each in turn
 ---@field package around { node: integer, length: number, pipe?: integer }[][] the links at each node
 ---@field package nearby table<integer, table<integer, number>>
@@ -30,7 +31,7 @@ function pipes.of(net)
   for _, site in ipairs(network.service(net).left_out) do
     if site.kind == "flow" then left_out[site.id] = true end
   end
-  local self = { list = {}, place = {}, length = 0, ends = {}, around = {}, nearby = {} }
+  local self = { list = {}, place = {}, length = 0, lengths = {}, ends = {}, around = {}, nearby = {} }
   for node = 1, net:size() do
     self.around[node] = {}
   end
@@ -40,6 +41,7 @@ function pipes.of(net)
     local from, to, length = starts[link], finishes[link], lengths[link] or 0
     if types[link] == "pipe" and not left_out[id] then
       table.insert(self.list, { id = id, from = from, to = to, length = length })
+      table.insert(self.lengths, length)
       table.insert(self.ends, from)
       table.insert(self.ends, to)
       self.place[id], self.length = #self.list, self.length + length

@@ -1,5 +1,6 @@
 #include "locate/weigh.h"
 
+#include "base/heap.h"
 #include "matrix/blas.h"
 
 #include <math.h>
@@ -134,11 +135,37 @@ void dw_weigh_pipes(const dw_matrix *scores, const dw_matrix *sizes, dw_belief b
     }
 }
 
+dw_status dw_stretch_length(const double *likelihoods, const double *lengths, int32_t count, double share,
+                            double *length) {
+    DW_SCRATCH dw_keyed *ranks = dw_alloc((size_t)count, sizeof *ranks);
+    if (!ranks) return DW_ENOMEM;
+    double wanted = 0;
+    for (int32_t pipe = 0; pipe < count; pipe++) {
+        ranks[pipe] = (dw_keyed){-likelihoods[pipe], pipe};
+        wanted += share * likelihoods[pipe] * lengths[pipe];
+    }
+    dw_sort_keyed(ranks, count);
+    *length = 0;
+    for (int32_t rank = 0; rank < count && wanted > 0; rank++) {
+        int32_t pipe = ranks[rank].item;
+        wanted -= likelihoods[pipe] * lengths[pipe];
+        *length += lengths[pipe];
+    }
+    return DW_OK;
+}
+
 void dw_add_part(dw_matrix *sum, int32_t top, const dw_matrix *term, double weight, const int32_t *rows,
                  int32_t row_count, const int32_t *columns) {
+    bool all_rows = row_count == term->rows;
+    for (int32_t i = 0; all_rows && i < row_count; i++) all_rows = rows[i] == i;
     for (int32_t j = 0; j < sum->columns; j++) {
         double *restrict to = dw_matrix_column(sum, j) + top;
         const double *restrict from = dw_matrix_column(term, columns ? columns[j] : j);
-        for (int32_t i = 0; i < row_count; i++) to[i] += weight * from[rows[i]];
+        if (all_rows) {
+#pragma omp simd
+            for (int32_t i = 0; i < row_count; i++) to[i] += weight * from[i];
+        } else {
+            for (int32_t i = 0; i < row_count; i++) to[i] += weight * from[rows[i]];
+        }
     }
 }

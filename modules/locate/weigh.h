@@ -35,6 +35,11 @@ typedef struct {
 void dw_weigh_pipes(const dw_matrix *scores, const dw_matrix *sizes, dw_belief belief, double *likelihoods,
                     int32_t *points);
 
+/* The least length of pipe that holds a share of the probability, given the likelihood of each pipe's metres.
+ */
+dw_status dw_stretch_length(const double *likelihoods, const double *lengths, int32_t count, double share,
+                            double *length);
+
 /* Add `weight` times some rows and columns of `term` to the rows of `sum` from `top` on. NULL is all columns.
  */
 void dw_add_part(dw_matrix *sum, int32_t top, const dw_matrix *term, double weight, const int32_t *rows,
