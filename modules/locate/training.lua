@@ -11,7 +11,6 @@ local watches = require "dowser.locate.watch"
 local training = {}
 
 local HOUR = 3600
-local COLLECTOR_PAUSE = 400 -- per cent of the heap
 local LEAST_HOURS, LEAST_TIMES, LEAST_SHARE = 24, 8, 0.05
 
 ---@param site dowser.Site
@@ -65,14 +64,6 @@ local function learnable_columns(series, count)
   return kept
 end
 
----Collect garbage less often until this is closed. The collector paces itself by Lua's own heap, which is small
----beside the matrices that a watch makes and drops.
----@return table
-local function collect_seldom()
-  local usual = collectgarbage("setpause", COLLECTOR_PAUSE)
-  return setmetatable({}, { __close = function() collectgarbage("setpause", usual) end })
-end
-
 ---Give a watch the readings that are later than those it has had.
 ---@param watch dowser.Watch
 ---@param net dowser.Network as the user gave it
@@ -92,7 +83,6 @@ function training.feed(watch, net, series)
   end
   local clocks, skipped = series:local_times(), 0
   local _ <close> = base.hold_progress()
-  local _ <close> = collect_seldom()
   for t, time in ipairs(series.times) do
     local row, any = {}, false
     for i, values in ipairs(columns) do
