@@ -31,7 +31,6 @@ local faults = {}
 local LEAST_HOURS = { stuck = 6, outage = 12 }
 local LEAST_ROWS, TIMES_USUAL, USUAL_HOURS = 6, 3, 24
 local LEVEL_HOURS = 24 -- a level stands still for as long as its pump just meets the demand
-local AT_LIMIT = 0.05 -- m; a tank may rest this near to full or empty
 local LEAST_HEAD_ERROR, LEAST_FLOW_ERROR = 0.05, 0.01 -- m, and a share of the town's demand
 local REVIEW_HOURS = 10 * 24
 
@@ -54,9 +53,8 @@ end
 local function may_rest(model, sensor, value)
   if model.sensors[sensor].kind == "flow" then return value == 0 end
   if model.roles[sensor] ~= "level" then return false end
-  local node = model.net:node(model.sensors[sensor].id)
-  local level = value - node.elevation
-  return node.type == "reservoir" or level >= node.max_level - AT_LIMIT or level <= node.min_level + AT_LIMIT
+  local range = model.working[sensor] -- a reservoir has none
+  return not range or value >= range.most or value <= range.least
 end
 
 ---Blank a sensor's readings from a time on, in the spans that are kept.
