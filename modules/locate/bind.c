@@ -100,14 +100,15 @@ static int weigh(lua_State *L) {
     return 2;
 }
 
-/* stretch(likelihoods, lengths, share) -> the least length that holds that share */
+/* stretch(densities, lengths, wanted) -> the places of the least length that holds that weight */
 static int stretch(lua_State *L) {
     luaL_checktype(L, 1, LUA_TTABLE);
-    int32_t count = (int32_t)lua_rawlen(L, 1);
-    double share = luaL_checknumber(L, 3), length = 0;
-    const double *likelihoods = dw_lua_numbers(L, 1, count), *lengths = dw_lua_numbers(L, 2, count);
-    dw_lua_need(L, dw_stretch_length(likelihoods, lengths, count, share, &length));
-    lua_pushnumber(L, length);
+    int32_t count = (int32_t)lua_rawlen(L, 1), taken = 0;
+    double wanted = luaL_checknumber(L, 3);
+    const double *densities = dw_lua_numbers(L, 1, count), *lengths = dw_lua_numbers(L, 2, count);
+    int32_t *pipes = dw_lua_scratch_array(L, (size_t)count, sizeof *pipes);
+    dw_lua_need(L, dw_find_stretch(densities, lengths, count, wanted, pipes, &taken));
+    dw_lua_push_indices(L, pipes, taken);
     return 1;
 }
 

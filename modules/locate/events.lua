@@ -1,4 +1,5 @@
 -- What a watch knows, as a plain list of events.
+local core = require "dowser.core.locate"
 local hydrant = require "dowser.locate.hydrant"
 local leaks = require "dowser.locate.leaks"
 
@@ -45,17 +46,15 @@ events.STRETCH = 0.9
 ---@param pipes dowser.LeakablePipes
 ---@return dowser.PipeStretch
 function events.stretch(candidates, pipes)
-  local ranked, stretch = {}, { pipes = {}, length = 0, probability = 0 }
+  local densities, lengths, stretch = {}, {}, { pipes = {}, length = 0, probability = 0 }
   for rank, candidate in ipairs(candidates) do
-    local pipe = pipes.list[candidate.pipe]
-    ranked[rank] = { rank = rank, pipe = pipe, probability = candidate.probability }
-    ranked[rank].density = candidate.probability / pipe.length
+    lengths[rank] = pipes.lengths[candidate.pipe]
+    densities[rank] = candidate.probability / lengths[rank]
   end
-  table.sort(ranked, function(a, b) return a.density > b.density or a.density == b.density and a.rank < b.rank end)
-  for _, entry in ipairs(ranked) do
-    if stretch.probability >= events.STRETCH then break end
-    table.insert(stretch.pipes, entry.pipe.id)
-    stretch.length, stretch.probability = stretch.length + entry.pipe.length, stretch.probability + entry.probability
+  for i, rank in ipairs(core.stretch(densities, lengths, events.STRETCH)) do
+    stretch.pipes[i] = pipes.list[candidates[rank].pipe].id
+    stretch.length = stretch.length + lengths[rank]
+    stretch.probability = stretch.probability + candidates[rank].probability
   end
   return stretch
 end

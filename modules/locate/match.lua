@@ -237,7 +237,12 @@ end
 ---@param share number of the probability
 ---@return number
 function match.stretch_length(watch, scan, share)
-  return core.stretch((weigh(watch, scan, 1, variance_between_pipes(scan))), watch.model.pipes.lengths, share)
+  local likelihoods, _, total = weigh(watch, scan, 1, variance_between_pipes(scan))
+  local lengths, length = watch.model.pipes.lengths, 0
+  for _, place in ipairs(core.stretch(likelihoods, lengths, share * total)) do
+    length = length + lengths[place]
+  end
+  return length
 end
 
 ---The candidate that fits best, whatever its length: where the model gets the leak.

@@ -135,21 +135,15 @@ void dw_weigh_pipes(const dw_matrix *scores, const dw_matrix *sizes, dw_belief b
     }
 }
 
-dw_status dw_stretch_length(const double *likelihoods, const double *lengths, int32_t count, double share,
-                            double *length) {
+dw_status dw_find_stretch(const double *densities, const double *lengths, int32_t count, double wanted,
+                          int32_t *pipes, int32_t *taken) {
     DW_SCRATCH dw_keyed *ranks = dw_alloc((size_t)count, sizeof *ranks);
     if (!ranks) return DW_ENOMEM;
-    double wanted = 0;
-    for (int32_t pipe = 0; pipe < count; pipe++) {
-        ranks[pipe] = (dw_keyed){-likelihoods[pipe], pipe};
-        wanted += share * likelihoods[pipe] * lengths[pipe];
-    }
+    for (int32_t pipe = 0; pipe < count; pipe++) ranks[pipe] = (dw_keyed){-densities[pipe], pipe};
     dw_sort_keyed(ranks, count);
-    *length = 0;
-    for (int32_t rank = 0; rank < count && wanted > 0; rank++) {
-        int32_t pipe = ranks[rank].item;
-        wanted -= likelihoods[pipe] * lengths[pipe];
-        *length += lengths[pipe];
+    for (*taken = 0; *taken < count && wanted > 0; ++*taken) {
+        int32_t pipe = pipes[*taken] = ranks[*taken].item;
+        wanted -= densities[pipe] * lengths[pipe];
     }
     return DW_OK;
 }

@@ -35,10 +35,10 @@ typedef struct {
 void dw_weigh_pipes(const dw_matrix *scores, const dw_matrix *sizes, dw_belief belief, double *likelihoods,
                     int32_t *points);
 
-/* The least length of pipe that holds a share of the probability, given the likelihood of each pipe's metres.
- */
-dw_status dw_stretch_length(const double *likelihoods, const double *lengths, int32_t count, double share,
-                            double *length);
+/* List in `pipes` the least length that holds `wanted` of the weight, given that of each pipe's metres. The
+ * densest come first, and equal ones in their order. */
+dw_status dw_find_stretch(const double *densities, const double *lengths, int32_t count, double wanted,
+                          int32_t *pipes, int32_t *taken);
 
 /* Add `weight` times some rows and columns of `term` to the rows of `sum` from `top` on. NULL is all columns.
  */
